@@ -1,0 +1,4 @@
+fabplan_library(fabplan_agents fabplan_common)
+fabplan_optimise(bidding)
+fabplan_executable(fabplan-manufacturing manufacturing/main.cc fabplan_agents)
+fabplan_executable(fabplan-product product/main.cc fabplan_agents)

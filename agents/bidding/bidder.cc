@@ -1,0 +1,1 @@
+#include "agents/bidding/bidder.h"

@@ -1,0 +1,1 @@
+fabplan_library(fabplan_analysis fabplan_headquarters fabplan_agents)

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace fabplan {
+
+// The release, such as "0.1.0".
+const char* Version();
+
+}  // namespace fabplan

@@ -1,0 +1,1 @@
+#include "headquarters/method/coordinator.h"
