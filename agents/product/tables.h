@@ -1,0 +1,23 @@
+// Reads and writes the product/ tables.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "agents/product/data.h"
+#include "common/firm.h"
+#include "common/tables/findings.h"
+#include "common/tables/table.h"
+
+namespace fabplan {
+
+// `case_path` is a case or this party's part of it: a folder or a workbook.
+absl::StatusOr<ProductData> ReadProduct(const std::string& case_path, const Firm& firm,
+                                        Notes* notes = nullptr);
+
+// Carries on past faults; the result means nothing if there are any.
+ProductData ReadProduct(TableSource& source, const Firm& firm, Findings& findings);
+
+std::vector<Table> ProductTables(const Firm& firm, const ProductData& data);
+
+}  // namespace fabplan
