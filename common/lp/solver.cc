@@ -116,6 +116,7 @@ absl::StatusOr<Outcome> Solver::Solve(Method method, const StopRequested& stop) 
   settings.msg_lev = GLP_MSG_OFF;
   settings.meth = method == Method::kDual ? GLP_DUALP : GLP_PRIMAL;
   settings.r_test = method == Method::kDual ? GLP_RT_FLIP : GLP_RT_HAR;
+  settings.tol_dj = 1e-10;  // Relative to the largest cost, which may be a penalty of 1e9.
   // GLPK can cycle. A limit on iterations, unlike one on time, keeps the solve repeatable.
   settings.it_lim = 1000 + 10 * (glp_get_num_rows(problem_) + glp_get_num_cols(problem_));
 
@@ -186,6 +187,15 @@ double Solver::Dual(Row row) const { return glp_get_row_dual(problem_, row.index
 
 double Solver::ReducedCost(Variable variable) const {
   return glp_get_col_dual(problem_, variable.index + 1);
+}
+
+void Solver::ForgetBasis() {
+  // GLPK drops its factorisation only when some variable leaves the basis or enters it.
+  if (glp_get_num_rows(problem_) > 0) {
+    glp_set_row_stat(problem_, 1, GLP_NL);
+    glp_set_row_stat(problem_, 1, GLP_BS);
+  }
+  glp_std_basis(problem_);
 }
 
 Place Solver::PlaceOf(Variable variable) const {

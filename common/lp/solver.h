@@ -12,7 +12,7 @@ namespace fabplan::lp {
 enum class Outcome { kOptimal, kInfeasible, kUnbounded };
 
 // Where a variable or a row stands in a basis.
-enum class Place { kBasic, kAtLower, kAtUpper };
+enum class Place : unsigned char { kBasic, kAtLower, kAtUpper };
 
 // A model loaded into GLPK, which keeps its basis from one solve to the next. It must be made, used
 // and destroyed on one thread. A NaN or crossed bounds make the next solve fail, and never abort.
@@ -48,6 +48,8 @@ class Solver {
   double Dual(Row row) const;
   double ReducedCost(Variable variable) const;
 
+  // Makes every row basic and drops the factorisation, so that no earlier solve shows in the next.
+  void ForgetBasis();
   Place PlaceOf(Variable variable) const;
   Place PlaceOf(Row row) const;
   void SetPlace(Variable variable, Place place);

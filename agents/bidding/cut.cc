@@ -1,0 +1,166 @@
+#include "agents/bidding/cut.h"
+
+#include <algorithm>
+
+#include "common/lp/model.h"
+
+namespace fabplan::bidding {
+namespace {
+
+// One period's part of a cut, built up rule by rule.
+class Piece {
+ public:
+  Piece(const Reaction& reaction, const Duals& duals, Period t)
+      : reaction_(reaction),
+        firm_(reaction.firm()),
+        view_(reaction.view()),
+        duals_(duals),
+        t_(t),
+        expansion_slope_(firm_.facilities()),
+        stock_slack_(firm_.technologies()) {}
+
+  void Write(proto::ScenarioBid& bid) {
+    if (view_.manufacturing) PriceCapacity();
+    if (view_.product) PriceDemand();
+    for (Route r : firm_.routes()) PriceRoute(r, bid);
+    bid.add_costs(cost_);
+    for (Facility j : firm_.facilities()) bid.add_expansion_slopes(expansion_slope_[j]);
+  }
+
+ private:
+  // (2), (8) Only the capacity up to the target has to be filled.
+  void PriceCapacity() {
+    for (Facility j : firm_.facilities()) {
+      const double dual = duals_.capacity(t_, j);
+      expansion_slope_[j] = dual > 0 ? dual * view_.manufacturing->target[j] : dual;
+      cost_ += expansion_slope_[j] * reaction_.Capacity(t_, j);
+    }
+  }
+
+  // (9)
+  void PriceDemand() {
+    const Question& question = reaction_.question();
+    for (Technology i : firm_.technologies()) {
+      cost_ += duals_.demand(t_, i) * reaction_.Demand(t_, i);
+      if (!question.priced) {
+        stock_slack_[i] = question.without_stock ? lp::kInfinity : 0;
+      } else if (t_ < firm_.periods().back()) {
+        stock_slack_[i] = std::max(0.0, view_.product->inventory_cost(t_, i) +
+                                            duals_.demand(t_, i) - duals_.demand(t_ + 1, i));
+      }
+    }
+  }
+
+  // Minimises the route's cost less what the duals pay for its wafers. Their margin over the first
+  // slope is used up by the kinks, from the left; each kink's share is its multiplier.
+  void PriceRoute(Route r, proto::ScenarioBid& bid) {
+    const RouteTerms& route = firm_.route[r];
+    const RouteCost& cost = reaction_.Cost(t_, r);
+    double margin =
+        duals_.capacity(t_, route.facility) + duals_.demand(t_, route.technology) - cost.slope;
+    double start_slope = firm_.LessCost(t_, r);
+    double certification_slope = 0;
+    cost_ += cost.constant;
+    for (int k = 0; k < cost.kink_count && margin > 0 && cost.kinks[k].at <= cost.cap; ++k) {
+      const RouteCost::Kink& kink = cost.kinks[k];
+      const double multiplier = std::min(margin, kink.jump);
+      margin -= multiplier;
+      cost_ -= multiplier * kink.at;
+      if (kink.cause == RouteCost::Cause::kConfiguration) start_slope -= multiplier;
+      if (kink.cause == RouteCost::Cause::kPreference) {
+        certification_slope -=
+            multiplier * view_.product->share[r] * reaction_.Demand(t_, route.technology);
+      }
+    }
+    if (margin > 0) certification_slope += PriceCap(r, margin);
+    if (!reaction_.question().priced) bid.add_start_slopes(start_slope);
+    if (!route.certified) bid.add_certification_slopes(certification_slope);
+  }
+
+  // Charges what is left of the margin to the route's cap, and returns the slope in Z.
+  double PriceCap(Route r, double margin) {
+    const RouteTerms& route = firm_.route[r];
+    const RouteCost& cost = reaction_.Cost(t_, r);
+    if (view_.manufacturing && !cost.capped_by_certificate) {
+      cost_ -= margin * cost.cap;
+      expansion_slope_[route.facility] -= margin * view_.manufacturing->max_share[r];
+      return 0;
+    }
+    // (6) has a tighter form, made <= demand * Z + stock. It can carry as much of the margin as
+    // stock falls short of paying.
+    double& slack = stock_slack_[route.technology];
+    const double tight = cost.capped_by_certificate ? std::min(margin, slack) : 0;
+    slack -= tight;
+    const double worth = tight * TightBigM(r) + (margin - tight) * reaction_.MostMade(t_, r, false);
+    cost_ -= worth * reaction_.question().footprint.certified(t_, r);
+    return -worth;
+  }
+
+  double TightBigM(Route r) const { return reaction_.MostMade(t_, r, /*without_stock=*/true); }
+
+  const Reaction& reaction_;
+  const Firm& firm_;
+  const View& view_;
+  const Duals& duals_;
+  const Period t_;
+  double cost_ = 0;
+  By<Facility> expansion_slope_;
+  By<Technology> stock_slack_;
+};
+
+}  // namespace
+
+void RepairWithinPeriods(const Reaction& reaction, Duals& duals) {
+  const View& view = reaction.view();
+  for (Period t : reaction.question().periods) {
+    if (view.manufacturing) {
+      for (Facility j : reaction.firm().facilities()) {
+        duals.capacity(t, j) = std::min(duals.capacity(t, j), view.manufacturing->idle_cost[j]);
+      }
+    }
+    if (view.product) {
+      for (Technology i : reaction.firm().technologies()) {
+        duals.demand(t, i) = std::min(duals.demand(t, i), view.product->outsourcing_cost(t, i));
+      }
+    }
+  }
+}
+
+double RepairAcrossPeriods(const Reaction& reaction, Duals& duals) {
+  const Firm& firm = reaction.firm();
+  if (!reaction.view().product) return 0;
+  double loss = 0;
+  for (Period t : Range<Period>(Period(1), Period(firm.periods().size()))) {
+    for (Technology i : firm.technologies()) {
+      const double from_stock =
+          duals.demand(t - 1, i) + reaction.view().product->inventory_cost(t - 1, i);
+      if (duals.demand(t, i) <= from_stock) continue;
+      loss += (duals.demand(t, i) - from_stock) * reaction.Demand(t, i);
+      duals.demand(t, i) = from_stock;
+    }
+  }
+  return loss;
+}
+
+void WriteCut(const Reaction& reaction, const Duals& duals, proto::ScenarioBid& bid) {
+  const Question& question = reaction.question();
+  if (!question.priced) {
+    bid.mutable_start_slopes()->Reserve(static_cast<int>(question.periods.size()) *
+                                        reaction.firm().routes().size());
+  }
+  for (Period t : question.periods) Piece(reaction, duals, t).Write(bid);
+}
+
+void WriteStock(const Reaction& reaction, const Duals& duals, const Schedule<Technology>& stock,
+                proto::ScenarioBid& bid) {
+  for (Period t : reaction.firm().periods()) {
+    for (Technology i : reaction.firm().technologies()) {
+      bid.add_stock(stock(t, i));
+      bid.add_opening_stock_slopes(-duals.demand(t, i));
+      bid.add_closing_stock_slopes(duals.demand(t, i) +
+                                   reaction.view().product->inventory_cost(t, i));
+    }
+  }
+}
+
+}  // namespace fabplan::bidding

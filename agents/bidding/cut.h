@@ -1,0 +1,25 @@
+// Turns duals into a Benders cut by weak duality. The cut is valid for any duals at all, so no
+// bound rests on GLPK's tolerances; it is tight where they are optimal.
+#pragma once
+
+#include "agents/bidding/reaction.h"
+#include "proto/round.pb.h"
+
+namespace fabplan::bidding {
+
+// Lowers duals until neither idling nor buying is worth more than it costs.
+void RepairWithinPeriods(const Reaction& reaction, Duals& duals);
+
+// Lowers duals until holding stock is not worth more than it costs either. Returns the most by
+// which that weakens the cut: 0 means that a reaction without stock was optimal.
+double RepairAcrossPeriods(const Reaction& reaction, Duals& duals);
+
+// Writes the costs and the slopes in x, Y and Z for the question's periods. The duals must have
+// been repaired, in a price round across periods too.
+void WriteCut(const Reaction& reaction, const Duals& duals, proto::ScenarioBid& bid);
+
+// Adds the stock of a reaction over the whole horizon, and each period's slopes in it.
+void WriteStock(const Reaction& reaction, const Duals& duals, const Schedule<Technology>& stock,
+                proto::ScenarioBid& bid);
+
+}  // namespace fabplan::bidding

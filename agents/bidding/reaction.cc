@@ -1,0 +1,96 @@
+#include "agents/bidding/reaction.h"
+
+#include <algorithm>
+
+#include "common/lp/model.h"
+
+namespace fabplan::bidding {
+namespace {
+
+// A kink goes after the others at the same place. The cut is then steepest in the first of them.
+void Insert(RouteCost::Kink kink, RouteCost& cost) {
+  int k = cost.kink_count++;
+  for (; k > 0 && cost.kinks[k - 1].at > kink.at; --k) cost.kinks[k] = cost.kinks[k - 1];
+  cost.kinks[k] = kink;
+}
+
+}  // namespace
+
+Reaction::Reaction(const Firm& firm, const View& view, int situation, const Question& question)
+    : firm_(firm), view_(view), question_(question), costs_(firm.periods(), firm.routes()) {
+  if (question.priced) prices_ = &question.prices[situation];
+  if (view.manufacturing) capacity_ = &view.capacities[view.situations[situation].capacity];
+  if (view.product) {
+    demand_ = &view.demands[view.situations[situation].demand];
+    demand_from_ = *demand_;
+    for (Period t = firm.periods().back(); t > Period(0); t = t - 1) {
+      for (Technology i : firm.technologies()) demand_from_(t - 1, i) += demand_from_(t, i);
+    }
+  }
+  for (Period t : question.periods) {
+    for (Route r : firm.routes()) {
+      AddKinks(t, r, costs_(t, r));
+      AddCap(t, r, costs_(t, r));
+    }
+  }
+}
+
+double Reaction::MostMade(Period t, Route r, bool without_stock) const {
+  const Technology i = firm_.route[r].technology;
+  const Facility j = firm_.route[r].facility;
+  double most = lp::kInfinity;
+  if (view_.product) most = without_stock ? Demand(t, i) : DemandFrom(t, i);
+  if (view_.manufacturing) {
+    const double largest = (*capacity_)(t, j) + question_.expansion_ceiling(t, j);
+    most = std::min(most, view_.manufacturing->max_share[r] * largest);
+  }
+  return most;
+}
+
+void Reaction::AddKinks(Period t, Route r, RouteCost& cost) const {
+  using Cause = RouteCost::Cause;
+  const auto charge_for_leaving = [&cost](Cause cause, double at, double below, double above) {
+    cost.constant += below * at;
+    cost.slope -= below;
+    Insert({cause, at, below + above}, cost);
+  };
+
+  // (3) Making more or less than the configuration, or the price that stands in for it.
+  if (prices_ != nullptr) {
+    cost.slope = (*prices_)(t, r);
+  } else {
+    charge_for_leaving(Cause::kConfiguration, question_.starts(t, r), firm_.LessCost(t, r),
+                       firm_.MoreCost(t, r));
+  }
+
+  // (10) The preferred share. Of that, a part 1 - Z is missed whatever is made.
+  if (view_.product && view_.product->share[r] > 0) {
+    const double preferred = view_.product->share[r] * Demand(t, firm_.route[r].technology);
+    const double within_reach = preferred * question_.footprint.certified(t, r);
+    cost.constant += view_.product->violation_cost[r] * (preferred - within_reach);
+    charge_for_leaving(Cause::kPreference, within_reach, view_.product->violation_cost[r], 0);
+  }
+
+  if (const auto& deviation = view_.deviation) {
+    charge_for_leaving(Cause::kDeviation, deviation->base(t, r), deviation->below(t, r),
+                       deviation->above(t, r));
+  }
+}
+
+void Reaction::AddCap(Period t, Route r, RouteCost& cost) const {
+  // (7) A technology's share of a facility.
+  cost.cap = lp::kInfinity;
+  if (view_.manufacturing) {
+    cost.cap = view_.manufacturing->max_share[r] * Capacity(t, firm_.route[r].facility);
+  }
+
+  // (6) An uncertified route makes nothing. With Z = 1 the other rules imply it.
+  const double certified = question_.footprint.certified(t, r);
+  if (certified < 1) {
+    const double allowed = certified * MostMade(t, r, question_.without_stock);
+    cost.capped_by_certificate = allowed <= cost.cap;
+    cost.cap = std::min(cost.cap, allowed);
+  }
+}
+
+}  // namespace fabplan::bidding

@@ -1,0 +1,71 @@
+#include "agents/bidding/scenario_solver.h"
+
+#include <numeric>
+
+#include "agents/bidding/cut.h"
+
+namespace fabplan::bidding {
+namespace {
+
+// Only such a round gives a plan's cost, which must come from a reaction and not from duals.
+bool CostsAPlan(const Question& question) { return !question.priced && !question.without_stock; }
+
+double CutValue(const Reaction& reaction, const Duals& duals) {
+  proto::ScenarioBid cut;
+  WriteCut(reaction, duals, cut);
+  return std::accumulate(cut.costs().begin(), cut.costs().end(), 0.0);
+}
+
+}  // namespace
+
+absl::Status ScenarioSolver::Solve(const Reaction& reaction, Range<Period> periods, Basis& basis,
+                                   Solution& solution, const StopRequested& stop) {
+  const bool priced = reaction.question().priced;
+  std::optional<TransportLp>& lp = lps_[priced][periods.size() > 1];
+  if (!lp) lp.emplace(firm_, view_, priced, periods.size());
+  RETURN_IF_ERROR(lp->Solve(reaction, periods.front(), basis, stop));
+  lp->ReadDuals(solution.duals);
+  if (CostsAPlan(reaction.question())) lp->ReadOutcome(reaction, solution.cost, solution.stock);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<double> ScenarioSolver::Bid(const Reaction& reaction, WarmStart& warm,
+                                           proto::ScenarioBid& bid, const StopRequested& stop) {
+  const Question& question = reaction.question();
+  Solution solution{
+      {{firm_.periods(), firm_.facilities()}, {firm_.periods(), firm_.technologies()}},
+      By<Period>(firm_.periods()),
+      {firm_.periods(), firm_.technologies()}};
+  Duals& duals = solution.duals;
+  const bool stock_counts = question.priced || !question.without_stock;
+  std::optional<double> cost_apart;
+
+  if (question.without_stock) warm.together.clear();
+  if (warm.together.empty()) {
+    warm.apart.resize(firm_.periods().size());
+    for (Period t : question.periods) {
+      RETURN_IF_ERROR(Solve(reaction, {t, t + 1}, warm.apart[t.value], solution, stop));
+    }
+    RepairWithinPeriods(reaction, duals);
+    if (Duals repaired = duals; stock_counts && RepairAcrossPeriods(reaction, repaired) > 0) {
+      if (question.priced && question.without_stock) cost_apart = CutValue(reaction, duals);
+      for (const Basis& basis : warm.apart) {
+        warm.together.insert(warm.together.end(), basis.begin(), basis.end());
+      }
+    }
+  }
+  if (!warm.together.empty()) {
+    RETURN_IF_ERROR(Solve(reaction, firm_.periods(), warm.together, solution, stop));
+    RepairWithinPeriods(reaction, duals);
+  }
+  if (stock_counts) RepairAcrossPeriods(reaction, duals);
+
+  WriteCut(reaction, duals, bid);
+  if (CostsAPlan(question)) {
+    bid.mutable_costs()->Assign(solution.cost.values().begin(), solution.cost.values().end());
+    if (view_.product) WriteStock(reaction, duals, solution.stock, bid);
+  }
+  return cost_apart ? std::max(0.0, *cost_apart - CutValue(reaction, duals)) : 0;
+}
+
+}  // namespace fabplan::bidding

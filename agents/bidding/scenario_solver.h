@@ -1,0 +1,42 @@
+// Bids for one scenario at a time, solving periods apart unless the duals show that stock pays.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "agents/bidding/transport_lp.h"
+#include "proto/round.pb.h"
+
+namespace fabplan::bidding {
+
+// All that a manager remembers about one scenario from round to round, for one kind of round.
+struct WarmStart {
+  std::vector<Basis> apart;  // By period.
+  Basis together;            // Kept only while the rounds are with stock.
+};
+
+// One thread's GLPK problems.
+class ScenarioSolver {
+ public:
+  ScenarioSolver(const Firm& firm, const View& view) : firm_(firm), view_(view) {}
+
+  // Fills in `bid`. In a price round that was asked without stock, returns what stock saves.
+  absl::StatusOr<double> Bid(const Reaction& reaction, WarmStart& warm, proto::ScenarioBid& bid,
+                             const StopRequested& stop);
+
+ private:
+  struct Solution {
+    Duals duals;
+    By<Period> cost;
+    Schedule<Technology> stock;
+  };
+
+  absl::Status Solve(const Reaction& reaction, Range<Period> periods, Basis& basis,
+                     Solution& solution, const StopRequested& stop);
+
+  const Firm& firm_;
+  const View& view_;
+  std::array<std::array<std::optional<TransportLp>, 2>, 2> lps_;  // [priced][whole horizon]
+};
+
+}  // namespace fabplan::bidding
