@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "agents/knowledge.h"
 #include "agents/manufacturing/data.h"
 #include "agents/product/data.h"
 #include "agents/view.h"
@@ -33,10 +34,10 @@ class Division {
                                 const proto::Disclosure& other) const;
 
  private:
-  Division(const Firm& firm, proto::Disclosure everything);
+  Division(const Firm& firm, Knowledge own);
 
   const Firm* firm_;
-  proto::Disclosure everything_;  // All that it knows. Only what a policy derives from it is sent.
+  Knowledge own_;
 };
 
 }  // namespace fabplan
