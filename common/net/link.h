@@ -4,7 +4,7 @@
 // protocol above must repeat itself; kConnected says when that is worth doing at once.
 //
 // A busy process need do nothing to show that it lives: whenever its owner is outside the link, a
-// thread of the link's own sends a sign of life every second, reconnects, and keeps what arrives
+// thread of the link's own sends four signs of life a second, reconnects, and keeps what arrives
 // for the next Receive. Silence() is therefore the time for which a peer was dead, frozen or cut
 // off, however long either side computes. That thread takes no signals.
 //

@@ -1,6 +1,8 @@
 // The settings of a party that runs on its own machine.
 #pragma once
 
+#include <array>
+#include <map>
 #include <optional>
 #include <string>
 
@@ -8,11 +10,24 @@
 
 #include "common/net/link.h"
 #include "common/net/seal.h"
+#include "common/party.h"
 #include "common/status.h"
+#include "common/text_proto.h"
 
 namespace fabplan {
 
+namespace proto {
+class PartySettings;
+}
+
+inline constexpr std::array<const char*, 3> kRoles = {kHeadquarters, kManufacturing, kProduct};
+
 inline constexpr char kSettingsFile[] = "settings.textproto";
+inline constexpr char kSecretKeyFile[] = "secret.key";
+inline constexpr unsigned kSettingsFormat = 1;
+inline constexpr char kDefaultCap[] = "partial";
+inline constexpr double kDefaultWaitSeconds = 600;
+inline constexpr double kMinWaitSeconds = 1;
 
 struct PartySettings {
   TcpEndpoint endpoint;  // For Link::Listen or Link::Dial, as the role has it.
@@ -26,5 +41,17 @@ struct PartySettings {
 
 // Reads the folder's settings and secret key, and checks that they are those of `role`.
 absl::StatusOr<PartySettings> ReadPartySettings(const std::string& folder, const std::string& role);
+
+absl::Status CheckRole(const std::string& role);
+
+struct SettingsFile {
+  std::string path;
+  TextPlaces places;
+  std::map<std::string, PublicKey> public_keys;
+};
+
+// The file alone, for a folder that is still being set up and may lack the others' public keys.
+absl::StatusOr<SettingsFile> ReadSettingsFile(const std::string& folder,
+                                              proto::PartySettings& file);
 
 }  // namespace fabplan

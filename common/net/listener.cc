@@ -1,0 +1,213 @@
+// Headquarters' end of the link: a ROUTER socket and, over TCP, the ZAP handler that guards it.
+#include <zmq_addon.hpp>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+
+#include "common/net/link_end.h"
+#include "common/party.h"
+
+namespace fabplan::net {
+namespace {
+
+constexpr std::size_t kMaxRetiredProcesses = 64;
+
+// The process that now holds a role.
+struct Seat {
+  std::string routing_id;
+  Caller caller;
+  Assembler assembler;
+  std::deque<std::string> retired_processes;
+};
+
+class Listener : public LinkEnd {
+ public:
+  explicit Listener(const Endpoint& endpoint) : pulse_interval_(PulseInterval(endpoint)) {}
+
+  absl::Status Bind(const LocalEndpoint& endpoint) {
+    local_name_.emplace(endpoint);
+    if (zmq_bind(socket_.handle(), local_name_->address().c_str()) == 0) return absl::OkStatus();
+    return absl::UnavailableError(
+        absl::StrCat("cannot make a socket in ", endpoint.folder, ": ", std::strerror(errno)));
+  }
+
+  absl::Status Bind(const TcpEndpoint& endpoint) {
+    allowed_ = endpoint.public_keys;
+    allowed_.erase(kHeadquarters);
+    // Without a handler in place first, CURVE admits anyone who knows our public key.
+    gate_ = NewSocket(context_, zmq::socket_type::rep);
+    gate_.bind("inproc://zeromq.zap.01");
+    socket_.set(zmq::sockopt::zap_domain, "fabplan");
+    socket_.set(zmq::sockopt::curve_server, true);
+    socket_.set(zmq::sockopt::curve_secretkey, zmq::buffer(endpoint.secret_key.bytes));
+    socket_.set(zmq::sockopt::handshake_ivl, 10'000);
+    socket_.set(zmq::sockopt::tcp_keepalive, 1);  // Clears away connections that were given up.
+    return BindEveryAddress(endpoint.address);
+  }
+
+  void Send(const std::string& peer, const std::string& bytes) override {
+    const auto seat = seats_.find(peer);
+    if (seat == seats_.end()) return;
+    ForEachPiece(bytes, [&](const Frame& frame) { SendFrame(seat->second.routing_id, frame); });
+  }
+
+  void Tend(Inbox& inbox) override {
+    for (int i = 0; gate_ && i < kMaxFramesPerTend; ++i) {
+      const std::vector<zmq::message_t> request = ReceiveParts(gate_);
+      if (request.empty()) break;
+      AnswerAtGate(request, inbox);
+    }
+    for (int i = 0; i < kMaxFramesPerTend; ++i) {
+      std::vector<zmq::message_t> parts = ReceiveParts(socket_);
+      if (parts.empty()) break;
+      Take(parts, inbox);
+    }
+    if (Clock::now() < next_pulse_) return;
+    next_pulse_ = Clock::now() + pulse_interval_;
+    for (const auto& [role, seat] : seats_) SendFrame(seat.routing_id, {Frame::Kind::kPulse});
+  }
+
+  std::vector<zmq::pollitem_t> Sockets() override {
+    std::vector<zmq::pollitem_t> sockets = {{socket_.handle(), 0, ZMQ_POLLIN, 0}};
+    if (gate_) sockets.push_back({gate_.handle(), 0, ZMQ_POLLIN, 0});
+    return sockets;
+  }
+
+  void Close(Inbox&) override {
+    socket_.set(zmq::sockopt::linger, static_cast<int>(kCloseTime.count()));
+    socket_.close();
+    gate_.close();
+    context_.close();
+  }
+
+ private:
+  // A name may stand for addresses that this machine lacks, such as ::1 where IPv6 is off.
+  absl::Status BindEveryAddress(const Address& address) {
+    std::vector<Address> numbers = {address};
+    if (address.host != "*") {
+      ASSIGN_OR_RETURN(numbers, Resolve(address));
+    }
+    const std::string failure = "cannot listen on " + FormatAddress(address) + ": ";
+    bool listening = false;
+    for (const Address& number : numbers) {
+      socket_.set(zmq::sockopt::ipv6, number.host.find_first_of("*:") != std::string::npos);
+      if (zmq_bind(socket_.handle(), ("tcp://" + FormatAddress(number)).c_str()) == 0) {
+        listening = true;
+      } else if (errno == EADDRINUSE) {
+        return absl::UnavailableError(failure + "the port is already in use");
+      } else if (errno != EADDRNOTAVAIL && errno != ENODEV && errno != EAFNOSUPPORT) {
+        return absl::UnavailableError(failure + zmq_strerror(errno));
+      }
+    }
+    if (listening) return absl::OkStatus();
+    return absl::UnavailableError(failure + "that is not an address of this machine");
+  }
+
+  // ZAP (ZeroMQ RFC 27). The role becomes the User-Id of every message on the connection.
+  void AnswerAtGate(const std::vector<zmq::message_t>& request, Inbox& inbox) {
+    enum Part { kVersion, kRequestId, kDomain, kAddress, kIdentity, kMechanism, kKey, kParts };
+    std::string role;
+    if (request.size() == kParts && request[kMechanism].to_string_view() == "CURVE" &&
+        request[kKey].size() == sizeof(KeyBytes)) {
+      PublicKey key;
+      std::memcpy(key.bytes.data(), request[kKey].data(), key.bytes.size());
+      for (const auto& [name, allowed] : allowed_) {
+        if (allowed == key) role = name;
+      }
+      if (role.empty()) {
+        inbox.Notice(absl::StrCat("refused a connection from ", request[kAddress].to_string(),
+                                  ": its key ", FormatPublicKey(key), " is no manager's"));
+      }
+    }
+    const std::array<std::string_view, 6> reply = {
+        "1.0", request.at(kRequestId).to_string_view(), role.empty() ? "400" : "200", "", role, ""};
+    for (std::size_t i = 0; i < reply.size(); ++i) {
+      gate_.send(zmq::buffer(reply[i]),
+                 i + 1 < reply.size() ? zmq::send_flags::sndmore : zmq::send_flags::none);
+    }
+  }
+
+  void Take(std::vector<zmq::message_t>& parts, Inbox& inbox) {
+    const std::string routing_id = parts.front().to_string();
+    std::optional<Caller> caller = ParseCaller(routing_id);
+    std::string role = caller ? caller->role : "";
+    if (gate_) {
+      const char* user = zmq_msg_gets(parts.back().handle(), "User-Id");
+      if (user == nullptr || !allowed_.contains(user)) return;
+      role = user;
+    }
+    const std::optional<Frame> frame = DecodeFrame(parts.back().to_string_view());
+    if (parts.size() != 2 || !caller || !frame) {
+      inbox.Notice("ignored a message from " + role + " in another protocol version");
+      SendFrame(routing_id, {Frame::Kind::kPulse});  // Shows it our version.
+      return;
+    }
+    if (caller->role != role) {
+      inbox.Notice("refused a process that holds the key of " + role + " and claims another role");
+      SendFrame(routing_id, {Frame::Kind::kWrongRole});
+      return;
+    }
+    if (!Admit(routing_id, *caller, inbox)) return;
+    inbox.Heard(role);
+    if (frame->kind == Frame::Kind::kPiece) inbox.AddPiece(role, *frame, seats_[role].assembler);
+    if (frame->kind == Frame::Kind::kFarewell) SendFrame(routing_id, *frame);
+  }
+
+  // Whether the connection holds its role. The newest of the newest process does.
+  bool Admit(const std::string& routing_id, const Caller& caller, Inbox& inbox) {
+    Seat& seat = seats_[caller.role];
+    if (routing_id == seat.routing_id) return true;
+    if (std::ranges::count(seat.retired_processes, caller.process) > 0) {
+      SendFrame(routing_id, {Frame::Kind::kSuperseded});
+      return false;
+    }
+    if (caller.process == seat.caller.process) {
+      if (caller.attempt < seat.caller.attempt) return false;
+    } else if (!seat.routing_id.empty()) {
+      SendFrame(seat.routing_id, {Frame::Kind::kSuperseded});
+      seat.retired_processes.push_back(seat.caller.process);
+      if (seat.retired_processes.size() > kMaxRetiredProcesses) seat.retired_processes.pop_front();
+    }
+    seat.routing_id = routing_id;
+    seat.caller = caller;
+    seat.assembler = {};
+    SendFrame(routing_id, {Frame::Kind::kPulse});
+    inbox.Push({LinkEvent::Kind::kConnected, caller.role, ""});
+    return true;
+  }
+
+  // A ROUTER drops what it cannot deliver, which is what Link::Send promises.
+  void SendFrame(const std::string& routing_id, const Frame& frame) {
+    const std::string bytes = EncodeFrame(frame);
+    zmq::send_multipart(socket_, std::array{zmq::buffer(routing_id), zmq::buffer(bytes)},
+                        zmq::send_flags::dontwait);
+  }
+
+  std::optional<LocalSocketName> local_name_;
+  zmq::context_t context_;
+  zmq::socket_t gate_;  // Over TCP only.
+  zmq::socket_t socket_ = NewSocket(context_, zmq::socket_type::router);
+  std::map<std::string, PublicKey> allowed_;
+  std::map<std::string, Seat> seats_;  // By role.
+  Clock::duration pulse_interval_;
+  Clock::time_point next_pulse_;
+};
+
+}  // namespace
+}  // namespace fabplan::net
+
+namespace fabplan {
+
+absl::StatusOr<std::unique_ptr<Link>> Link::Listen(const Endpoint& endpoint) {
+  return net::OpenLink([&]() -> absl::StatusOr<std::unique_ptr<net::LinkEnd>> {
+    auto listener = std::make_unique<net::Listener>(endpoint);
+    RETURN_IF_ERROR(std::visit([&](const auto& kind) { return listener->Bind(kind); }, endpoint));
+    return listener;
+  });
+}
+
+}  // namespace fabplan
