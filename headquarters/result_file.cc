@@ -13,7 +13,7 @@ std::string ResultJson(const proto::Result& result) {
   options.always_print_primitive_fields = true;
   options.preserve_proto_field_names = true;
   std::string json;
-  google::protobuf::util::MessageToJsonString(result, &json, options).IgnoreError();
+  google::protobuf::util::MessageToJsonString(result, &json, options);
   return json;
 }
 
