@@ -1,1 +1,51 @@
 #include "analysis/case.h"
+
+#include <algorithm>
+#include <iterator>
+
+#include "agents/manufacturing/tables.h"
+#include "agents/product/tables.h"
+#include "common/firm_tables.h"
+#include "common/party.h"
+#include "common/tables/source.h"
+#include "headquarters/tables.h"
+
+namespace fabplan {
+
+absl::StatusOr<Case> ReadCase(const std::string& path, Notes* notes) {
+  return ReadTablesAt<Case>(path, notes,
+                            [](TableSource& source, Findings& findings) -> std::optional<Case> {
+                              const std::optional<Firm> firm = ReadFirm(source, findings);
+                              if (!firm) return std::nullopt;
+                              return Case{*firm, ReadOptions(source, *firm, findings),
+                                          ReadManufacturing(source, *firm, findings),
+                                          ReadProduct(source, *firm, findings)};
+                            });
+}
+
+std::vector<Table> PartTables(const Case& whole, const std::vector<std::string>& parties) {
+  std::vector<Table> tables = FirmTables(whole.firm);
+  const auto add = [&](std::vector<Table> more) {
+    std::ranges::move(more, std::back_inserter(tables));
+  };
+  for (const std::string& party : parties) {
+    if (party == kHeadquarters) add(HeadquartersTables(whole.firm, whole.options));
+    if (party == kManufacturing) add(ManufacturingTables(whole.firm, whole.manufacturing));
+    if (party == kProduct) add(ProductTables(whole.firm, whole.product));
+  }
+  return tables;
+}
+
+std::vector<Table> CaseTables(const Case& whole) {
+  return PartTables(whole, {kHeadquarters, kManufacturing, kProduct});
+}
+
+absl::Status WriteCase(const Case& whole, const std::string& path, Overwrite overwrite) {
+  return WriteTables(CaseTables(whole), path, overwrite);
+}
+
+absl::Status WritePart(const Case& whole, const std::string& party, const std::string& folder) {
+  return WriteCsvFiles(PartTables(whole, {party}), folder);
+}
+
+}  // namespace fabplan

@@ -24,6 +24,8 @@ struct Case {
 absl::StatusOr<Case> ReadCase(const std::string& path, Notes* notes = nullptr);
 
 std::vector<Table> CaseTables(const Case& whole);
+// The tables of firm/ and of `parties` (common/party.h).
+std::vector<Table> PartTables(const Case& whole, const std::vector<std::string>& parties);
 
 // Writes a workbook if `path` ends in .xlsx and a folder otherwise, whole or not at all.
 absl::Status WriteCase(const Case& whole, const std::string& path,

@@ -14,6 +14,10 @@ namespace fabplan {
 // numbers; CheckPlan checks the first-stage rules.
 absl::StatusOr<Plan> ReadPlan(const std::string& path, const Firm& firm, Notes* notes = nullptr);
 
+// A plan's tables without its case, so its names go unchecked.
+absl::StatusOr<std::vector<Table>> ReadPlanTables(const std::string& path, Notes* notes = nullptr);
+bool HoldsPlan(const std::string& path);
+
 std::vector<Table> PlanTables(const Firm& firm, const Plan& plan);
 
 // `path` is the plan's own folder, such as DIR/plan, or a workbook. It appears whole or not at all.

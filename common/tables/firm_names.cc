@@ -1,0 +1,100 @@
+#include "common/tables/firm_names.h"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+
+#include "common/tables/limits.h"
+#include "common/tables/source.h"
+
+namespace fabplan {
+
+FirmNames::FirmNames(const Firm& firm, TableSource& source)
+    : periods{"period", {firm.period_name.values(), source.Label(kFirmFolder, "periods")}},
+      technologies{"technology",
+                   {firm.technology_name.values(), source.Label(kFirmFolder, "routes")}},
+      facilities{"facility", {firm.facility_name.values(), technologies.names.home()}},
+      firm_(firm) {}
+
+std::optional<FirmNames::Pair> FirmNames::PairOf(const Row& row) const {
+  const std::optional<Technology> i = technologies.Of(row);
+  const std::optional<Facility> j = facilities.Of(row);
+  if (!i || !j) return std::nullopt;
+  const std::vector<RouteTerms>& routes = firm_.route.values();
+  const auto ends = [](const RouteTerms& route) {
+    return std::pair(route.technology, route.facility);
+  };
+  const auto found = std::ranges::lower_bound(routes, std::pair(*i, *j), {}, ends);
+  Pair pair{*i, *j, std::nullopt};
+  if (found != routes.end() && ends(*found) == std::pair(*i, *j)) {
+    pair.route = Route(static_cast<int>(found - routes.begin()));
+  }
+  return pair;
+}
+
+std::optional<FirmNames::Pair> FirmNames::ClaimPair(Rows& rows, const Row& row) const {
+  const std::optional<Pair> pair = PairOf(row);
+  if (!pair) return std::nullopt;
+  const size_t key =
+      static_cast<size_t>(pair->technology.value) * facilities.names.size() + pair->facility.value;
+  return rows.Claim(row, key, [&] { return Describe(*pair); }) ? pair : std::nullopt;
+}
+
+std::string FirmNames::Describe(const Pair& pair) const {
+  return absl::StrCat(technologies.Describe(pair.technology), " at ",
+                      facilities.Describe(pair.facility));
+}
+
+std::string FirmNames::NoRoute(const Pair& pair) const {
+  return absl::StrCat(Describe(pair), " is not a route in ", facilities.names.home());
+}
+
+PeriodCoverage::PeriodCoverage(Rows& rows, const Axis<Period>& periods, int series,
+                               std::function<std::string(int)> describe)
+    : rows_(rows), periods_(periods), series_(series), describe_(std::move(describe)) {}
+
+size_t PeriodCoverage::Key(int series, Period t) const {
+  return static_cast<size_t>(series) * periods_.names.size() + t.value;
+}
+
+bool PeriodCoverage::Claim(const Row& row, int series, Period t) {
+  return rows_.Claim(row, Key(series, t),
+                     [&] { return absl::StrCat(describe_(series), ", ", periods_.Describe(t)); });
+}
+
+void PeriodCoverage::ReportMissing() const {
+  for (int series = 0; series < series_; ++series) {
+    std::vector<Period> missing;
+    for (Period t : periods_.all()) {
+      if (!rows_.IsClaimed(Key(series, t))) missing.push_back(t);
+    }
+    if (missing.size() > 1 && std::ssize(missing) == periods_.names.size()) {
+      rows_.Fault(absl::StrCat("the rows for ", describe_(series), " are missing in every period"));
+      continue;
+    }
+    for (Period t : missing) {
+      rows_.Fault(absl::StrCat("the row for ", describe_(series), ", ", periods_.Describe(t),
+                               " is missing"));
+    }
+  }
+}
+
+std::vector<std::string> DeclaredNames(Rows& rows, const char* column) {
+  std::set<std::string> names;
+  for (const Row& row : rows) {
+    // An empty cell is reported once, when its row is read in full.
+    if (row.IsBlank(column)) continue;
+    if (std::optional<std::string> name = row.Name(column)) names.insert(*std::move(name));
+    if (names.size() > limits::kNames) {
+      row.Fault(column, absl::StrCat("is one more than the limit of ", limits::kNames, " names"));
+      return {};
+    }
+  }
+  if (names.empty())
+    rows.Fault(absl::StrCat("has no rows with a ", column, "; it needs at least one"));
+  return {names.begin(), names.end()};
+}
+
+}  // namespace fabplan

@@ -1,0 +1,76 @@
+// Reads the rows of other tables against the firm's technologies, facilities, periods and routes.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "common/firm.h"
+#include "common/tables/rows.h"
+
+namespace fabplan {
+
+// The names of one kind, and the column that refers to them.
+template <typename I>
+struct Axis {
+  const char* column;
+  Names names;
+
+  std::optional<I> Of(const Row& row) const {
+    const std::optional<int> position = row.Position(column, names);
+    return position ? std::optional(I(*position)) : std::nullopt;
+  }
+  Range<I> all() const { return Range<I>(names.size()); }
+  // As `facility "fab-1"`.
+  std::string Describe(I i) const { return std::string(column) + " " + Quoted(names[i.value]); }
+};
+
+class FirmNames {
+ public:
+  // Messages name the firm's tables as `source` holds them.
+  FirmNames(const Firm& firm, TableSource& source);
+
+  // A row's technology and facility, which need not make a route.
+  struct Pair {
+    Technology technology;
+    Facility facility;
+    std::optional<Route> route;
+  };
+  std::optional<Pair> PairOf(const Row& row) const;
+  // As PairOf, in a table that may hold each pair once.
+  std::optional<Pair> ClaimPair(Rows& rows, const Row& row) const;
+  std::string Describe(const Pair& pair) const;
+  std::string NoRoute(const Pair& pair) const;
+
+  const Axis<Period> periods;
+  const Axis<Technology> technologies;
+  const Axis<Facility> facilities;
+
+ private:
+  const Firm& firm_;
+};
+
+// Keeps count of a table that needs one row for each period of each of `series` things, such as
+// each technology.
+class PeriodCoverage {
+ public:
+  PeriodCoverage(Rows& rows, const Axis<Period>& periods, int series,
+                 std::function<std::string(int)> describe);
+
+  // False, with a fault, if another row has given this period of this series.
+  bool Claim(const Row& row, int series, Period t);
+  void ReportMissing() const;
+
+ private:
+  size_t Key(int series, Period t) const;
+
+  Rows& rows_;
+  const Axis<Period>& periods_;
+  int series_;
+  std::function<std::string(int)> describe_;
+};
+
+// The distinct names in a column, sorted. Empty, with a fault, if there are none or too many.
+std::vector<std::string> DeclaredNames(Rows& rows, const char* column);
+
+}  // namespace fabplan

@@ -1,0 +1,253 @@
+#include "common/tables/layout.h"
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+
+#include "common/tables/limits.h"
+#include "common/tables/numbers.h"
+#include "common/tables/text.h"
+
+namespace fabplan {
+namespace {
+
+class LayoutFinder {
+ public:
+  LayoutFinder(const Grid& grid, const Schema& schema, Findings& findings)
+      : grid_(grid), schema_(schema), findings_(findings), named_(schema.columns.size()) {
+    for (const Column& column : schema.columns) keys_.push_back(LooseKey(column.name));
+  }
+
+  std::optional<Layout> Find(const Names* periods) {
+    const int faults_before = findings_.fault_count();
+    if (!FindHeader()) return std::nullopt;
+    MatchColumns();
+    if (periods != nullptr && named_[named_.size() - 2] == nullptr) MatchPeriodColumns(*periods);
+    ReportMissingColumns();
+    if (findings_.fault_count() > faults_before) return std::nullopt;
+    DropTotals();
+    if (body_.size() * std::max<size_t>(1, period_columns_.size()) > limits::kRows) {
+      findings_.Fault(grid_.label(),
+                      absl::StrCat("holds more than the limit of ", limits::kRows, " rows"));
+      return std::nullopt;
+    }
+    return CollectRows();
+  }
+
+ private:
+  size_t SchemaColumnOf(const Grid::Cell& cell) const {
+    return std::ranges::find(keys_, LooseKey(grid_.Text(cell))) - keys_.begin();
+  }
+
+  void HeaderFault(const std::string& cause) {
+    findings_.Fault(grid_.Place(header_->number), cause);
+  }
+
+  // The first line near the top that names the most columns.
+  bool FindHeader() {
+    const std::span<const Grid::Line> lines = grid_.lines();
+    size_t most = 0;
+    for (size_t i = 0; i < lines.size() && i <= limits::kRowsAboveHeader && most < keys_.size();
+         ++i) {
+      std::vector<bool> seen(keys_.size() + 1);
+      for (const Grid::Cell& cell : grid_.CellsOf(lines[i])) seen[SchemaColumnOf(cell)] = true;
+      if (const size_t found = std::count(seen.begin(), seen.end() - 1, true); found > most) {
+        most = found;
+        header_ = &lines[i];
+        body_ = lines.subspan(i + 1);
+      }
+    }
+    if (header_ != nullptr) return true;
+    const std::string wanted = absl::StrJoin(schema_.NewTable().columns, ", ");
+    if (lines.empty()) {
+      findings_.Fault(grid_.label(),
+                      "is empty; even a table without rows needs its header: " + wanted);
+    } else {
+      findings_.Fault(grid_.Place(lines[0].number),
+                      "found no header that names the columns: " + wanted);
+    }
+    return false;
+  }
+
+  void ClaimColumn(const Grid::Cell*& holder, const Grid::Cell& cell, const std::string& name) {
+    if (holder == nullptr) {
+      holder = &cell;
+    } else {
+      HeaderFault(absl::StrCat("columns ", ColumnLetters(holder->column), " and ",
+                               ColumnLetters(cell.column), " are both ", Quoted(name),
+                               "; keep one"));
+    }
+  }
+
+  void MatchColumns() {
+    for (const Grid::Cell& cell : grid_.CellsOf(*header_)) {
+      if (const size_t c = SchemaColumnOf(cell); c < named_.size()) {
+        ClaimColumn(named_[c], cell, schema_.columns[c].name);
+      } else {
+        extras_.push_back(&cell);
+      }
+    }
+  }
+
+  void MatchPeriodColumns(const Names& periods) {
+    std::vector<const Grid::Cell*> columns(periods.size());
+    std::vector<const Grid::Cell*> others;
+    for (const Grid::Cell* cell : extras_) {
+      const std::string name = CleanName(grid_.Text(*cell)).value_or("");
+      const int exact = periods.Find(name);
+      const std::vector<int> matches = exact >= 0 ? std::vector{exact} : periods.Respelt(name);
+      if (matches.empty()) {
+        others.push_back(cell);
+      } else if (matches.size() == 1) {
+        ClaimColumn(columns[matches[0]], *cell, periods[matches[0]]);
+      } else {
+        HeaderFault(absl::StrCat(Describe(*cell), " is ambiguous: it could be period ",
+                                 Quoted(periods[matches[0]]), " or ", Quoted(periods[matches[1]])));
+      }
+    }
+    if (others.size() == extras_.size()) return;  // A long table that lacks a column.
+    extras_ = others;
+    period_columns_ = columns;
+    named_.resize(named_.size() - 2);
+    for (int t = 0; t < periods.size(); ++t) {
+      if (columns[t] == nullptr) ReportMissing("period ", periods[t]);
+    }
+    for (const Grid::Cell* cell : extras_) {
+      findings_.Note(
+          grid_.Place(header_->number),
+          absl::StrCat(Describe(*cell), " is no period in ", periods.home(), ", and is left out"));
+    }
+  }
+
+  std::string Describe(const Grid::Cell& cell) const {
+    return absl::StrCat(Quoted(grid_.Text(cell)), " (column ", ColumnLetters(cell.column), ")");
+  }
+
+  void ReportMissing(const char* kind, const std::string& name) {
+    std::vector<std::string> spare;
+    for (const Grid::Cell* cell : extras_) spare.emplace_back(grid_.Text(*cell));
+    const std::string* nearest = Nearest(name, spare, suggestion_budget_);
+    HeaderFault(absl::StrCat("the header has no column for ", kind, Quoted(name),
+                             nearest == nullptr
+                                 ? ""
+                                 : absl::StrCat("; is ", Describe(*extras_[nearest - spare.data()]),
+                                                " meant to be it?")));
+  }
+
+  void ReportMissingColumns() {
+    for (size_t c = 0; c < named_.size(); ++c) {
+      if (named_[c] == nullptr) ReportMissing("", schema_.columns[c].name);
+    }
+  }
+
+  // Whether the last line holds the sum of the lines above it, give or take rounding.
+  bool EndsInSum(int column) const {
+    for (auto reading : {&NumberReadings::with_point, &NumberReadings::with_comma}) {
+      double sum = 0;
+      double last = 0;
+      for (const Grid::Line& line : body_) {
+        const Grid::Cell* cell = grid_.At(line, column);
+        sum += last;
+        last = cell == nullptr ? 0 : (ReadNumber(grid_.Text(*cell)).*reading).value_or(0);
+      }
+      if (last > 0 && std::abs(sum - last) <= 0.01 * last) return true;
+    }
+    return false;
+  }
+
+  // "Total" could be a name, so the label alone is not enough: the line must lack a name that a
+  // row needs, or add up.
+  void DropTotals() {
+    if (body_.size() < 2) return;
+    const Grid::Line& last = body_.back();
+    const std::string label = LooseKey(grid_.Text(grid_.CellsOf(last).front()));
+    if (label != "total" && label != "totals" && label != "grandtotal" && label != "sum") return;
+    int names = 0;
+    bool lacks_name = false;
+    bool adds_up = false;
+    for (size_t c = 0; c < named_.size(); ++c) {
+      if (schema_.columns[c].kind == Column::kName) {
+        ++names;
+        lacks_name |= grid_.At(last, named_[c]->column) == nullptr;
+      } else {
+        adds_up |= EndsInSum(named_[c]->column);
+      }
+    }
+    if (!lacks_name && !(names == 1 && adds_up)) return;
+    findings_.Note(grid_.Place(last.number), "this row of totals is left out");
+    body_ = body_.first(body_.size() - 1);
+  }
+
+  // An unquoted 1,234.5 makes two cells of one and shifts the rest of its line.
+  void ReportShiftedLines() {
+    if (grid_.separator() == 0 || body_.empty()) return;
+    const int usual =
+        std::max(header_->width, std::ranges::min(body_, {}, &Grid::Line::width).width);
+    int last_read = 0;
+    for (const Grid::Cell* cell : named_) last_read = std::max<int>(last_read, cell->column);
+    for (const Grid::Cell* cell : period_columns_)
+      last_read = std::max<int>(last_read, cell->column);
+    for (const Grid::Line& line : body_) {
+      const int last_filled = grid_.CellsOf(line).back().column;
+      if (last_filled < header_->width && (line.width <= usual || last_filled <= last_read))
+        continue;
+      findings_.Fault(
+          grid_.Place(line.number),
+          absl::StrCat("the row has ", line.width, " cells and the header ", header_->width,
+                       "; put quotes around a name or number that holds ",
+                       Quoted(std::string(1, grid_.separator()))));
+    }
+  }
+
+  Layout CollectRows() {
+    ReportShiftedLines();
+    Layout layout;
+    const auto slot = [&](const Grid::Line& line, const Grid::Cell* heading) {
+      return Layout::Slot{grid_.At(line, heading->column), heading->column};
+    };
+    const auto start_row = [&](const Grid::Line& line) {
+      layout.line.push_back(line.number);
+      for (const Grid::Cell* heading : named_) layout.slots.push_back(slot(line, heading));
+    };
+    for (const Grid::Line& line : body_) {
+      const auto filled = [&](const Grid::Cell* heading) {
+        return slot(line, heading).cell != nullptr;
+      };
+      // A remark off to the side is no row.
+      if (std::ranges::none_of(named_, filled) && std::ranges::none_of(period_columns_, filled))
+        continue;
+      if (period_columns_.empty()) start_row(line);
+      for (const Grid::Cell* heading : period_columns_) {
+        start_row(line);
+        layout.slots.push_back({heading, heading->column});
+        layout.slots.push_back(slot(line, heading));
+      }
+    }
+    return layout;
+  }
+
+  const Grid& grid_;
+  const Schema& schema_;
+  Findings& findings_;
+  std::vector<std::string> keys_;
+  const Grid::Line* header_ = nullptr;
+  std::span<const Grid::Line> body_;
+  // The header's cells: by the schema's column, by period in a wide table, and all the others.
+  std::vector<const Grid::Cell*> named_;
+  std::vector<const Grid::Cell*> period_columns_;
+  std::vector<const Grid::Cell*> extras_;
+  long suggestion_budget_ = kSuggestionBudget;
+};
+
+}  // namespace
+
+std::optional<Layout> FindLayout(const Grid& grid, const Schema& schema, const Names* periods,
+                                 Findings& findings) {
+  return LayoutFinder(grid, schema, findings).Find(periods);
+}
+
+}  // namespace fabplan

@@ -1,0 +1,21 @@
+// Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, 1.2E+03, $12 and 25%.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace fabplan {
+
+// What a text is worth if the decimal mark is a point, and if it is a comma. "12,5" has one
+// reading, "12" has two that agree, and "1,234" has two that differ.
+struct NumberReadings {
+  std::optional<double> with_point;
+  std::optional<double> with_comma;
+  bool percent = false;       // The readings are already divided by 100.
+  std::string_view currency;  // The symbol beside the number, if any.
+};
+
+// A number beyond the range of a double reads as infinity; "inf" and "nan" have no reading.
+NumberReadings ReadNumber(std::string_view text);
+
+}  // namespace fabplan

@@ -1,0 +1,102 @@
+// One table's rows, read cell by cell. A cell that will not do is reported, and reading goes on.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "common/tables/findings.h"
+#include "common/tables/layout.h"
+#include "common/tables/names.h"
+#include "common/tables/numbers.h"
+#include "common/tables/schema.h"
+
+namespace fabplan {
+
+class Rows;
+
+// Columns go by their names in the schema. An empty result means that a fault has been reported.
+class Row {
+ public:
+  Row(Rows& rows, size_t position) : rows_(&rows), position_(position) {}
+
+  int line() const;
+  std::string place() const;
+  bool IsBlank(std::string_view column) const;
+  std::optional<std::string> Name(std::string_view column) const;
+  std::optional<double> Number(std::string_view column) const;
+  std::optional<bool> YesOrNo(std::string_view column) const;
+  // The position among `names` of the name in `column`.
+  std::optional<int> Position(std::string_view column, const Names& names) const;
+
+  // Completes a sentence that starts with the cell: `demand "-5" (column D)` + " is negative".
+  void Fault(std::string_view column, const std::string& clause) const;
+  void Fault(const std::string& cause) const;
+  void Note(const std::string& text) const;
+
+  // As the iterator of Rows.
+  const Row& operator*() const { return *this; }
+  void operator++() { ++position_; }
+  bool operator==(const Row&) const = default;
+
+ private:
+  const Layout::Slot& SlotOf(std::string_view column) const;
+  // Null, with a fault, if the cell holds no value.
+  const Grid::Cell* Filled(std::string_view column) const;
+  std::optional<double> ChooseReading(std::string_view column,
+                                      const NumberReadings& readings) const;
+
+  Rows* rows_;
+  size_t position_;
+};
+
+class Rows {
+ public:
+  // Null if the table is absent or its header will not do: a fault, unless it is optional and
+  // absent. With `periods` the table may be wide.
+  static std::unique_ptr<Rows> Read(TableSource& source, const Schema& schema, Findings& findings,
+                                    const Names* periods = nullptr);
+
+  Row begin() { return {*this, 0}; }
+  Row end() { return {*this, size()}; }
+  size_t size() const { return layout_.line.size(); }
+  const std::string& label() const { return grid_.label(); }
+
+  // Enters `row` as the table's one row for `key`. False, with a fault, if it is the second.
+  // `describe` says what the key stands for.
+  bool Claim(const Row& row, size_t key, const std::function<std::string()>& describe);
+  bool IsClaimed(size_t key) const { return line_of_key_.contains(key); }
+  // A fault of the table as a whole.
+  void Fault(const std::string& cause) { findings_.Fault(label(), cause); }
+
+ private:
+  friend class Row;
+  // The first line, or 0, where a number can only have a decimal point, or only a decimal comma.
+  struct DecimalMarks {
+    int point_line = 0;
+    int comma_line = 0;
+  };
+
+  Rows(Grid grid, const Schema& schema, Findings& findings);
+  size_t ColumnNamed(std::string_view name) const;
+  // By column, and last for the table as a whole.
+  const std::vector<DecimalMarks>& Marks();
+
+  Grid grid_;
+  const Schema& schema_;
+  Findings& findings_;
+  Layout layout_;
+  std::vector<DecimalMarks> marks_;
+  std::string_view currency_;
+  std::unordered_map<size_t, int> line_of_key_;
+  std::set<const Grid::Cell*> faulty_cells_;  // A wide table's names recur in each of its periods.
+  int last_repeated_line_ = 0;
+  bool noted_respelling_ = false;
+};
+
+}  // namespace fabplan

@@ -1,0 +1,232 @@
+#include "common/tables/source.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <utility>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+
+#include "common/party.h"
+#include "common/tables/csv_reader.h"
+#include "common/tables/text.h"
+#include "common/tables/workbook_reader.h"
+
+namespace fabplan {
+namespace {
+
+namespace fs = std::filesystem;
+
+const std::map<std::string, std::vector<std::string>>& TablesByFolder() {
+  static const std::map<std::string, std::vector<std::string>> tables = {
+      {kFirmFolder, {"periods", "routes", "reconfiguration"}},
+      {kHeadquarters, {"expansions", "certifications", "rules"}},
+      {kManufacturing, {"capacity", "limits", "utilization", "scenarios"}},
+      {kProduct, {"demand", "costs", "preferences", "scenarios"}}};
+  return tables;
+}
+
+bool IsCsvName(const std::string& name) {
+  return absl::EndsWithIgnoreCase(name, ".csv") || absl::EndsWithIgnoreCase(name, ".tsv");
+}
+
+// The loose key of a file's or a sheet's name, without a table's extension.
+std::string StemKey(const std::string& name) {
+  return LooseKey(IsCsvName(name) || IsWorkbookName(name) ? name.substr(0, name.rfind('.')) : name);
+}
+
+std::string JoinPath(const std::string& folder, const std::string& name) {
+  return folder.empty() ? name : (fs::path(folder) / name).string();
+}
+
+// Sorted, without hidden files and the lock files of open workbooks.
+std::vector<std::string> ListFolder(const std::string& path, std::error_code& error) {
+  std::vector<std::string> names;
+  for (fs::directory_iterator entry(path, error), end; !error && entry != end;
+       entry.increment(error)) {
+    std::string name = entry->path().filename();
+    if (!name.starts_with('.') && !name.starts_with("~$")) names.push_back(std::move(name));
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+// Both divisions have a table of scenarios. A sheet with just that name belongs to the one whose
+// other tables are in the workbook.
+bool SharesWorkbookWithOtherDivision(const Workbook& workbook, const std::string& folder) {
+  const std::string other = folder == kProduct ? kManufacturing : kProduct;
+  const std::string table = TablesByFolder().at(other).front();
+  return std::ranges::any_of(workbook.sheets(), [&](const std::string& sheet) {
+    return StemKey(sheet) == table || StemKey(sheet) == other + table;
+  });
+}
+
+}  // namespace
+
+absl::StatusOr<TableSource> TableSource::Open(const std::string& path) {
+  const auto refuse = [&](const std::string& cause) {
+    return absl::InvalidArgumentError(absl::StrCat(Printable(path), ": ", cause));
+  };
+  std::error_code error;
+  if (!fs::exists(path, error))
+    return refuse(error ? error.message() : "no such folder or workbook");
+  if (!fs::is_directory(path, error)) {
+    if (!IsWorkbookName(path))
+      return refuse("is neither a folder of CSV files nor an .xlsx workbook");
+    return TableSource(path, fs::path(path).parent_path(), fs::path(path).filename());
+  }
+  const std::vector<std::string> entries = ListFolder(path, error);
+  if (error) return refuse("cannot be read: " + error.message());
+  const auto is_part = [](const std::string& name) {
+    return TablesByFolder().contains(LooseKey(name)) || IsCsvName(name);
+  };
+  const bool lone =
+      std::ranges::count_if(entries, IsWorkbookName) == 1 && std::ranges::none_of(entries, is_part);
+  TableSource source(path, path, lone ? *std::ranges::find_if(entries, IsWorkbookName) : "");
+  source.entries_[""] = entries;
+  return source;
+}
+
+TableSource::TableSource(std::string path, std::string root, std::string only_workbook)
+    : path_(std::move(path)), root_(std::move(root)), only_workbook_(std::move(only_workbook)) {}
+TableSource::TableSource(TableSource&&) noexcept = default;
+TableSource::~TableSource() = default;
+
+const std::vector<std::string>& TableSource::Entries(const std::string& folder) {
+  const auto [found, is_new] = entries_.try_emplace(folder);
+  std::error_code ignored;  // A folder that cannot be listed holds no table.
+  if (is_new) found->second = ListFolder(JoinPath(root_, folder), ignored);
+  return found->second;
+}
+
+void TableSource::SearchWorkbook(const std::string& file, const std::string& folder,
+                                 const std::string& table, Search& search) {
+  if (!workbooks_.contains(file))
+    workbooks_.emplace(file, Workbook::Open(JoinPath(root_, file), file));
+  const absl::StatusOr<std::unique_ptr<Workbook>>& workbook = workbooks_.at(file);
+  search.status.Update(workbook.status());
+  if (!workbook.ok()) return;
+  search.workbooks.push_back(file);
+  const std::vector<std::string>& sheets = (*workbook)->sheets();
+  const bool named_after_table = StemKey(fs::path(file).filename()) == table;
+  const bool short_name_will_do =
+      table != "scenarios" || !SharesWorkbookWithOtherDivision(**workbook, folder);
+  for (const std::string& sheet : sheets) {
+    const std::string key = StemKey(sheet);
+    if (key == folder + table || (key == table && short_name_will_do) ||
+        (named_after_table && sheets.size() == 1)) {
+      search.candidates.push_back({absl::StrCat(file, "[", sheet, "]"), file, sheet});
+    } else {
+      search.others.push_back(sheet);
+    }
+  }
+}
+
+void TableSource::SearchFolder(const std::string& folder, const std::string& table,
+                               Search& search) {
+  const std::string owner = LooseKey(folder);
+  for (const std::string& name : Entries(folder)) {
+    const std::string file = JoinPath(folder, name);
+    if (IsCsvName(name) && StemKey(name) == table) {
+      // A plan's files have no folder to tell them from headquarters' tables of the same names.
+      search.candidates.push_back(
+          {folder.empty() ? JoinPath(root_, name) : file, file, std::nullopt});
+    } else if (IsWorkbookName(name) && (StemKey(name) == table || StemKey(name) == owner)) {
+      SearchWorkbook(file, owner, table, search);
+    } else {
+      search.others.push_back(name);
+    }
+  }
+}
+
+TableSource::Search TableSource::Locate(const std::string& folder, const std::string& table) {
+  Search search;
+  if (!only_workbook_.empty()) {
+    SearchWorkbook(only_workbook_, folder, table, search);
+  } else if (folder.empty()) {
+    SearchFolder("", table, search);
+  } else {
+    for (const std::string& name : Entries("")) {
+      if (StemKey(name) != folder) continue;
+      if (IsWorkbookName(name)) {
+        SearchWorkbook(name, folder, table, search);
+      } else {
+        SearchFolder(name, table, search);
+      }
+    }
+  }
+  return search;
+}
+
+void TableSource::ReportAbsent(const Schema& schema, const Search& search, Findings& findings) {
+  const std::string sheet = schema.folder.empty() ? schema.name : schema.folder + " " + schema.name;
+  std::vector<std::string> keys;
+  for (const std::string& other : search.others) {
+    const std::string key = StemKey(other);
+    keys.push_back(key.starts_with(schema.folder) ? key.substr(schema.folder.size()) : key);
+    // "routes" is near "rules", but no slip for it.
+    for (const auto& [folder, tables] : TablesByFolder()) {
+      if (keys.back() != schema.name && std::ranges::count(tables, keys.back()) > 0)
+        keys.back().clear();
+    }
+  }
+  long budget = kSuggestionBudget;
+  const std::string* nearest = Nearest(schema.name, keys, budget);
+  const std::string near = nearest == nullptr ? "" : Quoted(search.others[nearest - keys.data()]);
+  const std::string hint = near.empty() ? "" : absl::StrCat("; is ", near, " meant to be it?");
+  const bool in_workbook = !search.workbooks.empty();
+  const std::string place =
+      in_workbook ? search.workbooks.front() : JoinPath(schema.folder, schema.name + ".csv");
+  const std::string cause =
+      in_workbook ? "has no sheet " + Quoted(sheet) : "is missing from " + root_;
+  if (!schema.optional) {
+    findings.Fault(place, cause + hint);
+  } else if (!hint.empty()) {
+    findings.Note(place, cause + hint);
+  }
+}
+
+std::optional<Grid> TableSource::Read(const Schema& schema, Findings& findings) {
+  const Search search = Locate(schema.folder, schema.name);
+  absl::Status status = search.status;
+  if (status.ok() && search.candidates.size() == 1) {
+    const auto& [label, file, sheet] = search.candidates.front();
+    if (!sheet) return ReadCsv(JoinPath(root_, file), label, schema, findings);
+    absl::StatusOr<Grid> grid = (*workbooks_.at(file))->ReadSheet(*sheet, label);
+    if (grid.ok()) return *std::move(grid);
+    status = grid.status();
+  }
+  if (!status.ok()) {
+    // A broken workbook is one fault, however many tables it should hold.
+    const std::string message = Printable(std::string(status.message()));
+    if (std::ranges::count(findings.faults(), message) == 0) findings.Fault("", message);
+  } else if (search.candidates.empty()) {
+    ReportAbsent(schema, search, findings);
+  } else {
+    findings.Fault(
+        search.candidates[0].label,
+        absl::StrCat(search.candidates[1].label, " is the same table; remove one of the two"));
+  }
+  return std::nullopt;
+}
+
+std::string TableSource::Label(const std::string& folder, const std::string& table) {
+  const Search search = Locate(folder, table);
+  return search.candidates.empty() ? JoinPath(folder, table + ".csv") : search.candidates[0].label;
+}
+
+bool TableSource::Holds(const std::string& folder, const std::string& table) {
+  const Search search = Locate(folder, table);
+  return !search.candidates.empty() || !search.status.ok();
+}
+
+bool TableSource::HoldsAnyOf(const std::string& folder) {
+  const auto is_its = [&](const std::string& name) {
+    return StemKey(name) == folder && !IsCsvName(name);
+  };
+  if (only_workbook_.empty()) return std::ranges::any_of(Entries(""), is_its);
+  return std::ranges::any_of(TablesByFolder().at(folder),
+                             [&](const std::string& table) { return Holds(folder, table); });
+}
+
+}  // namespace fabplan

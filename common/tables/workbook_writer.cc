@@ -1,0 +1,118 @@
+#include "common/tables/workbook_writer.h"
+
+#include <xlsxwriter.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+
+#include "common/tables/text.h"
+
+namespace fabplan {
+namespace {
+
+struct SheetFormats {
+  lxw_format* caption;
+  lxw_format* header;
+  lxw_format* text;
+};
+
+SheetFormats AddSheetFormats(lxw_workbook* workbook) {
+  const SheetFormats formats{workbook_add_format(workbook), workbook_add_format(workbook),
+                             workbook_add_format(workbook)};
+  format_set_italic(formats.caption);
+  format_set_font_color(formats.caption, 0x595959);
+  format_set_bold(formats.header);
+  format_set_bg_color(formats.header, 0xDDE6F0);
+  format_set_bottom(formats.header, LXW_BORDER_THIN);
+  // Keeps a spreadsheet from making a date or a formula of a name that is typed or edited later.
+  format_set_num_format(formats.text, "@");
+  return formats;
+}
+
+lxw_error WriteSheetCell(lxw_worksheet* sheet, lxw_row_t row, lxw_col_t column, const Cell& cell,
+                         lxw_format* text_format) {
+  const double* number = std::get_if<double>(&cell);
+  if (number != nullptr && std::isfinite(*number)) {
+    return worksheet_write_number(sheet, row, column, *number, nullptr);
+  }
+  std::string text = number != nullptr ? FormatNumber(*number) : std::get<std::string>(cell);
+  if (text.empty()) return LXW_NO_ERROR;
+  // Readers take one apostrophe off such a name, and would decode _x0041_ as a letter.
+  if (text.starts_with('\'') && LooksLikeFormula(text)) text.insert(0, 1, '\'');
+  text = absl::StrReplaceAll(text, {{"_x", "_x005F_x"}});
+  return worksheet_write_string(sheet, row, column, text.c_str(), text_format);
+}
+
+void ShapeSheetColumns(lxw_worksheet* sheet, const Table& table, const SheetFormats& formats) {
+  for (size_t c = 0; c < table.columns.size(); ++c) {
+    size_t width = std::max<size_t>(table.columns[c].size(), 10);
+    bool all_text = !table.rows.empty();
+    for (const std::vector<Cell>& row : table.rows) {
+      const std::string* text = c < row.size() ? std::get_if<std::string>(&row[c]) : nullptr;
+      all_text &= text != nullptr;
+      if (text != nullptr) width = std::max(width, text->size());
+    }
+    worksheet_set_column(sheet, c, c, std::min<double>(width, 60) + 3,
+                         all_text ? formats.text : nullptr);
+  }
+}
+
+lxw_error AddTableSheet(lxw_workbook* workbook, const Table& table, const Captions& captions,
+                        const SheetFormats& formats) {
+  const std::string name = absl::StrReplaceAll(table.name, {{"/", " "}});
+  if (lxw_error error = workbook_validate_sheet_name(workbook, name.c_str())) return error;
+  lxw_worksheet* sheet = workbook_add_worksheet(workbook, name.c_str());
+  if (sheet == nullptr) return LXW_ERROR_MEMORY_MALLOC_FAILED;
+  ShapeSheetColumns(sheet, table, formats);
+  lxw_row_t row = 0;
+  lxw_error error = LXW_NO_ERROR;
+  const auto write_row = [&](const std::vector<Cell>& cells, lxw_format* format) {
+    for (size_t c = 0; c < cells.size() && error == LXW_NO_ERROR; ++c) {
+      error = WriteSheetCell(sheet, row, c, cells[c], format);
+    }
+    ++row;
+  };
+  if (const auto lines = captions.find(table.name); lines != captions.end()) {
+    for (const std::string& line : lines->second) write_row({line}, formats.caption);
+    ++row;
+  }
+  write_row({table.columns.begin(), table.columns.end()}, formats.header);
+  if (!table.columns.empty()) worksheet_freeze_panes(sheet, row, 0);
+  for (const std::vector<Cell>& cells : table.rows) write_row(cells, formats.text);
+  return error;
+}
+
+}  // namespace
+
+absl::Status WriteWorkbook(const std::vector<Table>& tables, const Captions& captions,
+                           const std::string& path, Overwrite overwrite) {
+  // The library writes only to files, so it gets a hidden folder that is never published.
+  ASSIGN_OR_RETURN(const StagedFolder scratch, StagedFolder::Create(path, Overwrite::kReplace));
+  std::string scratch_path = scratch.path();
+  const std::string draft = scratch_path + "/draft.xlsx";
+  lxw_workbook_options options{};
+  options.tmpdir = scratch_path.data();
+  lxw_workbook* workbook = workbook_new_opt(draft.c_str(), &options);
+  if (workbook == nullptr) return absl::ResourceExhaustedError(path + ": out of memory");
+
+  lxw_doc_properties properties{};
+  properties.created = 946'684'800;  // A fixed date, so the same tables give the same bytes.
+  workbook_set_properties(workbook, &properties);
+  const SheetFormats formats = AddSheetFormats(workbook);
+  lxw_error error = LXW_NO_ERROR;
+  for (const Table& table : tables) {
+    if (error == LXW_NO_ERROR) error = AddTableSheet(workbook, table, captions, formats);
+  }
+  if (const lxw_error closing = workbook_close(workbook); error == LXW_NO_ERROR) error = closing;
+  if (error != LXW_NO_ERROR) {
+    return absl::UnavailableError(absl::StrCat(path, ": cannot be written: ", lxw_strerror(error)));
+  }
+  ASSIGN_OR_RETURN(const std::string bytes, ReadFile(draft, std::numeric_limits<size_t>::max()));
+  return WriteFile(path, bytes, overwrite);
+}
+
+}  // namespace fabplan
