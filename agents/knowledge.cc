@@ -1,11 +1,13 @@
 #include "agents/knowledge.h"
 
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 
+#include "common/numbers_on_wire.h"
 #include "proto/disclosure.pb.h"
 
 namespace fabplan {
@@ -48,18 +50,14 @@ class DisclosureReader {
  public:
   template <typename Shape>
   Shape Take(const char* what, const WireNumbers& wire, Shape shape, double most) {
-    if (static_cast<size_t>(wire.size()) != shape.values().size()) {
-      Refuse(absl::StrCat(what, " has ", wire.size(), " numbers, not ", shape.values().size()));
-      return shape;
-    }
-    for (double value : wire) CheckRange(what, value, most);
-    shape.values().assign(wire.begin(), wire.end());
+    Check(what, wire, shape.values().size(), most);
+    if (status_.ok()) shape.values().assign(wire.begin(), wire.end());
     return shape;
   }
 
-  void CheckRange(const char* what, double value, double most) {
-    if (value >= 0 && value <= most) return;
-    Refuse(absl::StrCat(what, " holds ", value, ", which is not from 0 to ", most));
+  template <typename Numbers>
+  void Check(const char* what, const Numbers& numbers, size_t count, double most) {
+    status_.Update(CheckNumbers(what, numbers, count, 0, most));
   }
 
   void Refuse(const std::string& cause) { status_.Update(absl::FailedPreconditionError(cause)); }
@@ -76,7 +74,7 @@ std::vector<Outlook> TakeOutlooks(const proto::Disclosure& disclosure, const Sch
   double total = 0;
   for (const proto::Disclosure::Table& table : disclosure.tables()) {
     if (!reader.status().ok()) return {};
-    reader.CheckRange("a probability", table.probability(), 1 + 1e-9);
+    reader.Check("a probability", std::array{table.probability()}, 1, 1 + 1e-9);
     outlooks.push_back({table.probability(),
                         reader.Take("a table", table.cells(), shape, kLargestDisclosed).values()});
     total += table.probability();

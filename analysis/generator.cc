@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 
+#include "common/display.h"
 #include "common/random.h"
 
 namespace fabplan {
@@ -198,9 +198,8 @@ absl::StatusOr<CaseSize> NamedSize(const std::string& name) {
   if (name == "small") return CaseSize{12, 3, 3};
   if (name == "large") return CaseSize{18, 3, 5};
   if (name == "industrial") return CaseSize{55, 5, 10};
-  return absl::InvalidArgumentError(absl::StrCat("there is no size \"",
-                                                 absl::Utf8SafeCHexEscape(name),
-                                                 "\"; choose small, large or industrial"));
+  return absl::InvalidArgumentError(
+      absl::StrCat("there is no size \"", ShowText(name), "\"; choose small, large or industrial"));
 }
 
 absl::Status CheckRecipe(const Recipe& recipe) {

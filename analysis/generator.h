@@ -21,7 +21,7 @@ struct CaseSize {
 absl::StatusOr<CaseSize> NamedSize(const std::string& name);
 
 struct Recipe {
-  CaseSize size;
+  CaseSize size = {};
   int cost_structure = 1;  // 1 to 4.
   double capacity_cv = 0.3;
   double demand_cv = 0.3;

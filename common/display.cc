@@ -65,6 +65,15 @@ std::string ShowText(const std::string& text) {
   return shown;
 }
 
+std::string EscapeMarkdown(const std::string& text) {
+  std::string escaped;
+  for (char c : ShowText(text)) {
+    if (absl::StrContains("\\|<>[]*`&", c)) escaped += '\\';
+    escaped += c;
+  }
+  return escaped;
+}
+
 std::string TextTable::ForTerminal(const std::string& indent) const {
   std::vector<size_t> widths(alignment.size());
   for (const std::vector<std::string>& row : rows) {
@@ -88,14 +97,7 @@ std::string TextTable::ForTerminal(const std::string& indent) const {
 std::string TextTable::ForMarkdown() const {
   std::string text;
   for (size_t r = 0; r < rows.size(); ++r) {
-    for (const std::string& cell : rows[r]) {
-      text += "| ";
-      for (char c : ShowText(cell)) {
-        if (absl::StrContains("\\|<>[]*`&", c)) text += '\\';
-        text += c;
-      }
-      text += ' ';
-    }
+    for (const std::string& cell : rows[r]) absl::StrAppend(&text, "| ", EscapeMarkdown(cell), " ");
     text += "|\n";
     if (r > 0) continue;
     for (char side : alignment) text += side == 'r' ? "| ---: " : "| --- ";

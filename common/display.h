@@ -18,6 +18,9 @@ std::string ShowSeconds(double seconds);
 // Valid UTF-8 with no control characters: the rest become escapes such as \x1b.
 std::string ShowText(const std::string& text);
 
+// ShowText, with whatever Markdown would take for markup escaped.
+std::string EscapeMarkdown(const std::string& text);
+
 // Rows of cells, which pass through ShowText. A row may have fewer cells than there are columns.
 struct TextTable {
   std::string alignment;  // A letter for each column: 'l' for left or 'r' for right.

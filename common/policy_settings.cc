@@ -6,12 +6,12 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 
+#include "common/display.h"
 #include "common/party.h"
 #include "common/text_proto.h"
 
@@ -147,7 +147,7 @@ absl::StatusOr<PolicyName> ParsePolicyName(const std::string& text) {
   const size_t colon = text.find(':');
   const std::string stem = text.substr(0, colon);
   if (colon == std::string::npos && FindInCatalogue(stem) != nullptr) return PolicyName{stem};
-  const std::string quoted = absl::StrCat("\"", absl::Utf8SafeCHexEscape(text), "\"");
+  const std::string quoted = absl::StrCat("\"", ShowText(text), "\"");
   PolicyName name{stem + ":K"};
   if (FindInCatalogue(name.kind) == nullptr) {
     return absl::InvalidArgumentError(

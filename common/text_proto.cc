@@ -1,19 +1,19 @@
 #include "common/text_proto.h"
 
-#include <cerrno>
-#include <cstring>
-#include <fstream>
+#include <algorithm>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "google/protobuf/io/tokenizer.h"
 #include "google/protobuf/message.h"
 #include "google/protobuf/text_format.h"
+
+#include "common/display.h"
+#include "common/files.h"
 
 namespace fabplan {
 namespace {
@@ -23,9 +23,7 @@ namespace pb = google::protobuf;
 constexpr size_t kLargestSettingsFile = 1 << 20;
 
 absl::Status SettingsFault(const std::string& text) {
-  const std::string escaped = absl::Utf8SafeCHexEscape(text);
-  return absl::InvalidArgumentError(
-      absl::StrReplaceAll(escaped, {{"\\\"", "\""}, {"\\'", "'"}, {"\\\\", "\\"}}));
+  return absl::InvalidArgumentError(ShowText(text));
 }
 
 struct FirstParseError : pb::io::ErrorCollector {
@@ -77,21 +75,30 @@ struct FieldSurvey {
 
 // The parser reports an unknown or repeated field at the token after its name, which can be on a
 // later line.
-int LineOfError(const std::string& text, const FirstParseError& error) {
-  const size_t close = error.cause.rfind('"');
-  const size_t open = close == std::string::npos ? close : error.cause.rfind('"', close - 1);
-  const bool names_field = absl::StrContains(error.cause, "no field named") ||
-                           absl::StrContains(error.cause, "multiple times");
-  if (!names_field || open == std::string::npos) return *error.line + 1;
-  const std::string name = error.cause.substr(open + 1, close - open - 1);
-  int found = *error.line;
-  size_t start = 0;
-  for (int line = 0; line <= *error.line && start < text.size(); ++line) {
-    const size_t end = std::min(text.find('\n', start), text.size());
-    if (absl::StrContains(text.substr(start, end - start), name)) found = line;
-    start = end + 1;
+int LineOfField(const std::string& text, const std::string& name, int reported) {
+  const std::vector<absl::string_view> lines = absl::StrSplit(text, '\n');
+  for (int line = std::min<int>(reported, std::ssize(lines) - 1); line >= 0; --line) {
+    if (absl::StrContains(lines[line].substr(0, lines[line].find('#')), name)) return line;
   }
-  return found + 1;
+  return reported;
+}
+
+absl::Status ParseFault(const std::string& file, const std::string& text, FirstParseError& error) {
+  const std::vector<std::string> parts = absl::StrSplit(error.cause, '"');
+  if (parts.size() == 5 && parts[2] == " has no field named ") {
+    error.line = LineOfField(text, parts[3], *error.line);
+    const pb::Descriptor* type =
+        pb::DescriptorPool::generated_pool()->FindMessageTypeByName(parts[1]);
+    error.cause = absl::StrCat("there is no field \"", parts[3], "\"");
+    for (int f = 0; type != nullptr && f < type->field_count(); ++f) {
+      absl::StrAppend(&error.cause, f == 0 ? "; choose from " : ", ", type->field(f)->name());
+    }
+  } else if (parts.size() == 3 && absl::StrContains(parts[2], "multiple times")) {
+    error.line = LineOfField(text, parts[1], *error.line);
+  } else if (absl::StartsWith(error.cause, "Expected string")) {
+    error.cause += "; put text in quotes";
+  }
+  return SettingsFault(absl::StrCat(file, ":", *error.line + 1, ": ", error.cause));
 }
 
 }  // namespace
@@ -112,16 +119,7 @@ absl::Status TextPlaces::Fault(std::string field, const std::string& cause) cons
 }
 
 absl::StatusOr<TextPlaces> ReadTextProto(const std::string& path, pb::Message& message) {
-  std::ifstream file(path, std::ios::binary);
-  std::string text(kLargestSettingsFile + 1, '\0');
-  if (file) file.read(text.data(), static_cast<std::streamsize>(text.size()));
-  if (!file.is_open() || file.bad()) {
-    return SettingsFault(absl::StrCat(path, ": cannot be read: ", std::strerror(errno)));
-  }
-  text.resize(file.gcount());
-  if (text.size() > kLargestSettingsFile) {
-    return SettingsFault(absl::StrCat(path, ": is over 1 MiB, the limit for a settings file"));
-  }
+  ASSIGN_OR_RETURN(const std::string text, ReadFile(path, kLargestSettingsFile));
   return ParseTextProto(text, path, message);
 }
 
@@ -138,9 +136,7 @@ absl::StatusOr<TextPlaces> ParseTextProto(const std::string& text, const std::st
   parser.WriteLocationsTo(&tree);
   parser.SetRecursionLimit(32);
   const bool parsed = parser.ParseFromString(body, &message);
-  if (error.line.has_value()) {
-    return SettingsFault(absl::StrCat(file, ":", LineOfError(body, error), ": ", error.cause));
-  }
+  if (error.line.has_value()) return ParseFault(file, body, error);
   if (!parsed) return SettingsFault(absl::StrCat(file, ": is not protobuf text"));
 
   FieldSurvey survey;

@@ -139,6 +139,11 @@ absl::StatusOr<double> Minimum(lp::Solver& solver, lp::Solver::Method method,
       "an LP of the simple policy has no optimum; check for extreme numbers");
 }
 
+// Zero, unless `value` is positive by more than the rounding in numbers of size `scale`.
+double AboveNoise(double value, double scale) {
+  return value > 1e-12 * std::abs(scale) ? value : 0;
+}
+
 // By complementary slackness, the optimal solutions are those that keep every column and row with
 // a price at its bound. Unlike a row on the cost, this needs no slack that x could drift into.
 void KeepOptimalSolutions(const lp::Model& model, double tolerance, lp::Solver& solver) {
@@ -185,7 +190,10 @@ absl::StatusOr<Schedule<Route>> FindBase(const Slice& slice, const OwnProblem& p
 
   Schedule<Route> base(firm.periods(), firm.routes());
   for (Period t : firm.periods()) {
-    for (Route r : firm.routes()) base(t, r) = solver.Value(problem.starts(t, r));
+    for (Route r : firm.routes()) {
+      const lp::Variable starts = problem.starts(t, r);
+      base(t, r) = AboveNoise(solver.Value(starts), problem.model.columns()[starts.index].upper);
+    }
   }
   return base;
 }
@@ -208,7 +216,7 @@ absl::Status PriceSlice(const Slice& slice, const StopRequested& stop, Deviation
     set_starts(t, r, step);
     ASSIGN_OR_RETURN(const double moved, Minimum(solver, lp::Solver::Method::kDual, stop));
     set_starts(t, r, 0);
-    return std::max(0.0, (moved - at_base) / std::abs(step));
+    return AboveNoise(moved - at_base, at_base) / std::abs(step);
   };
   for (Period t : base.periods()) {
     for (Route r : base.indices()) {

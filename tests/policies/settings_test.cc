@@ -1,0 +1,133 @@
+#include <filesystem>
+#include <fstream>
+
+#include "gmock/gmock.h"
+
+#include "common/party.h"
+#include "common/policy_settings.h"
+#include "common/text_proto.h"
+#include "tests/support/paths.h"
+#include "tests/support/status.h"
+
+namespace fabplan {
+namespace {
+
+using test::Must;
+using testing::HasSubstr;
+
+absl::StatusOr<proto::PolicySettings> LoadText(const std::string& text,
+                                               std::optional<double> alpha = {}) {
+  const test::ScratchFolder scratch;
+  std::ofstream(scratch / "mine.txtpb") << text;
+  return LoadPolicySettings(scratch / "mine.txtpb", alpha);
+}
+
+std::string RefusalOf(const absl::StatusOr<proto::PolicySettings>& settings) {
+  EXPECT_TRUE(absl::IsInvalidArgument(settings.status())) << settings.status();
+  return std::string(settings.status().message());
+}
+
+TEST(PolicySettings, ANameAppliesToBothManagers) {
+  const proto::PolicySettings settings = Must(LoadPolicySettings("buckets:03"));
+  EXPECT_EQ(settings.manufacturing().policy(), "buckets:3");
+  EXPECT_EQ(settings.product().policy(), "buckets:3");
+  EXPECT_EQ(settings.alpha(), 0.5);
+  EXPECT_EQ(PolicyLabel(settings), "buckets:3");
+  EXPECT_OK(CheckPolicySettings(settings));
+}
+
+TEST(PolicySettings, RefusesBadNames) {
+  EXPECT_THAT(RefusalOf(LoadPolicySettings("parshal")), HasSubstr("choose none, simple"));
+  EXPECT_THAT(RefusalOf(LoadPolicySettings("full:2")), HasSubstr("no policy \"full:2\""));
+  EXPECT_THAT(RefusalOf(LoadPolicySettings("a\x1b")), HasSubstr("\"a\\x1b\""));
+  for (const char* name : {"buckets", "buckets:0", "buckets:-1", "buckets:2.5", "buckets:K"}) {
+    EXPECT_THAT(RefusalOf(LoadPolicySettings(name)), HasSubstr("whole number"));
+  }
+  EXPECT_THAT(RefusalOf(LoadPolicySettings("absent.txtpb")), HasSubstr("absent.txtpb"));
+  EXPECT_THAT(RefusalOf(LoadPolicySettings("full", 1.5)), HasSubstr("alpha is 1.5"));
+}
+
+TEST(PolicySettings, AFileCanTreatTheManagersApart) {
+  const std::string text = "\xEF\xBB\xBFpolicy: 'full'\r\nalpha: 0\r\nproduct { policy: 'none' }";
+  const proto::PolicySettings settings = Must(LoadText(text));
+  EXPECT_EQ(PolicyLabel(settings), "manufacturing=full product=none");
+  EXPECT_EQ(settings.alpha(), 0);
+  EXPECT_EQ(Must(LoadText(text, 0.75)).alpha(), 0.75);
+}
+
+TEST(PolicySettings, EqualMeaningsSerialiseAlike) {
+  EXPECT_EQ(Must(LoadText("format: 1 policy: 'partial' product { misreport { cost_factor: 1 } }"))
+                .SerializeAsString(),
+            Must(LoadPolicySettings("partial")).SerializeAsString());
+}
+
+TEST(PolicySettings, AMistakeGetsItsLineAndCause) {
+  const std::pair<const char*, const char*> mistakes[] = {
+      {"policy: 'full'\n\nalfa: 1", "mine.txtpb:3: there is no field \"alfa\"; choose from format"},
+      {"policy: 'full'\nproduct {\n  polcy\n\n: 'x' }",
+       "mine.txtpb:3: there is no field \"polcy\""},
+      {"policy: 'full'\nalpha: 2", "mine.txtpb:2: alpha is 2"},
+      {"policy: 'full'\nalpha: nan", "mine.txtpb:2: alpha is nan"},
+      {"\npolicy: full", "mine.txtpb:2: Expected string"},
+      {"\npolicy: 'ful'", "mine.txtpb:2: there is no policy \"ful\""},
+      {"policy: 'full'\nproduct {\n policy: 'x' }", "mine.txtpb:3: there is no policy \"x\""},
+      {"product { policy: 'full' }", "manufacturing has no policy"},
+      {"policy: 'full'\nproduct { misreport {\n table_noise: 3 } }", ":3: table_noise is 3"},
+      {"policy: 'full'\nproduct { misreport {\n cost_factor: -1 } }", ":3: cost_factor is -1"},
+      {"policy: 'none'\nproduct { misreport { table_factor: 2 } }",
+       ":2: product discloses nothing"},
+      {"policy: 'full'\nname: 'caf\xE9'", "mine.txtpb:2: name is not UTF-8"},
+      {"format: 2 policy: 'full'", "mine.txtpb:1: format 2 is newer"}};
+  for (const auto& [text, message] : mistakes) {
+    EXPECT_THAT(RefusalOf(LoadText(text)), HasSubstr(message));
+  }
+}
+
+TEST(PolicySettings, UncheckedSettingsFromTheWireAreRefused) {
+  proto::PolicySettings settings = Must(LoadPolicySettings("full"));
+  settings.clear_alpha();
+  EXPECT_FALSE(CheckPolicySettings(settings).ok());
+  EXPECT_FALSE(CheckPolicySettings(proto::PolicySettings()).ok());
+}
+
+TEST(PolicySettings, TheShippedFilesLoad) {
+  int files = 0;
+  for (const auto& file :
+       std::filesystem::directory_iterator(test::SourcePath("configs/policies"))) {
+    EXPECT_EQ(PolicyLabel(Must(LoadPolicySettings(file.path()))), file.path().stem());
+    ++files;
+  }
+  EXPECT_GE(files, 3);
+}
+
+TEST(DisclosureCap, AllowsOnlyWhatRevealsNoMore) {
+  const auto allowed_under = [](const std::string& cap) {
+    std::string names;
+    for (const char* name : {"none", "simple", "expected", "partial", "buckets:1", "extremes",
+                             "buckets:2", "buckets:3", "full"}) {
+      const absl::Status status = CheckAgainstCap(Must(LoadPolicySettings(name)), kProduct, cap);
+      EXPECT_TRUE(status.ok() || absl::IsPermissionDenied(status));
+      if (status.ok()) names += std::string(names.empty() ? "" : " ") + name;
+    }
+    return names;
+  };
+  const std::string means = "none simple expected partial buckets:1";
+  EXPECT_EQ(allowed_under("none"), "none");
+  EXPECT_EQ(allowed_under("simple"), "none simple");
+  EXPECT_EQ(allowed_under("partial"), means);
+  EXPECT_EQ(allowed_under("extremes"), means + " extremes");
+  EXPECT_EQ(allowed_under("buckets:2"), means + " buckets:2");
+  EXPECT_EQ(allowed_under("full"), means + " extremes buckets:2 buckets:3 full");
+  EXPECT_EQ(allowed_under(""), allowed_under("full"));
+}
+
+TEST(DisclosureCap, BindsOnlyWhatThatManagerIsAsked) {
+  const proto::PolicySettings settings =
+      Must(LoadText("policy: 'none' product { policy: 'full' }"));
+  EXPECT_OK(CheckAgainstCap(settings, kManufacturing, "none"));
+  EXPECT_THAT(CheckAgainstCap(settings, kProduct, "partial").ToString(),
+              HasSubstr("product refuses the policy full"));
+}
+
+}  // namespace
+}  // namespace fabplan
