@@ -1,0 +1,56 @@
+// Charts as SVG, for a file or for a page. Every label is escaped, so it may be a user's text.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace fabplan::charts {
+
+// A value, with a whisker of `half_width` on either side.
+struct Measure {
+  double value = 0;
+  double half_width = 0;
+};
+
+struct BarChart {
+  struct Series {
+    std::string name;
+    int colour = 0;                            // A position in the palette.
+    std::vector<std::optional<Measure>> bars;  // One for each category.
+  };
+
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  std::vector<std::string> categories;
+  std::vector<Series> series;
+};
+
+struct PointChart {
+  struct Point {
+    std::string name;
+    int colour = 0;
+    double x = 0;
+    Measure y;
+    bool joined = false;  // One line runs through all points so marked, from left to right.
+  };
+
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  std::vector<Point> points;
+};
+
+struct Panel {
+  double height = 0;
+  std::string elements;
+};
+
+Panel Draw(const BarChart& chart);
+Panel Draw(const PointChart& chart);
+
+// One <svg> element with the panels one above another.
+std::string ToSvg(const std::vector<Panel>& panels);
+
+}  // namespace fabplan::charts

@@ -1,0 +1,187 @@
+#include "analysis/experiment/runner.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "absl/cleanup/cleanup.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+
+#include "analysis/batch.h"
+#include "analysis/experiment/presentation.h"
+#include "analysis/experiment/summary.h"
+#include "common/display.h"
+#include "common/files.h"
+#include "common/json.h"
+#include "common/net/address.h"
+#include "headquarters/result_file.h"
+
+namespace fabplan::experiment {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kRecordFormat = 1;
+constexpr size_t kLargestRecord = 1 << 20;
+
+std::string RecordFolder(const std::string& out) { return out + "/runs"; }
+
+std::string RecordPath(const std::string& out, const Run& run) {
+  return absl::StrCat(RecordFolder(out), "/", run.id, ".json");
+}
+
+// Empty if the record is missing or damaged, so that the run is done again.
+std::optional<proto::Trial> ReadRecord(const std::string& path) {
+  const absl::StatusOr<std::string> json = ReadFile(path, kLargestRecord);
+  proto::RunRecord record;
+  if (!json.ok() || !FromJson(*json, record) || record.trial().status().empty())
+    return std::nullopt;
+  return record.trial();
+}
+
+Outcomes ReadRecords(const Design& design, const std::string& out) {
+  Outcomes outcomes;
+  for (const Run& run : design.runs) outcomes.push_back(ReadRecord(RecordPath(out, run)));
+  return outcomes;
+}
+
+// Settings may grow, by more seeds or policies, but a folder never mixes two experiments.
+absl::Status ClaimFolder(const Design& design, const std::string& out) {
+  std::error_code error;
+  // In this order, since another shard may make the folder between the two questions.
+  const absl::Status vacant = CheckVacant(out);
+  if (!vacant.ok() && !fs::is_directory(RecordFolder(out), error)) return vacant;
+  fs::create_directories(RecordFolder(out), error);
+  if (error) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(ShowText(out), ": cannot make the folder: ", error.message()));
+  }
+  std::set<std::string> planned;
+  for (const Run& run : design.runs) planned.insert(run.id + ".json");
+  for (const fs::directory_entry& entry : fs::directory_iterator(RecordFolder(out), error)) {
+    const std::string name = entry.path().filename();
+    if (name.starts_with(".") || planned.contains(name)) continue;
+    const std::optional<proto::Trial> trial = ReadRecord(entry.path());
+    if (trial && trial->status() == kFailed) continue;  // Such as on a case that is mended since.
+    return absl::InvalidArgumentError(absl::StrCat(
+        ShowText(out), " holds runs that these settings do not ask for, such as runs/",
+        ShowText(name), "; a case, policy or gap has changed or gone, so choose another folder"));
+  }
+  return absl::OkStatus();
+}
+
+// Dealt like cards with a shift for each case, so that no shard gets all of the slowest policy.
+bool InShard(const Run& run, const Shard& shard) {
+  return (run.instance + run.contender) % shard.count == shard.index;
+}
+
+absl::StatusOr<proto::Trial> Attempt(const Design& design, const Run& run,
+                                     const Execution& execution, const StopRequested& stop) {
+  const Source& source = design.sources[run.source];
+  RETURN_IF_ERROR(source.fault);
+  ASSIGN_OR_RETURN(const PrivateFolder scratch, PrivateFolder::Create());
+  LocalRun local{source.path, design.limits, execution.threads, true, execution.bin_folder};
+  local.settings.out = scratch.path() + "/result";
+  if (source.given != nullptr) return RunTrial(*source.given, design.ContenderOf(run), local, stop);
+
+  Recipe recipe = *source.recipe;
+  recipe.seed = *run.seed;
+  ASSIGN_OR_RETURN(const Case whole, Generate(recipe));
+  local.case_path = scratch.path() + "/case";
+  RETURN_IF_ERROR(WriteCase(whole, local.case_path));
+  return RunTrial(whole, design.ContenderOf(run), local, stop);
+}
+
+absl::Status RunPending(const Design& design, const Execution& execution,
+                        const StopRequested& stop) {
+  const Outcomes before = ReadRecords(design, execution.out);
+  std::vector<size_t> pending;
+  for (size_t r = 0; r < design.runs.size(); ++r) {
+    const bool proven = before[r] && before[r]->status() == kOptimal;
+    if (!proven && InShard(design.runs[r], execution.shard)) pending.push_back(r);
+  }
+  const Batch batch{"runs", static_cast<int>(pending.size()), execution.jobs, execution.quiet};
+  return RunBatch(batch, [&](int k) -> absl::Status {
+    const Run& run = design.runs[pending[k]];
+    const absl::StatusOr<proto::Trial> trial = Attempt(design, run, execution, stop);
+    if (absl::IsCancelled(trial.status())) return trial.status();
+    proto::RunRecord record;
+    record.set_format(kRecordFormat);
+    *record.mutable_trial() =
+        trial.ok() ? *trial : FailedTrial(design.contenders[run.contender], trial.status());
+    return WriteFile(RecordPath(execution.out, run), ToJson(record), Overwrite::kReplace);
+  });
+}
+
+void CountShard(const Design& design, const Outcomes& outcomes, const Shard& shard,
+                Progress& progress) {
+  for (size_t r = 0; r < outcomes.size(); ++r) {
+    if (!InShard(design.runs[r], shard)) continue;
+    if (!outcomes[r]) {
+      ++progress.missing;
+    } else if (outcomes[r]->status() == kFailed) {
+      if (++progress.failed == 1) progress.first_error = ShowText(outcomes[r]->error());
+    } else if (outcomes[r]->status() != kOptimal) {
+      ++progress.unproven;
+    }
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<Shard> ParseShard(const std::string& text) {
+  const std::pair<std::string, std::string> parts = absl::StrSplit(text, absl::MaxSplits('/', 1));
+  Shard shard;
+  if (!absl::SimpleAtoi(parts.first, &shard.index) ||
+      !absl::SimpleAtoi(parts.second, &shard.count) || shard.count < 1 || shard.index < 0 ||
+      shard.index > shard.count) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "--shard is \"", ShowText(text), "\"; give I/N with I from 0 to N - 1 or from 1 to N"));
+  }
+  shard.index %= shard.count;
+  return shard;
+}
+
+absl::StatusOr<Progress> RunExperiment(const Design& design, const Execution& execution,
+                                       const StopRequested& stop) {
+  RETURN_IF_ERROR(ClaimFolder(design, execution.out));
+  if (!execution.summarise_only) {
+    const absl::Status ran = RunPending(design, execution, stop);
+    if (!ran.ok() && !absl::IsCancelled(ran)) return ran;
+  }
+
+  // Shards take turns, so that the last to write has read every record. Where the file system has
+  // no locks, --summary-only writes it all again.
+  const int lock =
+      open((RecordFolder(execution.out) + "/.lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  const absl::Cleanup unlock = [lock] { close(lock); };
+  flock(lock, LOCK_EX);
+
+  Outcomes outcomes = ReadRecords(design, execution.out);
+  MeasureLosses(design, outcomes);
+  Progress progress;
+  progress.summary = Summarise(design, outcomes);
+  CountShard(design, outcomes, execution.shard, progress);
+
+  std::vector<std::pair<std::string, std::string>> files = {
+      {"runs.csv", ToCsv(RunsTable(design, outcomes))},
+      {"summary.csv", ToCsv(SummaryTable(progress.summary))},
+      {"summary.md", SummaryPage(progress.summary)},
+      {kSummaryFile, ToJson(progress.summary)}};
+  for (const Figure& figure : Figures(progress.summary))
+    files.emplace_back(figure.file, figure.svg);
+  for (const auto& [name, contents] : files) {
+    RETURN_IF_ERROR(
+        WriteFile(absl::StrCat(execution.out, "/", name), contents, Overwrite::kReplace));
+  }
+  return progress;
+}
+
+}  // namespace fabplan::experiment

@@ -1,0 +1,50 @@
+// Runs an experiment into a folder. Each run's record is a file of its own, written whole, so an
+// interruption loses only the runs in progress and shards can share the folder.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "analysis/experiment/design.h"
+#include "common/status.h"
+#include "common/stop.h"
+#include "proto/experiment.pb.h"
+
+namespace fabplan::experiment {
+
+inline constexpr char kSummaryFile[] = "summary.json";
+
+struct Shard {
+  int index = 0;  // From 0.
+  int count = 1;
+};
+
+// "I/N". Shard N is shard 0, so an array may count from 0 or from 1.
+absl::StatusOr<Shard> ParseShard(const std::string& text);
+
+struct Execution {
+  std::string out;
+  int jobs = 1;
+  int threads = 1;  // For each manager.
+  Shard shard;
+  bool summarise_only = false;
+  bool quiet = false;
+  std::string bin_folder;  // As in LocalRun.
+};
+
+struct Progress {
+  proto::ExperimentSummary summary;  // Of every record in the folder.
+
+  // Of this shard alone.
+  int failed = 0;
+  int unproven = 0;
+  int missing = 0;
+  std::string first_error;
+};
+
+// Does the shard's runs that the folder lacks a proven result for, then writes the tables and
+// figures for every record there. InvalidArgument if the folder holds anything else.
+absl::StatusOr<Progress> RunExperiment(const Design& design, const Execution& execution,
+                                       const StopRequested& stop = {});
+
+}  // namespace fabplan::experiment

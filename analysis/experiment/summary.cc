@@ -1,0 +1,205 @@
+#include "analysis/experiment/summary.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "absl/strings/str_cat.h"
+
+#include "headquarters/result_file.h"
+
+namespace fabplan::experiment {
+namespace {
+
+using Summary = proto::ExperimentSummary;
+using RunList = std::vector<size_t>;  // Positions in the design, of runs that have been done.
+
+constexpr int kSummaryFormat = 1;
+
+// The 97.5% quantile of Student's t. Past the table, its expansion about the normal quantile is
+// right to three decimals.
+double StudentQuantile(int degrees) {
+  constexpr double kFew[] = {12.7062, 4.3027, 3.1824, 2.7764, 2.5706, 2.4469, 2.3646, 2.3060};
+  if (degrees <= std::ssize(kFew)) return kFew[degrees - 1];
+  return 1.959964 + (2.372272 + (2.822499 + 2.555850 / degrees) / degrees) / degrees;
+}
+
+double Average(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+bool HasPlan(const std::optional<proto::Trial>& trial) {
+  return trial && trial->status() != kFailed;
+}
+
+// By instance.
+std::map<int, const proto::Trial*> FullTrials(const Design& design, const Outcomes& outcomes) {
+  std::map<int, const proto::Trial*> full;
+  for (size_t r = 0; r < outcomes.size(); ++r) {
+    const Run& run = design.runs[r];
+    if (design.contenders[run.contender].IsFull() && HasPlan(outcomes[r])) {
+      full.try_emplace(run.instance, &*outcomes[r]);
+    }
+  }
+  return full;
+}
+
+class Summariser {
+ public:
+  Summariser(const Design& design, const Outcomes& outcomes)
+      : design_(design), outcomes_(outcomes), full_(FullTrials(design, outcomes)) {}
+
+  void FillCell(const Source& source, const RunList& runs, Summary::Cell& cell) const {
+    cell.set_name(source.cell);
+    if (source.published) *cell.mutable_published() = *source.published;
+    for (const auto& [contender, own] : ByContender(runs)) {
+      const Summary::Policy& policy = *cell.add_policies() = Describe(contender, own);
+      if (design_.contenders[contender].IsFull() && policy.runs() > 0 && !cell.has_optimum()) {
+        *cell.mutable_optimum() = policy;
+      }
+    }
+  }
+
+  void FillGroup(const RunList& runs, Summary::Group& group) const {
+    std::set<int> contenders;
+    std::map<int, std::set<int>> planned_by;  // For each instance.
+    for (size_t r : runs) {
+      if (!HasPlan(outcomes_[r])) continue;
+      contenders.insert(design_.runs[r].contender);
+      planned_by[design_.runs[r].instance].insert(design_.runs[r].contender);
+    }
+    RunList shared = runs;
+    std::erase_if(shared,
+                  [&](size_t r) { return planned_by[design_.runs[r].instance] != contenders; });
+    for (const auto& [contender, own] : ByContender(shared)) {
+      *group.add_policies() = Describe(contender, own);
+    }
+  }
+
+ private:
+  std::map<int, RunList> ByContender(const RunList& runs) const {
+    std::map<int, RunList> lists;
+    for (size_t r : runs) lists[design_.runs[r].contender].push_back(r);
+    return lists;
+  }
+
+  template <typename Number>
+  Summary::Estimate Estimate(const RunList& runs, Number (proto::Trial::*field)() const) const {
+    std::map<std::optional<std::uint64_t>, std::vector<double>> by_seed;
+    for (size_t r : runs) by_seed[design_.runs[r].seed].push_back((*outcomes_[r].*field)());
+    std::vector<double> observations;
+    for (const auto& [seed, values] : by_seed) observations.push_back(Average(values));
+    return EstimateMean(observations);
+  }
+
+  Summary::Policy Describe(int contender, RunList runs) const {
+    using proto::Trial;
+    Summary::Policy policy;
+    policy.set_policy(design_.contenders[contender].label);
+    policy.set_failed(std::erase_if(runs, [this](size_t r) { return !HasPlan(outcomes_[r]); }));
+    policy.set_runs(runs.size());
+    if (runs.empty()) return policy;
+    policy.set_unproven(std::ranges::count_if(
+        runs, [this](size_t r) { return outcomes_[r]->status() != kOptimal; }));
+    *policy.mutable_true_cost() = Estimate(runs, &Trial::true_cost);
+    *policy.mutable_t_a() = Estimate(runs, &Trial::t_a);
+    *policy.mutable_t_e() = Estimate(runs, &Trial::t_e);
+    *policy.mutable_numbers_disclosed() = Estimate(runs, &Trial::numbers_disclosed);
+    *policy.mutable_rounds() = Estimate(runs, &Trial::rounds);
+    *policy.mutable_seconds() = Estimate(runs, &Trial::seconds);
+
+    std::erase_if(runs, [this](size_t r) { return !outcomes_[r]->has_loss(); });
+    if (runs.empty()) return policy;
+    *policy.mutable_loss() = Estimate(runs, &Trial::loss);
+    double own_seconds = 0;
+    double full_seconds = 0;
+    for (size_t r : runs) {
+      own_seconds += outcomes_[r]->seconds();
+      full_seconds += full_.at(design_.runs[r].instance)->seconds();
+    }
+    if (full_seconds > 0) policy.set_relative_time(own_seconds / full_seconds);
+    return policy;
+  }
+
+  const Design& design_;
+  const Outcomes& outcomes_;
+  const std::map<int, const proto::Trial*> full_;
+};
+
+}  // namespace
+
+void MeasureLosses(const Design& design, Outcomes& outcomes) {
+  const std::map<int, const proto::Trial*> full = FullTrials(design, outcomes);
+  for (size_t r = 0; r < outcomes.size(); ++r) {
+    if (!outcomes[r]) continue;
+    outcomes[r]->clear_loss();
+    const auto baseline = full.find(design.runs[r].instance);
+    if (baseline != full.end()) MeasureLoss(*baseline->second, *outcomes[r]);
+  }
+}
+
+Table RunsTable(const Design& design, const Outcomes& outcomes) {
+  Table table{"runs", {"case", "cost_structure", "capacity_cv", "demand_cv", "seed"}, {}};
+  for (const std::string& column : TrialColumns()) table.columns.push_back(column);
+  for (size_t r = 0; r < outcomes.size(); ++r) {
+    if (!outcomes[r]) continue;
+    const Run& run = design.runs[r];
+    const Source& source = design.sources[run.source];
+    const bool generated = source.recipe.has_value();
+    const Recipe recipe = source.recipe.value_or(Recipe());
+    std::vector<Cell> row = {source.group, CellIf(generated, recipe.cost_structure),
+                             CellIf(generated, recipe.capacity_cv),
+                             CellIf(generated, recipe.demand_cv),
+                             run.seed ? absl::StrCat(*run.seed) : ""};
+    for (const Cell& cell : TrialCells(*outcomes[r])) row.push_back(cell);
+    table.rows.push_back(std::move(row));
+  }
+  return table;
+}
+
+Summary::Estimate EstimateMean(const std::vector<double>& observations) {
+  const int count = static_cast<int>(observations.size());
+  Summary::Estimate estimate;
+  estimate.set_observations(count);
+  estimate.set_mean(Average(observations));
+  if (count == 1) return estimate;
+  double squares = 0;
+  for (double value : observations) squares += std::pow(value - estimate.mean(), 2);
+  estimate.set_half_width(StudentQuantile(count - 1) * std::sqrt(squares / (count - 1) / count));
+  return estimate;
+}
+
+Summary Summarise(const Design& design, const Outcomes& outcomes) {
+  Summary summary;
+  summary.set_format(kSummaryFormat);
+  summary.set_planned(design.runs.size());
+  summary.set_gap(design.limits.gap.value_or(kDefaultGap));
+  std::vector<RunList> of_source(design.sources.size());
+  for (size_t r = 0; r < outcomes.size(); ++r) {
+    if (!outcomes[r]) continue;
+    of_source[design.runs[r].source].push_back(r);
+    if (!HasPlan(outcomes[r])) {
+      summary.set_failed(summary.failed() + 1);
+      continue;
+    }
+    summary.set_finished(summary.finished() + 1);
+    if (outcomes[r]->status() != kOptimal) summary.set_unproven(summary.unproven() + 1);
+  }
+
+  const Summariser summariser(design, outcomes);
+  std::map<std::string, std::pair<Summary::Group*, RunList>> groups;
+  for (size_t s = 0; s < design.sources.size(); ++s) {
+    if (of_source[s].empty()) continue;
+    auto& [group, runs] = groups[design.sources[s].group];
+    if (group == nullptr) group = summary.add_groups();
+    group->set_name(design.sources[s].group);
+    summariser.FillCell(design.sources[s], of_source[s], *group->add_cells());
+    runs.insert(runs.end(), of_source[s].begin(), of_source[s].end());
+  }
+  for (auto& [name, entry] : groups) summariser.FillGroup(entry.second, *entry.first);
+  return summary;
+}
+
+}  // namespace fabplan::experiment

@@ -1,0 +1,152 @@
+// evaluate, export and generate: tools that need no negotiation.
+#include <iostream>
+#include <memory>
+
+#include "absl/strings/str_cat.h"
+
+#include "analysis/evaluation.h"
+#include "analysis/generator.h"
+#include "analysis/mps.h"
+#include "cli/commands.h"
+#include "cli/read_case.h"
+#include "common/display.h"
+#include "common/files.h"
+#include "common/json.h"
+#include "common/plan_tables.h"
+#include "common/policy_settings.h"
+#include "headquarters/run_settings.h"
+
+namespace fabplan {
+namespace {
+
+struct EvaluateFlags {
+  std::string case_path;
+  std::string plan_path;
+  bool json = false;
+};
+
+absl::StatusOr<Exit> RunEvaluate(const EvaluateFlags& flags) {
+  ASSIGN_OR_RETURN(const Case whole, ReadCaseAloud(flags.case_path));
+  Notes notes;
+  ASSIGN_OR_RETURN(const Plan plan, ReadPlan(flags.plan_path, whole.firm, &notes));
+  PrintNotes(notes);
+  const absl::StatusOr<proto::Evaluation> evaluation = Evaluate(whole, plan);
+  if (!evaluation.ok()) {
+    return absl::Status(
+        evaluation.status().code(),
+        ShowText(absl::StrCat(flags.plan_path, ": ", evaluation.status().message())));
+  }
+  std::cout << (flags.json ? ToJson(*evaluation) : DescribeEvaluation(*evaluation));
+  return Exit::kDone;
+}
+
+Command EvaluateCommand() {
+  const auto flags = std::make_shared<EvaluateFlags>();
+  return {"evaluate",
+          "Give a plan's true cost, over every pair of scenarios",
+          "fabplan evaluate configs/cases/small result/plan",
+          {{"CASE", "", "The whole case: a folder or a workbook", &flags->case_path, true},
+           {"PLAN_DIR", "", "The plan's folder or workbook, or a run's folder", &flags->plan_path,
+            true},
+           {"--json", "", "Print JSON, with the cost in each pair", &flags->json}},
+          [flags] { return RunEvaluate(*flags); }};
+}
+
+struct ExportFlags {
+  std::string case_path;
+  std::string policy = kDefaultPolicy;
+  std::optional<double> alpha;
+  std::string out;
+  bool force = false;
+};
+
+absl::StatusOr<Exit> RunExport(const ExportFlags& flags) {
+  ASSIGN_OR_RETURN(const proto::PolicySettings settings,
+                   LoadPolicySettings(flags.policy, flags.alpha));
+  ASSIGN_OR_RETURN(const Case whole, ReadCaseAloud(flags.case_path));
+  ASSIGN_OR_RETURN(const Export model, ExportModel(whole, settings));
+  RETURN_IF_ERROR(
+      WriteFile(flags.out, model.mps, flags.force ? Overwrite::kReplace : Overwrite::kRefuse));
+  std::cout << "Wrote " << ShowText(flags.out) << ": " << ShowAmount(model.rows) << " rows and "
+            << ShowAmount(model.columns) << " columns, " << model.binaries << " of them binary\n";
+  return Exit::kDone;
+}
+
+Command ExportCommand() {
+  const auto flags = std::make_shared<ExportFlags>();
+  return {"export",
+          "Write the undecomposed model as MPS, for any solver",
+          "fabplan export configs/cases/small --policy partial --out small.mps",
+          {{"CASE", "", "The whole case: a folder or a workbook", &flags->case_path, true},
+           {"--out", "FILE", "The file to write, in free MPS format", &flags->out, true},
+           {"--policy", "P",
+            absl::StrCat(PolicyNames(), ", or a policy file (default ", kDefaultPolicy, ")"),
+            &flags->policy},
+           {"--alpha", "A", "The weight of manufacturing's view, from 0 to 1 (default 0.5)",
+            &flags->alpha},
+           {"--force", "", "Replace FILE if it exists", &flags->force}},
+          [flags] { return RunExport(*flags); }};
+}
+
+struct GenerateFlags {
+  std::string size = "small";
+  Recipe recipe;
+  std::optional<int> technologies;
+  std::optional<int> facilities;
+  std::optional<int> periods;
+  std::optional<int> scenarios;
+  std::optional<int> capacity_scenarios;
+  std::optional<int> demand_scenarios;
+  std::string out;
+};
+
+absl::StatusOr<Exit> RunGenerate(const GenerateFlags& flags) {
+  Recipe recipe = flags.recipe;
+  CaseSize& size = recipe.size;
+  ASSIGN_OR_RETURN(size, NamedSize(flags.size));
+  size.technologies = flags.technologies.value_or(size.technologies);
+  size.facilities = flags.facilities.value_or(size.facilities);
+  size.periods = flags.periods.value_or(size.periods);
+  size.capacity_scenarios =
+      flags.capacity_scenarios.value_or(flags.scenarios.value_or(size.capacity_scenarios));
+  size.demand_scenarios =
+      flags.demand_scenarios.value_or(flags.scenarios.value_or(size.demand_scenarios));
+  ASSIGN_OR_RETURN(const Case whole, Generate(recipe));
+  RETURN_IF_ERROR(WriteCase(whole, flags.out));
+  std::cout << "Wrote " << ShowText(flags.out) << ": " << size.technologies << " technologies, "
+            << size.facilities << " facilities, " << size.periods << " periods, "
+            << size.capacity_scenarios << " x " << size.demand_scenarios << " scenarios\n";
+  return Exit::kDone;
+}
+
+Command GenerateCommand() {
+  const auto flags = std::make_shared<GenerateFlags>();
+  Recipe& recipe = flags->recipe;
+  return {"generate",
+          "Draw a random case, as the paper does",
+          "fabplan generate --size large --cost-structure 2 --demand-cv 0.1 --seed 7 --out my-case",
+          {{"--out", "DIR", "A new folder, or a workbook if it ends in .xlsx", &flags->out, true},
+           {"--size", "SIZE", "small, large or industrial (default small)", &flags->size},
+           {"--cost-structure", "1..4",
+            "Buying wafers is dear in 1 and 3; expansions and certificates in 3 and 4 (default 1)",
+            &recipe.cost_structure},
+           {"--capacity-cv", "C", "Capacity's coefficient of variation, from 0 to 1 (default 0.3)",
+            &recipe.capacity_cv},
+           {"--demand-cv", "D", "Demand's coefficient of variation, from 0 to 1 (default 0.3)",
+            &recipe.demand_cv},
+           {"--seed", "N", "Gives the same files on every machine (default 1)", &recipe.seed},
+           {"--technologies", "N", "In place of the size's count", &flags->technologies},
+           {"--facilities", "N", "In place of the size's count", &flags->facilities},
+           {"--periods", "N", "In place of the size's count", &flags->periods},
+           {"--scenarios", "N", "For each manager (default 6)", &flags->scenarios},
+           {"--capacity-scenarios", "N", "For manufacturing alone", &flags->capacity_scenarios},
+           {"--demand-scenarios", "N", "For product alone", &flags->demand_scenarios}},
+          [flags] { return RunGenerate(*flags); }};
+}
+
+const RegisterCommand kEvaluate(100, EvaluateCommand);
+const RegisterCommand kExport(102, ExportCommand);
+const RegisterCommand kGenerate(103, GenerateCommand);
+
+}  // namespace
+}  // namespace fabplan

@@ -1,0 +1,108 @@
+#include "analysis/generator.h"
+
+#include <cmath>
+
+#include "gmock/gmock.h"
+
+#include "agents/knowledge.h"
+#include "tests/support/paths.h"
+#include "tests/support/process.h"
+#include "tests/support/status.h"
+
+namespace fabplan {
+namespace {
+
+using test::Must;
+
+auto AllWithin(double low, double high) {
+  return testing::Each(testing::AllOf(testing::Ge(low), testing::Le(high)));
+}
+
+TEST(Generator, HasThePapersCountsOfBinaries) {
+  // The paper has a binary for each expansion, and for each uncertified route in each period.
+  for (const auto& [size, binaries] : {std::pair("small", 21), std::pair("large", 50)}) {
+    const Case whole = Must(Generate({Must(NamedSize(size))}));
+    EXPECT_EQ(whole.options.expansions.size() +
+                  whole.options.certifications.size() * whole.firm.periods().size(),
+              binaries);
+  }
+}
+
+TEST(Generator, DrawsFromThePapersRanges) {
+  for (int structure = 1; structure <= 4; ++structure) {
+    const Case whole = Must(Generate({{55, 5, 10}, structure}));
+    const double fixed = structure <= 2 ? 30000 : 70000;
+    const double outsourcing = structure % 2 == 1 ? 400 : 200;
+    const double in_house = 600 - outsourcing;
+    EXPECT_THAT(whole.product.terms.outsourcing_cost.values(),
+                AllWithin(outsourcing, outsourcing + 100));
+    EXPECT_THAT(whole.product.terms.inventory_cost.values(), AllWithin(in_house, in_house + 100));
+    EXPECT_THAT(whole.firm.decrease_cost.values(), AllWithin(in_house, in_house + 100));
+    EXPECT_THAT(whole.manufacturing.terms.max_share.values(), AllWithin(0.3, 0.7));
+    for (const CertificationOption& option : whole.options.certifications) {
+      EXPECT_NEAR(option.cost, fixed + 5000, 5000);
+      EXPECT_NEAR(whole.product.terms.share[option.route], 0.6, 0.2);
+    }
+    EXPECT_NEAR(Mean(KnowledgeOf(whole.product).outlooks).Total() /
+                    Mean(KnowledgeOf(whole.manufacturing).outlooks).Total(),
+                1.1, 0.08);
+  }
+}
+
+TEST(Generator, CutsANormalDistributionIntoLevels) {
+  const Case whole = Must(Generate({.demand_cv = 0.2}));
+  const std::vector<Outlook> demands = KnowledgeOf(whole.product).outlooks;
+  const auto below = [](double z) { return std::erf(z / std::sqrt(2)) / 2; };
+  for (int s = 0; s < 6; ++s) {
+    EXPECT_NEAR(demands[s].probability, (below(s - 2) - below(s - 3)) / (2 * below(3)), 1e-14);
+    EXPECT_NEAR(demands[s].Total() / Mean(demands).Total(), 1 + 0.2 * (s - 2.5), 1e-6);
+  }
+  EXPECT_EQ(Must(Generate({.demand_cv = 1})).product.scenarios[0].table.values()[0], 0);
+}
+
+// Users cite a seed in place of a case, so these draws must never change.
+TEST(Generator, ASeedKeepsItsDraws) {
+  const Case whole = Must(Generate({.seed = 7}));
+  EXPECT_EQ(whole.firm.route[Route(0)].production_cost, 60.786);
+  EXPECT_EQ(whole.product.scenarios[5].table.values().back(), 896.6076);
+  EXPECT_EQ(whole.product.scenarios[0].probability, 0.021458166590234248);
+  EXPECT_EQ(whole.options.certifications.back().cost, 33151.2505);
+  EXPECT_NE(Must(Generate({.seed = 8})).firm, whole.firm);
+}
+
+TEST(GenerateCommand, WritesACaseThatReadsBack) {
+  const test::ScratchFolder scratch;
+  const std::vector<std::string> command = {"fabplan",
+                                            "generate",
+                                            "--size",
+                                            "large",
+                                            "--technologies",
+                                            "101",
+                                            "--scenarios",
+                                            "10",
+                                            "--seed",
+                                            "3",
+                                            "--out",
+                                            scratch / "case",
+                                            "--demand-scenarios",
+                                            "1"};
+  ASSERT_EQ(test::RunToEnd(command).exit_status, 0);
+  const Case read = Must(ReadCase(scratch / "case"));
+  const Case drawn = Must(Generate({.size = {101, 3, 5, 10, 1}, .seed = 3}));
+  EXPECT_EQ(read.firm, drawn.firm);
+  EXPECT_EQ(read.options.expansions, drawn.options.expansions);
+  EXPECT_EQ(read.manufacturing.scenarios[9].table, drawn.manufacturing.scenarios[9].table);
+  EXPECT_EQ(read.product.terms.share, drawn.product.terms.share);
+  EXPECT_EQ(test::RunToEnd(command).exit_status, 2);
+}
+
+TEST(Generator, RefusesWhatIsOutOfRange) {
+  for (const Recipe& recipe :
+       {Recipe{.size = {0, 1, 1}}, Recipe{.size = {10000, 1000, 1000}}, Recipe{.cost_structure = 5},
+        Recipe{.capacity_cv = -0.1}, Recipe{.demand_cv = NAN}}) {
+    EXPECT_TRUE(absl::IsInvalidArgument(Generate(recipe).status()));
+  }
+}
+
+}  // namespace
+}  // namespace fabplan
