@@ -139,7 +139,9 @@ absl::StatusOr<std::vector<Table>> ReadPlanTables(const std::string& path, Notes
       });
 }
 
-bool HoldsPlan(const std::string& path) {
+bool HoldsOnlyPlan(const std::string& path) {
+  absl::StatusOr<TableSource> outer = TableSource::Open(path);
+  if (!outer.ok() || outer->HoldsAnyOf(kFirmFolder)) return false;
   absl::StatusOr<TableSource> source = TableSource::Open(PlanPathAt(path));
   return source.ok() && source->Holds("", kConfigurationTable.name);
 }

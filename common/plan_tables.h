@@ -16,7 +16,8 @@ absl::StatusOr<Plan> ReadPlan(const std::string& path, const Firm& firm, Notes* 
 
 // A plan's tables without its case, so its names go unchecked.
 absl::StatusOr<std::vector<Table>> ReadPlanTables(const std::string& path, Notes* notes = nullptr);
-bool HoldsPlan(const std::string& path);
+// Whether `path` holds a plan, and no case beside it.
+bool HoldsOnlyPlan(const std::string& path);
 
 std::vector<Table> PlanTables(const Firm& firm, const Plan& plan);
 
