@@ -7,6 +7,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
 #include "google/protobuf/stubs/common.h"
 
 namespace fabplan {
@@ -72,6 +74,12 @@ std::string EscapeMarkdown(const std::string& text) {
     escaped += c;
   }
   return escaped;
+}
+
+std::string ShowLines(const std::string& text) {
+  std::vector<std::string> lines = absl::StrSplit(text, '\n');
+  for (std::string& line : lines) line = ShowText(line);
+  return absl::StrJoin(lines, "\n");
 }
 
 std::string TextTable::ForTerminal(const std::string& indent) const {

@@ -21,6 +21,9 @@ std::string ShowText(const std::string& text);
 // ShowText, with whatever Markdown would take for markup escaped.
 std::string EscapeMarkdown(const std::string& text);
 
+// ShowText, but line breaks stay.
+std::string ShowLines(const std::string& text);
+
 // Rows of cells, which pass through ShowText. A row may have fewer cells than there are columns.
 struct TextTable {
   std::string alignment;  // A letter for each column: 'l' for left or 'r' for right.
