@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <filesystem>
 
 #include "absl/strings/escaping.h"
@@ -14,6 +15,8 @@
 
 namespace fabplan {
 namespace {
+
+constexpr char kAddressVariable[] = "FABPLAN_HEADQUARTERS";
 
 std::string InPartyFolder(const std::string& folder, const std::string& name) {
   return std::filesystem::path(folder) / name;
@@ -28,13 +31,19 @@ absl::StatusOr<Address> AddressInField(const std::string& text, const std::strin
 }
 
 absl::StatusOr<Address> AddressOfRole(const proto::PartySettings& file, const TextPlaces& places) {
-  absl::StatusOr<Address> address = AddressInField(file.headquarters(), "headquarters", places);
+  // A batch system chooses headquarters' machine only when the job starts.
+  const char* chosen = std::getenv(kAddressVariable);
+  absl::StatusOr<Address> address =
+      chosen != nullptr ? AddressInField(chosen, kAddressVariable, TextPlaces())
+                        : AddressInField(file.headquarters(), "headquarters", places);
   if (!address.ok()) return address;
   if (address->host == "*") {
     return places.Fault("headquarters", "managers cannot dial *; give headquarters' host");
   }
   if (file.role() != kHeadquarters) return address;
-  if (!file.listen().empty()) return AddressInField(file.listen(), "listen", places);
+  if (chosen == nullptr && !file.listen().empty()) {
+    return AddressInField(file.listen(), "listen", places);
+  }
   if (!IsLoopback(*address)) address->host = "*";
   return address;
 }

@@ -1,0 +1,90 @@
+// The commands that set up parties for separate machines: split, init and trust.
+#include <filesystem>
+#include <iostream>
+#include <memory>
+
+#include "cli/commands.h"
+#include "cli/party_folder.h"
+#include "common/net/party_settings.h"
+
+namespace fabplan {
+namespace {
+
+Argument HeadquartersAddressFlag(std::string& target) {
+  return {"--headquarters", "HOST:PORT",
+          "Where the managers reach headquarters; an IPv6 number goes in brackets", &target, true};
+}
+
+Command SplitCommand() {
+  struct Flags {
+    std::string case_path, headquarters, out;
+  };
+  const auto flags = std::make_shared<Flags>();
+  return {"split",
+          "Write a folder for each party, with its tables, settings and keys",
+          "fabplan split configs/cases/small --headquarters localhost:7000 --out parties",
+          {{"CASE", "", "A folder of tables, or a workbook", &flags->case_path, true},
+           HeadquartersAddressFlag(flags->headquarters),
+           {"--out", "DIR", "Where to write the three folders", &flags->out, true}},
+          [flags]() -> absl::StatusOr<Exit> {
+            RETURN_IF_ERROR(SplitCase(flags->case_path, flags->headquarters, flags->out));
+            std::cout << "Give each party its own folder and no other. They start, in any order, "
+                         "with:\n";
+            for (const std::string role : kRoles) {
+              std::cout << "  fabplan-" << role << " "
+                        << (std::filesystem::path(flags->out) / role).string()
+                        << (role == kHeadquarters ? " --policy partial --out result\n" : "\n");
+            }
+            return Exit::kDone;
+          }};
+}
+
+Command InitCommand() {
+  struct Flags {
+    std::string folder, role, headquarters;
+  };
+  const auto flags = std::make_shared<Flags>();
+  return {"init",
+          "Make one party's own settings and key pair",
+          "fabplan init ours --role product --headquarters hq.example.com:7000",
+          {{"FOLDER", "", "The party's folder, which may already hold its tables", &flags->folder,
+            true},
+           {"--role", "ROLE", "headquarters, manufacturing or product", &flags->role, true},
+           HeadquartersAddressFlag(flags->headquarters)},
+          [flags]() -> absl::StatusOr<Exit> {
+            ASSIGN_OR_RETURN(const std::string key,
+                             InitPartyFolder(flags->folder, flags->role, flags->headquarters));
+            const std::filesystem::path folder = flags->folder;
+            std::cout << "Public key of " << flags->role << ": " << key << "\nSend "
+                      << (folder / (flags->role + ".pub")).string()
+                      << " to the other two, and add theirs with `fabplan trust`.\nKeep "
+                      << (folder / kSecretKeyFile).string() << " to yourself.\n";
+            return Exit::kDone;
+          }};
+}
+
+Command TrustCommand() {
+  struct Flags {
+    std::string folder;
+    std::vector<std::string> key_files;
+  };
+  const auto flags = std::make_shared<Flags>();
+  return {"trust",
+          "Add the other parties' public keys to a party's settings",
+          "fabplan trust ours headquarters.pub manufacturing.pub",
+          {{"FOLDER", "", "The folder that `fabplan init` made", &flags->folder, true},
+           {"KEY_FILE", "", "The .pub files of the other parties", &flags->key_files, true}},
+          [flags]() -> absl::StatusOr<Exit> {
+            ASSIGN_OR_RETURN(const std::string report,
+                             TrustPublicKeys(flags->folder, flags->key_files));
+            std::cout << report;
+            return Exit::kDone;
+          }};
+}
+
+const RegisterCommand kSplit(200, SplitCommand);
+const RegisterCommand kInit(201, InitCommand);
+const RegisterCommand kTrust(202, TrustCommand);
+
+}  // namespace
+}  // namespace fabplan

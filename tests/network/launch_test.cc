@@ -1,0 +1,110 @@
+// `fabplan launch`, with a stand-in for ssh that hands its command to a shell, as sshd does.
+#include <csignal>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/substitute.h"
+#include "absl/time/clock.h"
+
+#include "common/files.h"
+#include "common/net/party_settings.h"
+#include "common/process/self.h"
+#include "tests/network/parties.h"
+#include "tests/support/status.h"
+
+namespace fabplan::test {
+namespace {
+
+using ::testing::HasSubstr;
+
+class Launch : public SplitParties {
+ protected:
+  Launch() {
+    Split("tiny");
+    // A name that any lapse in quoting would break.
+    std::filesystem::create_directory_symlink(scratch_ / "parties", scratch_ / kOddName);
+    EXPECT_OK(WriteFile(scratch_ / "ssh", R"(for command; do :; done
+case "$*" in *" unreachable "*) echo "no route to host" >&2; exit 255 ;; esac
+cd "${0%/*}" && setsid --wait sh -c "$command")"));
+  }
+
+  // `product` is that party's entry in the file of hosts.
+  std::vector<std::string> LaunchWords(std::vector<std::string> flags, std::string product = "") {
+    const auto entry = [&](const char* role) {
+      return absl::Substitute(R"(host: "somewhere" folder: "~/$0/$1" bin_folder: "$2")",
+                              absl::CEscape(kOddName), role,
+                              Executable("fabplan").parent_path().string());
+    };
+    if (product.empty()) product = entry(kProduct);
+    const std::string hosts = absl::Substitute(
+        "ssh: ['sh', '$0']\nheadquarters { $1 }\nmanufacturing { $2 }\nproduct { $3 }\n",
+        (scratch_ / "ssh").string(), entry(kHeadquarters), entry(kManufacturing), product);
+    EXPECT_OK(WriteFile(scratch_ / "hosts", hosts, Overwrite::kReplace));
+    flags.insert(flags.begin(), {"fabplan", "launch", scratch_ / "hosts", "--out", Out()});
+    return flags;
+  }
+
+  // The "remote" processes are those that work in the scratch folder.
+  int RemoteProcesses() const {
+    int count = 0;
+    for (const auto& process : std::filesystem::directory_iterator("/proc")) {
+      std::error_code gone;
+      count += std::filesystem::equivalent(process.path() / "cwd", scratch_.path(), gone);
+    }
+    return count;
+  }
+
+  void ExpectNothingLeftRunning() {
+    const Stopwatch watch;
+    while (RemoteProcesses() > 0 && watch.Seconds() < 40) absl::SleepFor(absl::Milliseconds(50));
+    EXPECT_EQ(RemoteProcesses(), 0);
+  }
+
+  static constexpr char kOddName[] = "it's \"$(exit)\" ;";
+};
+
+TEST_F(Launch, SendsAPolicyFileStopsAtALimitResumesAndBringsBackThePlan) {
+  const std::string policy = scratch_ / "policy.textproto";
+  ASSERT_OK(WriteFile(policy, "name: \"it's ours\" policy: 'partial' alpha: 0.25"));
+  const Finished stopped = RunToEnd(LaunchWords({"--policy", policy, "--max-rounds", "2"}));
+  ASSERT_EQ(stopped.exit_status, 3) << stopped.errors;
+  EXPECT_EQ(RunToEnd(LaunchWords({})).exit_status, 2) << "would overwrite the result";
+
+  const Finished resumed = RunToEnd(LaunchWords({"--resume"}));
+  ASSERT_EQ(resumed.exit_status, 0) << resumed.errors;
+  EXPECT_THAT(resumed.errors, HasSubstr("headquarters  | "));
+  ExpectPlanOfLocalRun("tiny", {"--policy", policy});
+  RunOrThrow({"fabplan", "replay", Out() + "/negotiation.log"});
+  ExpectNothingLeftRunning();
+}
+
+TEST_F(Launch, AHostThatCannotBeReachedStopsTheOthers) {
+  const Finished launch = RunToEnd(LaunchWords({}, "host: 'unreachable' folder: 'x'"));
+  EXPECT_EQ(launch.exit_status, 1);
+  EXPECT_THAT(launch.errors, HasSubstr("product       | no route to host"));
+  EXPECT_THAT(launch.errors, HasSubstr("ssh could not reach, or lost, product on unreachable"));
+  ExpectNothingLeftRunning();
+}
+
+TEST_F(Launch, AHostIsNeverTakenForAnOption) {
+  const Finished launch = RunToEnd(LaunchWords({}, "host: '-V' folder: 'x'"));
+  EXPECT_EQ(launch.exit_status, 2);
+  EXPECT_THAT(launch.errors, HasSubstr("hosts:4: a host is HOST or USER@HOST"));
+}
+
+TEST_F(Launch, CleansUpWhenInterruptedOrKilled) {
+  const ReservedPort nobody;
+  EditSettings(kProduct, port_.address(), nobody.address());  // So that the run cannot end.
+  for (const int signal : {SIGINT, SIGKILL}) {
+    const std::unique_ptr<Child> launch = StartProgram(LaunchWords({"--force"}));
+    while (launch->errors().find("product       |") == std::string::npos) {
+      ASSERT_FALSE(launch->Wait(absl::Milliseconds(20))) << launch->errors();
+    }
+    EXPECT_GT(RemoteProcesses(), 0);
+    launch->Signal(signal);
+    EXPECT_NE(Finish(*launch).exit_status, 0);
+    ExpectNothingLeftRunning();
+  }
+}
+
+}  // namespace
+}  // namespace fabplan::test
