@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(fabplan VERSION 0.1.0 LANGUAGES CXX)
 
 option(BUILD_TESTING "Build the tests and the benchmark" ON)
+option(FABPLAN_WERROR "Treat compiler warnings as errors" ON)
 set(FABPLAN_SANITIZE "" CACHE STRING "Sanitizers to build with, such as thread or address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -16,7 +17,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_CXX_FLAGS_RELEASE "-O1 -DNDEBUG")
 
 # Fused multiply-adds would make a log's replay depend on the processor.
-add_compile_options(-Wall -Wextra -Werror -ffp-contract=off)
+add_compile_options(-Wall -Wextra $<$<BOOL:${FABPLAN_WERROR}>:-Werror> -ffp-contract=off)
 add_link_options(LINKER:--as-needed)
 if(FABPLAN_SANITIZE)
   add_compile_options(-g -fsanitize=${FABPLAN_SANITIZE})
@@ -35,4 +36,8 @@ add_subdirectory(cli)
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)
+endif()
+
+if(TARGET fabplan-product)
+  include(cmake/install.cmake)
 endif()

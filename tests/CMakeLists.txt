@@ -7,6 +7,15 @@ target_link_libraries(fabplan_test_support PUBLIC fabplan_analysis GTest::gmock)
 set_source_files_properties(support/paths.cc PROPERTIES COMPILE_DEFINITIONS
   "FABPLAN_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";FABPLAN_BIN_DIR=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
 
+set(check_includes -P ${PROJECT_SOURCE_DIR}/cmake/check_includes.cmake)
+add_test(NAME Folders.IncludeOnlyWhatTheyMayUse
+  COMMAND ${CMAKE_COMMAND} -D ROOT=${PROJECT_SOURCE_DIR} ${check_includes})
+file(CONFIGURE OUTPUT wrong_way/headquarters/peek.h CONTENT "#include \"agents/view.h\"\n")
+add_test(NAME Folders.AnIncludeTheWrongWayIsFound
+  COMMAND ${CMAKE_COMMAND} -D ROOT=wrong_way ${check_includes})
+set_tests_properties(Folders.AnIncludeTheWrongWayIsFound PROPERTIES
+  PASS_REGULAR_EXPRESSION "headquarters may not use agents")
+
 # Each folder's *_test.cc files make one executable, named after the folder. A folder that needs
 # more has a CMakeLists.txt of its own.
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
