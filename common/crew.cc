@@ -4,32 +4,48 @@
 
 namespace fabplan {
 
-Crew::Crew(int size) : failures_(size), barrier_(size) {
-  for (int member = 1; member < size; ++member) {
-    threads_.emplace_back([this, member] {
-      for (barrier_.arrive_and_wait(); job_ != nullptr; barrier_.arrive_and_wait()) Perform(member);
-    });
-  }
+Crew::Crew(int size) : failures_(size) {
+  for (int member = 1; member < size; ++member) threads_.emplace_back(&Crew::Serve, this, member);
 }
 
 Crew::~Crew() {
+  const std::lock_guard lock(mutex_);
   job_ = nullptr;
-  barrier_.arrive_and_wait();
+  ++job_number_;
+  started_.notify_all();
 }
 
-void Crew::Perform(int member) {
+void Crew::Serve(int member) {
+  for (std::uint64_t done = 0;; ++done) {
+    std::unique_lock lock(mutex_);
+    started_.wait(lock, [&] { return job_number_ > done; });
+    const auto* job = job_;
+    if (job == nullptr) return;
+    lock.unlock();
+    Perform(member, *job);
+    lock.lock();
+    if (--working_ == 0) finished_.notify_one();
+  }
+}
+
+void Crew::Perform(int member, const std::function<void(int)>& job) {
   try {
-    (*job_)(member);
+    job(member);
   } catch (...) {
     failures_[member] = std::current_exception();
   }
-  barrier_.arrive_and_wait();
 }
 
 void Crew::Run(const std::function<void(int)>& job) {
+  std::unique_lock lock(mutex_);
   job_ = &job;
-  barrier_.arrive_and_wait();
-  Perform(0);
+  ++job_number_;
+  working_ = size() - 1;
+  lock.unlock();
+  started_.notify_all();
+  Perform(0, job);
+  lock.lock();
+  finished_.wait(lock, [&] { return working_ == 0; });
   for (std::exception_ptr& failure : failures_) {
     if (failure) std::rethrow_exception(std::exchange(failure, nullptr));
   }

@@ -1,9 +1,11 @@
 // A fixed pool of threads that all take part in each job.
 #pragma once
 
-#include <barrier>
+#include <condition_variable>
+#include <cstdint>
 #include <exception>
 #include <functional>
+#include <mutex>
 #include <thread>
 #include <vector>
 
@@ -21,11 +23,16 @@ class Crew {
   void Run(const std::function<void(int member)>& job);
 
  private:
-  void Perform(int member);
+  void Serve(int member);
+  void Perform(int member, const std::function<void(int)>& job);
 
-  const std::function<void(int)>* job_ = nullptr;  // Null at the barrier tells members to leave.
   std::vector<std::exception_ptr> failures_;
-  std::barrier<> barrier_;
+  std::mutex mutex_;
+  std::condition_variable started_;
+  std::condition_variable finished_;
+  const std::function<void(int)>* job_ = nullptr;  // A null job tells the members to leave.
+  std::uint64_t job_number_ = 0;
+  int working_ = 0;
   std::vector<std::jthread> threads_;
 };
 

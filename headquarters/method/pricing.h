@@ -1,0 +1,23 @@
+// Price rounds, which give the lower bound.
+//
+// For any slope s between -(increase + production) and decrease - production, the cost of (3) is
+// at least s * (x - made). Given such a slope for each scenario, the configuration drops out of the
+// managers' problems: they pay -s for each wafer made, and x costs production + sum(weight * s) a
+// wafer. Where that is 0, their answers add up to a bound in Y and Z alone.
+#pragma once
+
+#include <vector>
+
+#include "headquarters/method/bundle.h"
+#include "headquarters/method/master.h"
+
+namespace fabplan::method {
+
+// For each scenario, -s: the bundles' mean slopes, shifted until x gains nothing by moving.
+std::vector<Schedule<Route>> SetPrices(const Setting& setting, const std::vector<Bundle>& bundles);
+
+// The cut that the answers to any `prices` within range prove.
+FootprintCut CutFromPrices(const Setting& setting, const std::vector<Schedule<Route>>& prices,
+                           const std::vector<const proto::ScenarioBid*>& bids);
+
+}  // namespace fabplan::method

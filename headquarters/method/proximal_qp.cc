@@ -1,0 +1,204 @@
+#include "headquarters/method/proximal_qp.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <numeric>
+
+#include "headquarters/method/knob.h"
+
+// The lanes are explicit, so every processor adds in the same order and gets the same bits.
+#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__) && !defined(__clang__)
+#define FABPLAN_WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define FABPLAN_WIDE
+#endif
+
+long g_sweeps, g_solves;
+namespace fabplan::method {
+namespace {
+
+constexpr int kLanes = ProximalQp::kLanes;
+using Lanes = float __attribute__((vector_size(kLanes * sizeof(float)), aligned(4), may_alias));
+
+// sums[k] += rows[k] * vector, for `count` rows that lie `stride` apart.
+FABPLAN_WIDE void AddDots(const float* rows, int stride, int count, const float* vector, int size,
+                          float* sums) {
+  const auto* along = reinterpret_cast<const Lanes*>(vector);
+  for (int k = 0; k < count; ++k, rows += stride) {
+    const auto* row = reinterpret_cast<const Lanes*>(rows);
+    Lanes sum = {};
+    for (int c = 0; c < size / kLanes; ++c) sum += row[c] * along[c];
+    sums[k] += ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+  }
+}
+
+FABPLAN_WIDE void AddMultiple(float factor, const float* from, int size, float* to) {
+  for (int c = 0; c < size / kLanes; ++c) {
+    reinterpret_cast<Lanes*>(to)[c] += factor * reinterpret_cast<const Lanes*>(from)[c];
+  }
+}
+
+template <typename Real>
+void ApplyInverse(ProximalQp::Segment& segment, const Real* slopes, Real* move) {
+  if (segment.metric) return segment.metric->Move(slopes, move);
+  for (size_t c = 0; c < segment.mobility.size(); ++c) {
+    move[c] = static_cast<Real>(segment.mobility[c] * slopes[c]);
+  }
+}
+
+}  // namespace
+
+void ProximalQp::Prepare(const Block& block, BlockWork& work) {
+  const int cuts = static_cast<int>(block.weights.size());
+  work.width = static_cast<int>(block.slopes.size()) / cuts;
+  work.weights.assign(block.weights.begin(), block.weights.end());
+  work.moves.assign(block.slopes.size(), 0);
+  work.gram.assign(static_cast<size_t>(cuts) * cuts, 0);
+  if (cuts == 1) return;
+  for (int k = 0; k < cuts; ++k) {
+    int offset = k * work.width;
+    for (const int s : block.segments) {
+      if (s < 0) continue;
+      ApplyInverse(segments[s], block.slopes.data() + offset, work.moves.data() + offset);
+      offset += Padded(segments[s].mobility.size());
+    }
+    float* row = &work.gram[static_cast<size_t>(k) * cuts];
+    AddDots(block.slopes.data(), work.width, k + 1,
+            work.moves.data() + static_cast<ptrdiff_t>(k) * work.width, work.width, row);
+    for (int l = 0; l < k; ++l) work.gram[l * cuts + k] = row[l];
+  }
+}
+
+// Returns the block's share of the duality gap as it was found, and adds up how far its weighted
+// cuts fall short.
+double ProximalQp::Balance(const Block& block, BlockWork& work, double& shortfall) {
+  const int cuts = static_cast<int>(work.weights.size());
+  if (cuts == 1) return 0;
+  std::vector<float>& weights = work.weights;
+  heights_.resize(cuts);
+  for (int k = 0; k < cuts; ++k) heights_[k] = static_cast<float>(-block.shortfall[k]);
+  const auto for_each_segment = [&](const auto& visit) {
+    int offset = 0;
+    for (const int s : block.segments) {
+      if (s < 0) continue;
+      std::vector<float>& move = segment_work_[s].move;
+      visit(offset, move.data(), static_cast<int>(move.size()));
+      offset += static_cast<int>(move.size());
+    }
+  };
+  for_each_segment([&](int offset, const float* move, int size) {
+    AddDots(block.slopes.data() + offset, work.width, cuts, move, size, heights_.data());
+  });
+  const float top = *std::ranges::max_element(heights_);
+  double gap = 0;
+  for (int k = 0; k < cuts; ++k) {
+    gap += weights[k] * (top - heights_[k]);
+    shortfall += block.probability * weights[k] * block.shortfall[k];
+  }
+
+  before_ = weights;
+  const auto probability = static_cast<float>(block.probability);
+  for (int exchange = 0; exchange < KNOB(exch, 4); ++exchange) {
+    const int up = static_cast<int>(std::ranges::max_element(heights_) - heights_.begin());
+    const float* up_row = &work.gram[static_cast<size_t>(up) * cuts];
+    int down = -1;
+    float best_gain = 0;
+    float best_shift = 0;
+    for (int k = 0; k < cuts; ++k) {
+      if (weights[k] == 0) continue;
+      const float rise = heights_[up] - heights_[k];
+      const float curve = probability * (up_row[up] + work.gram[k * cuts + k] - 2 * up_row[k]);
+      const float shift = rise < curve * weights[k] ? rise / curve : weights[k];
+      const float gain = shift * (rise - shift * curve / 2);
+      if (rise > 0 && gain > best_gain) {
+        down = k;
+        best_gain = gain;
+        best_shift = shift;
+      }
+    }
+    if (down < 0) break;
+    weights[up] += best_shift;
+    weights[down] -= best_shift;
+    const float* down_row = &work.gram[static_cast<size_t>(down) * cuts];
+    for (int k = 0; k < cuts; ++k) {
+      heights_[k] -= probability * best_shift * (up_row[k] - down_row[k]);
+    }
+  }
+
+  for (int k = 0; k < cuts; ++k) {
+    if (weights[k] == before_[k]) continue;
+    for_each_segment([&](int offset, float* move, int size) {
+      AddMultiple(probability * (before_[k] - weights[k]),
+                  work.moves.data() + static_cast<ptrdiff_t>(k) * work.width + offset, size, move);
+    });
+  }
+  return block.probability * gap;
+}
+
+// One ascent step in the bounds' multipliers. The mobilities bound the metric's inverse from above,
+// so it never overshoots, and it is exact where the metric is diagonal.
+void ProximalQp::PressOnBounds(Segment& segment, SegmentWork& work) {
+  bool changed = false;
+  for (size_t c = 0; c < segment.mobility.size(); ++c) {
+    const double released = work.move[c] - segment.mobility[c] * segment.pressure[c];
+    const double held = std::clamp(released, segment.lowest[c], segment.highest[c]);
+    const double pressure = (held - released) / segment.mobility[c];
+    work.push[c] = static_cast<float>(pressure - segment.pressure[c]);
+    segment.pressure[c] = pressure;
+    changed |= work.push[c] != 0;
+  }
+  if (!changed) return;
+  ApplyInverse(segment, work.push.data(), work.response.data());
+  AddMultiple(1, work.response.data(), static_cast<int>(work.move.size()), work.move.data());
+}
+
+void ProximalQp::Solve(double accuracy, int most_sweeps) {
+  segment_work_.resize(segments.size());
+  block_work_.resize(blocks.size());
+  for (size_t s = 0; s < segments.size(); ++s) {
+    Segment& segment = segments[s];
+    SegmentWork& work = segment_work_[s];
+    const size_t size = segment.mobility.size();
+    for (auto* values : {&work.move, &work.push, &work.response}) values->assign(Padded(size), 0);
+    for (size_t c = 0; c < size; ++c) {
+      work.push[c] = static_cast<float>(segment.pressure[c] - segment.slope[c]);
+    }
+    ApplyInverse(segment, work.push.data(), work.move.data());
+    PressOnBounds(segment, work);
+  }
+  for (size_t b = 0; b < blocks.size(); ++b) Prepare(blocks[b], block_work_[b]);
+
+  ++g_solves;
+  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+    ++g_sweeps;
+    double gap = 0;
+    double promise = 0;
+    for (size_t b = 0; b < blocks.size(); ++b) gap += Balance(blocks[b], block_work_[b], promise);
+    for (size_t s = 0; s < segments.size(); ++s) {
+      for (int k = 0; k < (segments[s].metric ? KNOB(press, 1) : 1); ++k)
+      PressOnBounds(segments[s], segment_work_[s]);
+    }
+    if (sweep >= KNOB(minsweep, 2) && gap <= accuracy * promise) break;
+  }
+
+  for (size_t s = 0; s < segments.size(); ++s) {
+    Segment& segment = segments[s];
+    segment.move.resize(segment.mobility.size());
+    for (size_t c = 0; c < segment.move.size(); ++c) {
+      const double move = segment_work_[s].move[c];
+      segment.move[c] = segment.pressure[c] > 0   ? segment.lowest[c]
+                        : segment.pressure[c] < 0 ? segment.highest[c]
+                        : std::isfinite(move) ? std::clamp(move, segment.lowest[c], segment.highest[c])
+                                              : 0;
+    }
+  }
+  for (size_t b = 0; b < blocks.size(); ++b) {
+    const std::vector<float>& weights = block_work_[b].weights;
+    const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+    if (!(sum > 0.5 && sum < 2)) continue;  // Overflow; the old weights serve as well.
+    for (size_t k = 0; k < weights.size(); ++k) blocks[b].weights[k] = weights[k] / sum;
+  }
+}
+
+}  // namespace fabplan::method
