@@ -11,6 +11,7 @@
 #include "headquarters/method/rounds.h"
 #include "headquarters/method/search.h"
 
+extern long g_nodes;
 namespace fabplan {
 
 using method::Candidate;
@@ -78,8 +79,7 @@ class Coordinator::Method {
 
  private:
   absl::StatusOr<Step> Open(const StopRequested& stop) {
-    ASSIGN_OR_RETURN(method::Master::Choice first, master_.SolveWhole(0, 0, stop));
-    candidate_ = std::move(first.candidate);
+    ASSIGN_OR_RETURN(candidate_, master_.Frugal(stop));
     setting_.footprint = candidate_.footprint;
     Step step = AskForCost(setting_.limits.least);
     costing_ = false;
@@ -153,23 +153,21 @@ class Coordinator::Method {
       anchor_ = candidate_;
       anchor_cost_ = Estimate();
     }
-    method::Master::Choice choice;
+    std::optional<Candidate> next;
     if (relaxed_) {
-      ASSIGN_OR_RETURN(choice, master_.SolveRelaxed(Record(), stop));
+      ASSIGN_OR_RETURN(next, master_.BestRelaxed(Record(), stop));
       relaxed_ = ++relaxed_steps_ < KNOB(rmax, 40) &&
-                 Record() - choice.lower_bound > std::max(KNOB(rgap, 0.002), gap_) * Record();
-      choice.candidate = Between(anchor_, choice.candidate, KNOB(share, 0.4));
+                 Record() - master_.lower_bound() > std::max(KNOB(rgap, 0.002), gap_) * Record();
+      next = Between(anchor_, *next, KNOB(share, 0.4));
     }
     if (!relaxed_) {
-      const double bound = choice.lower_bound;
-      ASSIGN_OR_RETURN(choice, master_.SolveWhole(Record(), KNOB(mg, 0.1) * gap_, stop));
-      choice.lower_bound = std::max(choice.lower_bound, bound);
+      ASSIGN_OR_RETURN(next, master_.BestWhole(Record(), (1 - 0.999 * gap_) * Record(), stop));
     }
-    standing_.lower_bound =
-        std::min(std::max(standing_.lower_bound, choice.lower_bound), standing_.objective);
-    if (KNOB(v, 0)) fprintf(stderr, "== round %d outer %s lb %.0f record %.0f gap %.4f%%\n", standing_.rounds, relaxed_ ? "lp" : "int", standing_.lower_bound, Record(), 100 * (1 - standing_.lower_bound / Record()));
-    care_ = choice.candidate.footprint == candidate_.footprint ? care_ / 2 : 1;
-    candidate_ = std::move(choice.candidate);
+    standing_.lower_bound = std::min(master_.lower_bound(), standing_.objective);
+    if (KNOB(v, 0)) fprintf(stderr, "== round %d outer %s lb %.0f record %.0f gap %.4f%% nodes %ld\n", standing_.rounds, relaxed_ ? "lp" : "int", standing_.lower_bound, Record(), 100 * (1 - standing_.lower_bound / Record()), g_nodes);
+    if (!next) return absl::OkStatus();
+    care_ = next->footprint == candidate_.footprint ? care_ / 2 : 1;
+    candidate_ = *std::move(next);
     setting_.footprint = candidate_.footprint;
     search_->Refit();
     priced_ = false;

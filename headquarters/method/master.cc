@@ -38,6 +38,20 @@ Schedule<I> Values(const lp::Solver& solver, const Schedule<I, lp::Expression>& 
   return values;
 }
 
+// Slopes that are mere rounding would wreck GLPK's scaling. Each gives way to its least value.
+lp::Expression WithoutSpecks(const lp::Expression& sum, const lp::Model& model) {
+  lp::Expression kept = sum.constant();
+  for (const auto& [variable, slope] : sum.MergedTerms()) {
+    const double reach = slope * model.columns()[variable.index].upper;
+    kept += std::abs(reach) > 1e-8 ? slope * variable : std::min(0.0, reach);
+  }
+  return kept;
+}
+
+absl::Status NoPlan() {
+  return absl::InternalError("GLPK found no plan; check the tables for extreme numbers");
+}
+
 }  // namespace
 
 double FootprintCut::At(const Footprint& footprint) const {
@@ -59,52 +73,58 @@ double Master::BoundAt(const Candidate& candidate) const {
   return candidate.investment_cost + running_cost;
 }
 
-absl::StatusOr<Master::Choice> Master::SolveRelaxed(double typical_cost,
-                                                    const StopRequested& stop) const {
-  return Solve(typical_cost, std::nullopt, stop);
-}
+Master::Master(const Firm& firm, const Options& options)
+    : firm_(firm), options_(options), investments_(AddInvestments(firm, options, rules_)) {}
 
-absl::StatusOr<Master::Choice> Master::SolveWhole(double typical_cost, double relative_gap,
-                                                  const StopRequested& stop) const {
-  return Solve(typical_cost, relative_gap, stop);
-}
-
-absl::StatusOr<Master::Choice> Master::Solve(double typical_cost, std::optional<double> integer_gap,
-                                             const StopRequested& stop) const {
-  // GLPK's tolerances are partly absolute, so costs go in units that put the total near 1000.
-  const double unit = typical_cost > 0 ? std::ldexp(1, std::ilogb(typical_cost) - 10) : 1;
-  lp::Model model;
-  const Investments investments = AddInvestments(firm_, options_, model);
+Relaxation Master::Relax(double record) const {
+  // GLPK's tolerances are partly absolute, so costs go in units that put the record near 1000.
+  const double unit = record > 0 ? std::ldexp(1, std::ilogb(record) - 10) : 1;
+  lp::Model model = rules_;
   const lp::Variable running_cost = model.AddVariable();
-  model.AddCost(1 / unit * investments.cost + running_cost);
+  model.AddCost(1 / unit * investments_.cost + running_cost);
   for (const FootprintCut& cut : cuts_) {
     lp::Expression at_least = cut.constant;
-    AddProducts(cut.expansion, investments.expanded, at_least);
-    AddProducts(cut.certification, investments.certified, at_least);
-    model.Require(running_cost >= 1 / unit * at_least);
+    AddProducts(cut.expansion, investments_.expanded, at_least);
+    AddProducts(cut.certification, investments_.certified, at_least);
+    model.Require(running_cost >= WithoutSpecks(1 / unit * at_least, model));
   }
+  return {std::move(model), unit, record};
+}
 
-  lp::Solver solver(model);
-  solver.Scale();
-  ASSIGN_OR_RETURN(const lp::Outcome outcome, integer_gap
-                                                  ? solver.SolveInteger(*integer_gap, stop)
-                                                  : solver.Solve(lp::Solver::Method::kDual, stop));
-  if (outcome != lp::Outcome::kOptimal) {
-    return absl::InternalError("GLPK found no plan; check the tables for extreme numbers");
-  }
-  Choice choice{.candidate = {}, .lower_bound = unit * solver.Bound()};
-  Candidate& candidate = choice.candidate;
-  if (integer_gap) {
-    candidate.plan = ReadInvestments(firm_, options_, investments,
-                                     [&](lp::Variable variable) { return solver.Value(variable); });
-    candidate.footprint = FootprintOf(firm_, *candidate.plan);
-    candidate.investment_cost = CostOf(firm_, options_, *candidate.plan).total();
-  } else {
-    candidate.footprint = {Values(solver, investments.expanded, lp::kInfinity),
-                           Values(solver, investments.certified, 1)};
-    candidate.investment_cost = solver.Value(investments.cost);
-  }
-  return choice;
+absl::StatusOr<Candidate> Master::BestRelaxed(double record, const StopRequested& stop) {
+  Relaxation relaxation = Relax(record);
+  ASSIGN_OR_RETURN(const double bound, relaxation.Solve({}, stop));
+  if (bound == lp::kInfinity) return NoPlan();
+  lower_bound_ = std::max(lower_bound_, std::min(bound, record));
+  const lp::Solver& solver = relaxation.solver();
+  return Candidate{{Values(solver, investments_.expanded, lp::kInfinity),
+                    Values(solver, investments_.certified, 1)},
+                   solver.Value(investments_.cost),
+                   std::nullopt};
+}
+
+absl::StatusOr<std::optional<Candidate>> Master::BestWhole(double record, double enough,
+                                                           const StopRequested& stop) {
+  Relaxation relaxation = Relax(record);
+  ASSIGN_OR_RETURN(const bool found, tree_.Search(relaxation, enough, stop));
+  if (tree_.lower_bound() == lp::kInfinity) return NoPlan();
+  lower_bound_ = std::max(lower_bound_, std::min(tree_.lower_bound(), record));
+  if (!found) return std::nullopt;
+  return ReadWhole(relaxation);
+}
+
+absl::StatusOr<Candidate> Master::Frugal(const StopRequested& stop) const {
+  Relaxation relaxation = Relax(investments_.cost.Evaluate([](lp::Variable) { return 1; }));
+  ASSIGN_OR_RETURN(const bool found, Tree().Search(relaxation, lp::kInfinity, stop));
+  if (!found) return NoPlan();
+  return ReadWhole(relaxation);
+}
+
+Candidate Master::ReadWhole(const Relaxation& relaxation) const {
+  Plan plan = ReadInvestments(firm_, options_, investments_, [&](lp::Variable variable) {
+    return relaxation.solver().Value(variable);
+  });
+  return {FootprintOf(firm_, plan), CostOf(firm_, options_, plan).total(), plan};
 }
 
 }  // namespace fabplan::method

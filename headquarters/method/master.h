@@ -6,6 +6,7 @@
 
 #include "headquarters/first_stage.h"
 #include "common/stop.h"
+#include "headquarters/method/branching.h"
 
 namespace fabplan::method {
 
@@ -31,30 +32,36 @@ Candidate Between(const Candidate& from, const Candidate& to, double share);
 
 class Master {
  public:
-  struct Choice {
-    Candidate candidate;
-    double lower_bound = 0;
-  };
-
-  Master(const Firm& firm, const Options& options) : firm_(firm), options_(options) {}
+  Master(const Firm& firm, const Options& options);
 
   void Add(FootprintCut cut) { cuts_.push_back(std::move(cut)); }
 
   // The least that `candidate` can cost in all, by the cuts so far.
   double BoundAt(const Candidate& candidate) const;
 
-  // `typical_cost` sets the units, and need only be of the right magnitude.
-  absl::StatusOr<Choice> SolveRelaxed(double typical_cost, const StopRequested& stop) const;
-  absl::StatusOr<Choice> SolveWhole(double typical_cost, double relative_gap,
-                                    const StopRequested& stop) const;
+  // A whole candidate that invests about as little as the rules allow.
+  absl::StatusOr<Candidate> Frugal(const StopRequested& stop) const;
+
+  // In both, `record` is a cost that some candidate, whole or not as asked, is known to reach.
+  absl::StatusOr<Candidate> BestRelaxed(double record, const StopRequested& stop);
+  // One of the best; empty if none can cost less than `enough`.
+  absl::StatusOr<std::optional<Candidate>> BestWhole(double record, double enough,
+                                                     const StopRequested& stop);
+
+  // No plan costs less.
+  double lower_bound() const { return lower_bound_; }
 
  private:
-  absl::StatusOr<Choice> Solve(double typical_cost, std::optional<double> integer_gap,
-                               const StopRequested& stop) const;
+  Relaxation Relax(double record) const;
+  Candidate ReadWhole(const Relaxation& relaxation) const;
 
   const Firm& firm_;
   const Options& options_;
+  lp::Model rules_;
+  Investments investments_;
   std::vector<FootprintCut> cuts_;
+  Tree tree_;
+  double lower_bound_ = 0;
 };
 
 }  // namespace fabplan::method
