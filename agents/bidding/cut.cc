@@ -17,7 +17,8 @@ class Piece {
         duals_(duals),
         t_(t),
         expansion_slope_(firm_.facilities()),
-        stock_slack_(firm_.technologies()) {}
+        stock_slack_(firm_.technologies()),
+        slack_used_(firm_.technologies()) {}
 
   void Write(proto::ScenarioBid& bid) {
     if (view_.manufacturing) PriceCapacity();
@@ -25,6 +26,12 @@ class Piece {
     for (Route r : firm_.routes()) PriceRoute(r, bid);
     bid.add_costs(cost_);
     for (Facility j : firm_.facilities()) bid.add_expansion_slopes(expansion_slope_[j]);
+    if (!view_.product || reaction_.question().without_stock) return;
+    for (Technology i : firm_.technologies()) {
+      const double dual = duals_.demand(t_, i);
+      bid.add_opening_stock_slopes(-dual);
+      bid.add_closing_stock_slopes(dual + view_.product->inventory_cost(t_, i) - slack_used_[i]);
+    }
   }
 
  private:
@@ -88,9 +95,9 @@ class Piece {
     }
     // (6) has a tighter form, made <= demand * Z + stock. It can carry as much of the margin as
     // stock falls short of paying.
-    double& slack = stock_slack_[route.technology];
+    const double slack = stock_slack_[route.technology] - slack_used_[route.technology];
     const double tight = cost.capped_by_certificate ? std::min(margin, slack) : 0;
-    slack -= tight;
+    slack_used_[route.technology] += tight;
     const double worth = tight * TightBigM(r) + (margin - tight) * reaction_.MostMade(t_, r, false);
     cost_ -= worth * reaction_.question().footprint.certified(t_, r);
     return -worth;
@@ -105,7 +112,8 @@ class Piece {
   const Period t_;
   double cost_ = 0;
   By<Facility> expansion_slope_;
-  By<Technology> stock_slack_;
+  By<Technology> stock_slack_;  // By how much a wafer in stock falls short of paying.
+  By<Technology> slack_used_;
 };
 
 }  // namespace
@@ -149,18 +157,6 @@ void WriteCut(const Reaction& reaction, const Duals& duals, proto::ScenarioBid& 
                                         reaction.firm().routes().size());
   }
   for (Period t : question.periods) Piece(reaction, duals, t).Write(bid);
-}
-
-void WriteStock(const Reaction& reaction, const Duals& duals, const Schedule<Technology>& stock,
-                proto::ScenarioBid& bid) {
-  for (Period t : reaction.firm().periods()) {
-    for (Technology i : reaction.firm().technologies()) {
-      bid.add_stock(stock(t, i));
-      bid.add_opening_stock_slopes(-duals.demand(t, i));
-      bid.add_closing_stock_slopes(duals.demand(t, i) +
-                                   reaction.view().product->inventory_cost(t, i));
-    }
-  }
 }
 
 }  // namespace fabplan::bidding

@@ -14,12 +14,8 @@ void RepairWithinPeriods(const Reaction& reaction, Duals& duals);
 // which that weakens the cut: 0 means that a reaction without stock was optimal.
 double RepairAcrossPeriods(const Reaction& reaction, Duals& duals);
 
-// Writes the costs and the slopes in x, Y and Z for the question's periods. The duals must have
+// Writes the costs and the slopes in x, Y, Z and stock for the question's periods. The duals must have
 // been repaired, in a price round across periods too.
 void WriteCut(const Reaction& reaction, const Duals& duals, proto::ScenarioBid& bid);
-
-// Adds the stock of a reaction over the whole horizon, and each period's slopes in it.
-void WriteStock(const Reaction& reaction, const Duals& duals, const Schedule<Technology>& stock,
-                proto::ScenarioBid& bid);
 
 }  // namespace fabplan::bidding

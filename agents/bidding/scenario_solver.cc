@@ -63,7 +63,8 @@ absl::StatusOr<double> ScenarioSolver::Bid(const Reaction& reaction, WarmStart& 
   WriteCut(reaction, duals, bid);
   if (CostsAPlan(question)) {
     bid.mutable_costs()->Assign(solution.cost.values().begin(), solution.cost.values().end());
-    if (view_.product) WriteStock(reaction, duals, solution.stock, bid);
+    const std::vector<double>& stock = solution.stock.values();
+    if (view_.product) bid.mutable_stock()->Assign(stock.begin(), stock.end());
   }
   return cost_apart ? std::max(0.0, *cost_apart - CutValue(reaction, duals)) : 0;
 }

@@ -33,6 +33,7 @@ Bundle::Bundle(const Setting& setting, Range<Period> periods, const Schedule<Rou
     now.best = now.pressure = By<Route>(firm_.routes());
     std::ranges::copy(starts.In(t), now.best.values().begin());
     now.trial = now.best;
+    now.boldness = By<Technology>(firm_.technologies(), 1);
     now.scenarios.resize(setting.scenarios());
     for (int s = 0; s < setting.scenarios(); ++s) {
       if (periods.size() == 1 || !setting.holds_stock[s]) continue;
@@ -90,6 +91,35 @@ std::vector<double> Bundle::Point(Which which, Period t, int scenario) const {
   return point;
 }
 
+std::vector<double> Bundle::OtherSlopes(const proto::ScenarioBid& bid, int position, bool with_stock, std::vector<double> slopes) const {
+  AppendRow(bid.expansion_slopes(), position, firm_.facilities().size(), slopes);
+  AppendRow(bid.certification_slopes(), position, setting_.uncertified.size(), slopes);
+  if (with_stock) {
+    AppendRow(bid.opening_stock_slopes(), position, firm_.technologies().size(), slopes);
+    AppendRow(bid.closing_stock_slopes(), position, firm_.technologies().size(), slopes);
+  }
+  return slopes;
+}
+
+void Bundle::LearnPrices(const std::vector<const proto::ScenarioBid*>& bids,
+                   const std::vector<Schedule<Route>>& prices) {
+  double bound = 0;
+  for (Period t : periods_) {
+    std::vector<double> point(firm_.routes().size());
+    Append(state(t).footprint, point);
+    for (int s = 0; s < setting_.scenarios(); ++s) {
+      ScenarioState& scenario = state(t).scenarios[s];
+      std::vector<double> slopes;
+      for (const double price : prices[s].In(t)) slopes.push_back(-price);
+      slopes = OtherSlopes(*bids[s], t.value, !scenario.best_stock.values().empty(), std::move(slopes));
+      point.resize(slopes.size());
+      bound += setting_.weights[s] * bids[s]->costs(t.value);
+      if (KNOB(lift, 1)) scenario.pool.Add(std::move(slopes), bids[s]->costs(t.value), point, KNOB(cap, 24));
+    }
+  }
+  if (best_cost_ && *best_cost_ - bound > KNOB(kappa, 3) * promised_gain_) step_ = std::min(step_ * KNOB(widen, 2), KNOB(ceil, 10));
+}
+
 void Bundle::Learn(const std::vector<const proto::ScenarioBid*>& bids, int position) {
   const size_t technologies = firm_.technologies().size();
   double cost = 0;
@@ -101,11 +131,9 @@ void Bundle::Learn(const std::vector<const proto::ScenarioBid*>& bids, int posit
       std::vector<double> slopes;
       slopes.reserve(closing_at_ + technologies);
       AppendRow(bid.start_slopes(), position, firm_.routes().size(), slopes);
-      AppendRow(bid.expansion_slopes(), position, firm_.facilities().size(), slopes);
-      AppendRow(bid.certification_slopes(), position, setting_.uncertified.size(), slopes);
-      if (!scenario.trial_stock.values().empty()) {
-        AppendRow(bid.opening_stock_slopes(), position, technologies, slopes);
-        AppendRow(bid.closing_stock_slopes(), position, technologies, slopes);
+      const bool with_stock = !scenario.trial_stock.values().empty();
+      slopes = OtherSlopes(bid, position, with_stock, std::move(slopes));
+      if (with_stock) {
         scenario.trial_stock.values().clear();
         AppendRow(bid.stock(), position, technologies, scenario.trial_stock.values());
       }
@@ -113,20 +141,39 @@ void Bundle::Learn(const std::vector<const proto::ScenarioBid*>& bids, int posit
                         KNOB(cap, 24));
       cost += setting_.weights[s] * bid.costs(position);
     }
+    By<Route> slopes(firm_.routes());
+    for (Route r : firm_.routes()) {
+      slopes[r] = firm_.route[r].production_cost;
+      for (int s = 0; s < setting_.scenarios(); ++s) slopes[r] += setting_.weights[s] * bids[s]->start_slopes(position * firm_.routes().size() + r.value);
+    }
+    Adapt(t, slopes);
     ++position;
   }
   Judge(cost);
 }
 
+void Bundle::Adapt(Period t, const By<Route>& slopes) {
+  PeriodState& now = state(t);
+  By<Technology> rise(firm_.technologies());
+  for (Route r : firm_.routes()) rise[firm_.route[r].technology] += slopes[r] * (now.trial[r] - now.best[r]);
+  for (Technology i : firm_.technologies()) {
+    double b = now.boldness[i];
+    if (rise[i] < 0) b *= KNOB(up, 1.2);
+    if (rise[i] > 0) b /= KNOB(down, 1.2);
+    now.boldness[i] = std::clamp(std::pow(b, KNOB(keep, 0.9)), 0.01, 100.0);
+  }
+}
+
 void Bundle::Judge(double trial_cost) {
   if (best_cost_) {
-    const double kept = promised_gain_ > 0 ? (*best_cost_ - trial_cost) / promised_gain_ : 0;
+    const double kept = (*best_cost_ - trial_cost) / std::max(promised_gain_, 1e-300);
     if (kept > KNOB(good, 0.5)) {
-      step_ *= KNOB(grow, 1.5);
+      step_ = std::min(step_ * KNOB(grow, 1.5), KNOB(ceil, 10));
     } else if (kept < KNOB(bad, -0.5)) {
-      step_ = std::max(step_ * KNOB(shrink, 0.7), KNOB(floor, 0.003));
+      step_ = std::max(step_ * KNOB(shrink, 0.7), (periods_.size() > 1 ? KNOB(sfloor, 0.1) : KNOB(floor, 0.05)));
     }
-    if (trial_cost >= *best_cost_) return;
+    if (kept >= KNOB(bad, -0.5) && kept <= KNOB(good, 0.5)) step_ = std::max(step_ * KNOB(mid, 0.95), (periods_.size() > 1 ? KNOB(sfloor, 0.1) : KNOB(floor, 0.05)));
+    if (kept <= -KNOB(lax, 0)) return;
   }
   best_cost_ = trial_cost;
   for (PeriodState& now : states_) {
@@ -151,7 +198,7 @@ void Bundle::AddStartsSegment(Period t) {
   std::vector<double> technology_mobility;
   double total_mobility = 0;
   for (Technology i : firm_.technologies()) {
-    technology_mobility.push_back(step_ * setting_.size(t, i) / setting_.steepness(t, i));
+    technology_mobility.push_back(step_ * now.boldness[i] * setting_.size(t, i) / setting_.steepness(t, i));
     total_mobility += technology_mobility.back();
   }
   // The slope of the route that each technology would start next, if it starts none.
@@ -186,7 +233,7 @@ void Bundle::AddStartsSegment(Period t) {
   const int facilities = firm_.facilities().size();
   for (double& m : technology_mobility) m *= KNOB(B, 1);
   segment.metric.emplace(std::move(coordinates), std::move(technology_mobility),
-                         std::vector(facilities, KNOB(E, 1) * total_mobility / facilities));
+                         std::vector(facilities, KNOB(E, 10) * total_mobility / facilities));
 }
 
 void Bundle::AddStockSegment(Period t, int scenario) {
@@ -273,7 +320,8 @@ void Bundle::ReadStep() {
   promised_gain_ = best_cost_ ? *best_cost_ - expected_cost : lp::kInfinity;
 }
 
-void Bundle::Propose() {
+void Bundle::Propose(double boost) {
+  step_ *= boost;
   qp_.segments.clear();
   qp_.blocks.resize(static_cast<size_t>(periods_.size()) * setting_.scenarios());
   auto block = qp_.blocks.begin();
@@ -286,6 +334,7 @@ void Bundle::Propose() {
   }
   qp_.Solve(KNOB(acc, 0.1), KNOB(sweeps, 50));
   ReadStep();
+  step_ /= boost;
 }
 
 }  // namespace fabplan::method

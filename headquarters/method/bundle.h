@@ -23,11 +23,15 @@ class Bundle {
   // `position` among the announced ones.
   void Learn(const std::vector<const proto::ScenarioBid*>& bids, int position);
 
+  // Takes the answers to a price round. They are cuts too, and the best that have their slopes.
+  void LearnPrices(const std::vector<const proto::ScenarioBid*>& bids,
+                   const std::vector<Schedule<Route>>& prices);
+
   // Follows a change in the setting's footprint.
   void Refit();
 
   // Works out the next trial, the weights of the cuts and the gain that they promise.
-  void Propose();
+  void Propose(double boost = 1);
 
   Range<Period> periods() const { return periods_; }
   // Production and reaction at the best configuration; empty until it is known for this footprint.
@@ -52,6 +56,7 @@ class Bundle {
     By<Route> best;
     By<Route> trial;
     By<Route> pressure;
+    By<Technology> boldness;
     std::vector<double> footprint;  // Y by facility, then Z by uncertified route.
     std::vector<ScenarioState> scenarios;
     std::vector<int> moving;  // The routes that are in the QP.
@@ -63,6 +68,8 @@ class Bundle {
 
   enum class Which { kBest, kTrial };
   std::vector<double> Point(Which which, Period t, int scenario) const;
+  std::vector<double> OtherSlopes(const proto::ScenarioBid& bid, int position, bool with_stock, std::vector<double> start_slopes) const;
+  void Adapt(Period t, const By<Route>& slopes);
   void Judge(double trial_cost);
   By<Route> MeanSlopes(Period t) const;
   void AddStartsSegment(Period t);

@@ -81,9 +81,7 @@ class Coordinator::Method {
   absl::StatusOr<Step> Open(const StopRequested& stop) {
     ASSIGN_OR_RETURN(candidate_, master_.Frugal(stop));
     setting_.footprint = candidate_.footprint;
-    Step step = AskForCost(setting_.limits.least);
-    costing_ = false;
-    return step;
+    return AskForCost(setting_.limits.least);
   }
 
   absl::Status MeetScenarios(const PerManager<proto::Bid>& bids) {
@@ -203,6 +201,7 @@ class Coordinator::Method {
 
   Step AskForPrices() {
     Prepare(proto::Announcement::PRICES, search_->without_stock());
+    search_->ProposeFar();
     prices_ = method::SetPrices(setting_, search_->bundles());
     Step step{Step::Kind::kAnnounce, {asked_, asked_}};
     auto table = prices_.begin();
@@ -221,10 +220,11 @@ class Coordinator::Method {
     const double bound = cut.At(candidate_.footprint) + candidate_.investment_cost;
     if (KNOB(v, 0)) fprintf(stderr, "   price %d est %.0f below %.0f promise %.0f tol %.0f saving %.0f\n", standing_.rounds, Estimate(), Estimate() - bound, search_->promised_gain(), Tolerance(), stock_saving);
     master_.Add(std::move(cut));
+    search_->LearnPrices(scenarios, prices_);
     priced_ = true;
     trials_since_prices_ = 0;
     if (search_->without_stock() && firm_.periods().size() > 1 &&
-        stock_saving > KNOB(sv, 0.5) * std::max(Tolerance(), Estimate() - bound)) {
+        stock_saving > KNOB(sv, 0.7) * std::max(Tolerance(), Estimate() - bound)) {
       if (KNOB(v, 0)) fprintf(stderr, "== JOIN\n");
       search_->JoinPeriods();
     }

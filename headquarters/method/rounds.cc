@@ -13,7 +13,7 @@ absl::Status CheckScenario(const Firm& firm, const proto::Announcement& announce
                            bool holds_stock, const proto::ScenarioBid& bid) {
   const bool priced = announcement.kind() == proto::Announcement::PRICES;
   const size_t periods = announcement.periods_size();
-  const size_t stocks = holds_stock && !priced && !announcement.without_stock()
+  const size_t stocks = holds_stock && !announcement.without_stock()
                             ? periods * firm.technologies().size()
                             : 0;
   const size_t uncertified = announcement.certified_size() / firm.periods().size();
@@ -24,7 +24,7 @@ absl::Status CheckScenario(const Firm& firm, const proto::Announcement& announce
       CheckNumbers("expansion_slopes", bid.expansion_slopes(), periods * firm.facilities().size()));
   RETURN_IF_ERROR(
       CheckNumbers("certification_slopes", bid.certification_slopes(), periods * uncertified));
-  RETURN_IF_ERROR(CheckNumbers("stock", bid.stock(), stocks, 0));
+  RETURN_IF_ERROR(CheckNumbers("stock", bid.stock(), priced ? 0 : stocks, 0));
   RETURN_IF_ERROR(CheckNumbers("opening_stock_slopes", bid.opening_stock_slopes(), stocks));
   return CheckNumbers("closing_stock_slopes", bid.closing_stock_slopes(), stocks);
 }

@@ -65,6 +65,16 @@ void Search::Learn(const std::vector<const proto::ScenarioBid*>& bids,
   NoteSizes();
 }
 
+void Search::LearnPrices(const std::vector<const proto::ScenarioBid*>& bids,
+                         const std::vector<Schedule<Route>>& prices) {
+  for (Bundle& bundle : bundles_) bundle.LearnPrices(bids, prices);
+  proposed_.assign(bundles_.size(), false);
+}
+
+void Search::ProposeFar() {
+  if (KNOB(boost, 1) > 1) for (Bundle& bundle : bundles_) bundle.Propose(KNOB(boost, 1));
+}
+
 void Search::NoteSteepness(const std::vector<const proto::ScenarioBid*>& bids,
                            const std::vector<Period>& periods) {
   for (const proto::ScenarioBid* bid : bids) {

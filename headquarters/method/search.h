@@ -23,6 +23,10 @@ class Search {
   // Takes the bids on `periods` of the last trial.
   void Learn(const std::vector<const proto::ScenarioBid*>& bids, const std::vector<Period>& periods);
 
+  void LearnPrices(const std::vector<const proto::ScenarioBid*>& bids,
+ const std::vector<Schedule<Route>>& prices);
+  void ProposeFar();
+
   // Brings the trial up to date with what was learnt.
   void Propose();
 
