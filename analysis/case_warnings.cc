@@ -53,7 +53,6 @@ class MistakeFinder {
     if (parts_.Has(kManufacturing)) {
       CheckScenarios(parts_.tables.manufacturing.scenarios, kManufacturing, "capacity",
                      firm_.facility_name);
-      CheckTargets();
     }
     if (parts_.Has(kProduct)) {
       CheckScenarios(parts_.tables.product.scenarios, kProduct, "demand", firm_.technology_name);
@@ -138,19 +137,6 @@ class MistakeFinder {
     }
   }
 
-  void CheckTargets() {
-    const ManufacturingTerms& terms = parts_.tables.manufacturing.terms;
-    By<Facility> fillable(firm_.facilities());
-    for (Route r : firm_.routes())
-      fillable[firm_.route[r].facility] += usable_[r] * terms.max_share[r];
-    for (Facility j : firm_.facilities()) {
-      if (fillable[j] >= terms.target[j] - 1e-9 || terms.idle_cost[j] == 0) continue;
-      Warn(kManufacturing, "limits", "the shares at ", Quoted(firm_.facility_name[j]),
-           " add up to ", ShowPercent(fillable[j], 1), ", so it can never reach its target of ",
-           ShowPercent(terms.target[j], 1));
-    }
-  }
-
   void CheckDemand() {
     constexpr double kNoRoute = std::numeric_limits<double>::infinity();
     const ProductData& product = parts_.tables.product;
@@ -176,17 +162,9 @@ class MistakeFinder {
   }
 
   void CheckPreferences() {
-    By<Technology> preferred(firm_.technologies());
     for (Route r : firm_.routes()) {
-      const double share = parts_.tables.product.terms.share[r];
-      preferred[firm_.route[r].technology] += share;
-      if (share > 0 && usable_[r] == 0)
-        Warn(kProduct, "preferences", RouteName(r), " is preferred but can never be certified");
-    }
-    for (Technology i : firm_.technologies()) {
-      if (preferred[i] <= 1 + 1e-9) continue;
-      Warn(kProduct, "preferences", "the shares of ", Quoted(firm_.technology_name[i]),
-           " add up to ", ShowPercent(preferred[i], 1), " of its demand");
+      if (parts_.tables.product.terms.share[r] == 0 || usable_[r] == 1) continue;
+      Warn(kProduct, "preferences", RouteName(r), " is preferred but can never be certified");
     }
   }
 

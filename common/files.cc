@@ -101,6 +101,31 @@ int SwapFolders(const std::string& fresh, const std::string& old) {
   return 0;
 }
 
+// An empty folder that a rename cannot or should not replace: the working folder, a mount point,
+// or one inside a folder that is not ours to write to.
+bool MustBeFilledInPlace(const fs::path& folder) {
+  std::error_code error;
+  struct stat inner;
+  struct stat outer;
+  if (!fs::is_directory(folder, error) || !fs::is_empty(folder, error)) return false;
+  if (stat(folder.c_str(), &inner) != 0 || stat(folder.parent_path().c_str(), &outer) != 0)
+    return false;
+  return inner.st_dev != outer.st_dev || fs::equivalent(folder, ".", error) ||
+         access(folder.parent_path().c_str(), W_OK) != 0;
+}
+
+int MoveEntriesUp(const fs::path& staging) {
+  std::error_code error;
+  while (!error) {
+    const fs::directory_iterator entry(staging, error);
+    if (entry == fs::directory_iterator()) break;
+    const fs::path target = staging.parent_path() / entry->path().filename();
+    if (const int failure = RenameFile(entry->path().c_str(), target.c_str(), Overwrite::kRefuse))
+      return failure;
+  }
+  return error.value();
+}
+
 }  // namespace
 
 absl::StatusOr<std::string> ReadFile(const std::string& path, size_t max_bytes) {
@@ -157,7 +182,8 @@ absl::StatusOr<StagedFolder> StagedFolder::Create(const std::string& destination
   fs::path target = fs::weakly_canonical(fs::absolute(destination, error), error);
   if (error) return CannotWrite(destination, error.value());
   if (!target.has_filename()) target = target.parent_path();
-  ASSIGN_OR_RETURN(std::string staging, HiddenSibling(target));
+  ASSIGN_OR_RETURN(std::string staging,
+                   HiddenSibling(MustBeFilledInPlace(target) ? target / "entry" : target));
   if (mkdir(staging.c_str(), 0777) != 0) return CannotWrite(destination, errno);
   return StagedFolder(std::move(staging), target, overwrite);
 }
@@ -181,6 +207,11 @@ absl::Status StagedFolder::Write(const std::string& relative, std::string_view c
 }
 
 absl::Status StagedFolder::Publish() {
+  if (fs::path(staging_).parent_path() == destination_) {
+    if (const int error = MoveEntriesUp(staging_)) return CannotWrite(destination_, error);
+    SyncFolderOf(staging_);
+    return absl::OkStatus();
+  }
   // A rename replaces an empty folder and nothing else.
   int error = std::rename(staging_.c_str(), destination_.c_str()) == 0 ? 0 : errno;
   if (error == ENOTDIR) return AlreadyTaken(destination_);

@@ -55,11 +55,12 @@ void AddTechnologiesWithoutRoutes(Rows& reconfiguration, size_t periods,
   const Names routed(names, "");
   std::map<std::string, size_t> row_count;
   for (const Row& row : reconfiguration) {
-    if (row.IsBlank("technology")) continue;
-    const std::optional<std::string> name = row.Name("technology");
-    if (name && routed.Find(*name) < 0) ++row_count[*name];
+    if (const std::optional<std::string> name = row.Name("technology")) ++row_count[*name];
   }
+  // As "7" stands for "007", unless that has rows of its own.
+  const auto stands_in = [&](int position) { return !row_count.contains(routed[position]); };
   for (const auto& [name, count] : row_count) {
+    if (routed.Find(name) >= 0 || std::ranges::any_of(routed.Respelt(name), stands_in)) continue;
     if (2 * count > periods) names.push_back(name);
   }
   std::ranges::sort(names);
@@ -113,9 +114,7 @@ std::vector<std::string> ReadReconfiguration(Rows& rows, const FirmNames& names,
 // A technology that is misspelt in a route declares itself, so only its line leads to the slip.
 void ReportRoutesOfUnknownTechnologies(Rows& routes, const Names& reconfigured) {
   if (reconfigured.size() == 0) return;
-  for (const Row& row : routes) {
-    if (!row.IsBlank("technology")) row.Position("technology", reconfigured);
-  }
+  for (const Row& row : routes) row.Position("technology", reconfigured);
 }
 
 }  // namespace
@@ -126,6 +125,7 @@ std::optional<Firm> ReadFirm(TableSource& source, Findings& findings) {
                    "is not a case: it holds no firm/ folder, firm.xlsx or sheet \"firm periods\"");
     return std::nullopt;
   }
+  source.NoteUnreadWorkbooks(findings);
   Firm firm;
   if (const auto periods = Rows::Read(source, kPeriodsTable, findings)) {
     firm.period_name.values() = ReadPeriodNames(*periods);

@@ -84,6 +84,7 @@ Plan ReadPlanFrom(TableSource& source, const Firm& firm, Findings& findings) {
     ReadBuilt(*rows, firm, names, plan);
   if (const auto rows = Rows::Read(source, kCertifiedTable, findings))
     ReadCertified(*rows, names, plan);
+  source.NoteUnreadWorkbooks(findings);
   return plan;
 }
 

@@ -84,8 +84,6 @@ void PeriodCoverage::ReportMissing() const {
 std::vector<std::string> DeclaredNames(Rows& rows, const char* column) {
   std::set<std::string> names;
   for (const Row& row : rows) {
-    // An empty cell is reported once, when its row is read in full.
-    if (row.IsBlank(column)) continue;
     if (std::optional<std::string> name = row.Name(column)) names.insert(*std::move(name));
     if (names.size() > limits::kNames) {
       row.Fault(column, absl::StrCat("is one more than the limit of ", limits::kNames, " names"));

@@ -29,6 +29,9 @@ class LayoutFinder {
     if (periods != nullptr && named_[named_.size() - 2] == nullptr) MatchPeriodColumns(*periods);
     ReportMissingColumns();
     if (findings_.fault_count() > faults_before) return std::nullopt;
+    // The end of a code fence, in a table that was pasted from a chat.
+    if (!body_.empty() && grid_.Text(grid_.CellsOf(body_.back()).front()) == "```")
+      body_ = body_.first(body_.size() - 1);
     DropTotals();
     if (body_.size() * std::max<size_t>(1, period_columns_.size()) > limits::kRows) {
       findings_.Fault(grid_.label(),
@@ -172,7 +175,9 @@ class LayoutFinder {
     for (size_t c = 0; c < named_.size(); ++c) {
       if (schema_.columns[c].kind == Column::kName) {
         ++names;
-        lacks_name |= grid_.At(last, named_[c]->column) == nullptr;
+        // Years, too, get added up by a careless formula.
+        lacks_name |= grid_.At(last, named_[c]->column) == nullptr ||
+                      (body_.size() > 2 && EndsInSum(named_[c]->column));
       } else {
         adds_up |= EndsInSum(named_[c]->column);
       }

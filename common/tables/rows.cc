@@ -13,6 +13,8 @@
 namespace fabplan {
 namespace {
 
+constexpr size_t kFaultyCellsKept = 100'000;
+
 bool IsSpreadsheetError(std::string_view text) {
   if (text.starts_with("Err:")) return text.size() == 7;
   if (!text.starts_with('#')) return false;
@@ -87,7 +89,9 @@ void Row::Note(const std::string& text) const { rows_->findings_.Note(place(), t
 
 void Row::Fault(std::string_view column, const std::string& clause) const {
   const auto [cell, position] = SlotOf(column);
-  if (cell != nullptr && !rows_->faulty_cells_.insert(cell).second) return;
+  if (rows_->faulty_cells_.contains({line(), position})) return;
+  if (rows_->faulty_cells_.size() < kFaultyCellsKept)
+    rows_->faulty_cells_.emplace(line(), position);
   Fault(absl::StrCat(std::string(column),
                      cell == nullptr ? "" : " " + Quoted(rows_->grid_.Text(*cell)), " (column ",
                      ColumnLetters(position), ") ", clause));

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "common/tables/findings.h"
@@ -94,7 +95,8 @@ class Rows {
   std::vector<DecimalMarks> marks_;
   std::string_view currency_;
   std::unordered_map<size_t, int> line_of_key_;
-  std::set<const Grid::Cell*> faulty_cells_;  // A wide table's names recur in each of its periods.
+  // By line and column. Some cells are read twice, and a wide table's names once for each period.
+  std::set<std::pair<int, int>> faulty_cells_;
   int last_repeated_line_ = 0;
   bool noted_respelling_ = false;
 };

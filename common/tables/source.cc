@@ -61,6 +61,19 @@ bool SharesWorkbookWithOtherDivision(const Workbook& workbook, const std::string
   });
 }
 
+// Whether a sheet in `owner`'s workbook is plainly a table that is read from another file. A bare
+// "costs" or "capacity" may be the owner's own workings.
+bool IsStraySheet(const std::string& key, const std::string& owner) {
+  if (owner.empty()) return false;
+  for (const auto& [folder, tables] : TablesByFolder()) {
+    for (const std::string& table : tables) {
+      if (folder != owner && (key == folder + table || (folder == kFirmFolder && key == table)))
+        return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 absl::StatusOr<TableSource> TableSource::Open(const std::string& path) {
@@ -116,6 +129,10 @@ void TableSource::SearchWorkbook(const std::string& file, const std::string& fol
     if (key == folder + table || (key == table && short_name_will_do) ||
         (named_after_table && sheets.size() == 1)) {
       search.candidates.push_back({absl::StrCat(file, "[", sheet, "]"), file, sheet});
+    } else if (only_workbook_.empty() && IsStraySheet(key, folder)) {
+      search.status.Update(absl::InvalidArgumentError(
+          absl::StrCat(file, "[", sheet, "]: is a second copy of a table that is not ", folder,
+                       "'s; remove the sheet")));
     } else {
       search.others.push_back(sheet);
     }
@@ -218,6 +235,16 @@ std::string TableSource::Label(const std::string& folder, const std::string& tab
 bool TableSource::Holds(const std::string& folder, const std::string& table) {
   const Search search = Locate(folder, table);
   return !search.candidates.empty() || !search.status.ok();
+}
+
+void TableSource::NoteUnreadWorkbooks(Findings& findings) {
+  if (!only_workbook_.empty()) return;
+  for (const std::string& name : Entries("")) {
+    if (!IsWorkbookName(name) || TablesByFolder().contains(StemKey(name)) ||
+        workbooks_.contains(name))
+      continue;
+    findings.Note(name, "is not read; to use this workbook, name it in place of its folder");
+  }
 }
 
 bool TableSource::HoldsAnyOf(const std::string& folder) {

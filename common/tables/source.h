@@ -41,6 +41,9 @@ class TableSource {
   bool Holds(const std::string& folder, const std::string& table);
   // Whether any table of firm or of a party is here.
   bool HoldsAnyOf(const std::string& folder);
+  // A workbook beside the tables may be the copy that its owner has been editing. It cannot be
+  // opened to find out, since it may hold another party's data.
+  void NoteUnreadWorkbooks(Findings& findings);
 
  private:
   struct Candidate {
