@@ -96,10 +96,12 @@ class Piece {
     // (6) has a tighter form, made <= demand * Z + stock. It can carry as much of the margin as
     // stock falls short of paying.
     const double slack = stock_slack_[route.technology] - slack_used_[route.technology];
-    const double tight = cost.capped_by_certificate ? std::min(margin, slack) : 0;
+    const double certified = reaction_.question().footprint.certified(t_, r);
+    const bool as_solved = certified == 0 || reaction_.question().without_stock;
+    const double tight = cost.capped_by_certificate && as_solved ? std::min(margin, slack) : 0;
     slack_used_[route.technology] += tight;
     const double worth = tight * TightBigM(r) + (margin - tight) * reaction_.MostMade(t_, r, false);
-    cost_ -= worth * reaction_.question().footprint.certified(t_, r);
+    cost_ -= worth * certified;
     return -worth;
   }
 

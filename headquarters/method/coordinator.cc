@@ -131,7 +131,7 @@ class Coordinator::Method {
     const double bound = master_.BoundAt(candidate_);
     if (Estimate() - bound <= Tolerance()) return true;
     if (!relaxed_) return bound >= (1 - KNOB(out, 0.7) * gap_) * standing_.objective;
-    return bound >= Record() - KNOB(rout, 0) * (Record() - standing_.lower_bound);
+    return priced_ >= KNOB(rp, 3) || bound >= Record() - KNOB(rout, 0) * (Record() - standing_.lower_bound);
   }
 
   bool WorthCosting() const {
@@ -168,7 +168,7 @@ class Coordinator::Method {
     candidate_ = *std::move(next);
     setting_.footprint = candidate_.footprint;
     search_->Refit();
-    priced_ = false;
+    priced_ = 0;
     trials_since_prices_ = 0;
     return absl::OkStatus();
   }
@@ -221,10 +221,10 @@ class Coordinator::Method {
     if (KNOB(v, 0)) fprintf(stderr, "   price %d est %.0f below %.0f promise %.0f tol %.0f saving %.0f\n", standing_.rounds, Estimate(), Estimate() - bound, search_->promised_gain(), Tolerance(), stock_saving);
     master_.Add(std::move(cut));
     search_->LearnPrices(scenarios, prices_);
-    priced_ = true;
+    ++priced_;
     trials_since_prices_ = 0;
     if (search_->without_stock() && firm_.periods().size() > 1 &&
-        stock_saving > KNOB(sv, 0.7) * std::max(Tolerance(), Estimate() - bound)) {
+        ((stock_saving > KNOB(sv, 0.7) * std::max(Tolerance(), Estimate() - bound)) || (priced_ >= 8 && stock_saving > 0))) {
       if (KNOB(v, 0)) fprintf(stderr, "== JOIN\n");
       search_->JoinPeriods();
     }
@@ -266,7 +266,7 @@ class Coordinator::Method {
   bool relaxed_ = true;
   int relaxed_steps_ = 0;
   double care_ = 1;
-  bool priced_ = false;
+  int priced_ = 0;
   int trials_since_prices_ = 0;
 
   proto::Announcement asked_;
