@@ -7,6 +7,7 @@
 
 #include "analysis/case.h"
 #include "analysis/local_run.h"
+#include "common/protocol/statuses.h"
 #include "common/status.h"
 #include "common/stop.h"
 #include "common/tables/table.h"
@@ -14,9 +15,6 @@
 #include "proto/policy.pb.h"
 
 namespace fabplan {
-
-// The `status` of a trial that gave no plan.
-inline constexpr char kFailed[] = "failed";
 
 // A policy under a label that no other in its list has.
 struct Contender {

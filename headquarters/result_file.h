@@ -1,8 +1,11 @@
 // The files in a run's folder, and result.json.
 #pragma once
 
+#include <optional>
 #include <string>
 
+#include "common/plan.h"
+#include "common/protocol/statuses.h"
 #include "common/status.h"
 #include "proto/result.pb.h"
 
@@ -12,12 +15,16 @@ inline constexpr char kResultFile[] = "result.json";
 inline constexpr char kPlanFolder[] = "plan";
 inline constexpr char kLogFile[] = "negotiation.log";
 
-// The one `status` that means the gap is proven.
-inline constexpr char kOptimal[] = "optimal";
-
-std::string ResultJson(const proto::Result& result);
-
 // Reads `folder`/result.json. Fields from a later release are skipped.
 absl::StatusOr<proto::Result> ReadResult(const std::string& folder);
+
+// Replaces plan/ and then result.json, so a result.json never stands beside another's plan.
+absl::Status WriteResult(const proto::Result& result, const Firm& firm,
+                         const std::optional<Plan>& plan, const std::string& folder);
+
+// Removes result.json and plan/, if they are there.
+absl::Status RemoveResult(const std::string& folder);
+
+bool HoldsFile(const std::string& folder, const char* name);
 
 }  // namespace fabplan

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 
+#include "common/method_version.h"
 #include "common/party.h"
 #include "common/plan.h"
 #include "common/status.h"
@@ -13,10 +14,6 @@
 #include "proto/round.pb.h"
 
 namespace fabplan {
-
-// Changes whenever the same bids would give other announcements, or the same announcements other
-// bids. Only a log of this version can be run again.
-inline constexpr int kMethodVersion = 1;
 
 struct Standing {
   int rounds = 0;        // Those whose bids were accepted.

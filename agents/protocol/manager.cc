@@ -1,0 +1,172 @@
+#include "agents/protocol/manager.h"
+
+#include "absl/strings/str_cat.h"
+
+#include "common/display.h"
+#include "common/party.h"
+#include "common/policy_settings.h"
+#include "common/protocol/wire.h"
+
+namespace fabplan {
+namespace {
+
+// After a refusal a manager stays for this many hellos, in case headquarters asks for it again.
+constexpr int kHellosAfterRefusal = 5;
+
+LogEntry ManagerEntry(Direction direction, proto::Traffic::Use use, const Encoded& bytes) {
+  return TrafficEntry(kHeadquarters, direction, use, bytes);
+}
+
+}  // namespace
+
+Manager::Manager(const Part& part, const Terms& terms)
+    : part_(part), terms_(terms), patience_(terms.patience) {
+  *hello_.mutable_hello() = part.hello();
+}
+
+Effects Manager::Receive(std::string bytes, const StopRequested& stop) {
+  const Encoded encoded = std::make_shared<const std::string>(std::move(bytes));
+  const absl::StatusOr<proto::Message> request = Decode(*encoded);
+  Effects effects;
+  const auto log = [&](proto::Traffic::Use use) {
+    effects.to_log.push_back(ManagerEntry(Direction::kIn, use, encoded));
+  };
+  if (!request.ok()) {
+    log(proto::Traffic::REFUSED);
+    outcome_ = absl::FailedPreconditionError(
+        absl::StrCat("headquarters sent ", request.status().message()));
+  } else if (request->has_close()) {
+    log(proto::Traffic::FIRST);
+    TakeClose(request->close());
+  } else if (IsNext(*request)) {
+    log(proto::Traffic::FIRST);
+    idle_since_.reset();
+    absl::StatusOr<proto::Message> answer = Answer(*request, stop);
+    if (absl::IsCancelled(answer.status())) {
+      hello_.clear_session();
+      return effects;
+    }
+    if (!answer.ok()) {
+      const std::string reason = ShowText(std::string(answer.status().message()));
+      refusal_ =
+          absl::AbortedError(absl::StrCat("refused the ", DescribeMessage(*request), ": ", reason));
+      answer.emplace().mutable_refusal()->set_reason(reason);
+    } else if (request->has_proposal()) {
+      effects.to_say.push_back(absl::StrCat("under policy ", ShowText(PolicyLabel(policy_)),
+                                            ", disclosing ", answer->disclosure().description()));
+    }
+    Reply(*request, *std::move(answer), effects);
+  } else {
+    log(proto::Traffic::REPEAT);
+    if (hello_.session() != 0 && request->session() == hello_.session() &&
+        request->exchange() == hello_.exchange()) {
+      effects.to_log.push_back(ManagerEntry(Direction::kOut, proto::Traffic::REPEAT, last_answer_));
+      effects.to_send.push_back({kHeadquarters, last_answer_});
+    } else {
+      effects.to_say.push_back("ignored a stale " + DescribeMessage(*request));
+    }
+  }
+  return effects;
+}
+
+bool Manager::IsNext(const proto::Message& request) const {
+  if (request.session() == 0 || !refusal_.ok()) return false;
+  if (request.session() != hello_.session()) return request.exchange() == kProposalExchange;
+  // Rounds before one marked `afresh` can be left out.
+  const bool may_skip = bidder_ != nullptr && request.announcement().afresh();
+  return may_skip ? request.exchange() > hello_.exchange()
+                  : request.exchange() == hello_.exchange() + 1;
+}
+
+absl::StatusOr<proto::Message> Manager::Answer(const proto::Message& request,
+                                               const StopRequested& stop) {
+  if (request.exchange() == kProposalExchange && request.has_proposal()) {
+    return AnswerProposal(request.proposal(), stop);
+  }
+  proto::Message answer;
+  if (request.exchange() == kRelayExchange && request.has_disclosure()) {
+    ASSIGN_OR_RETURN(View view, part_.MakeView(policy_, request.disclosure()));
+    bidder_ = std::make_unique<Bidder>(part_.firm(), std::move(view), terms_.threads);
+    answer.mutable_ready();
+  } else if (bidder_ != nullptr && request.has_announcement() &&
+             request.exchange() == ExchangeOfRound(request.announcement().round())) {
+    ASSIGN_OR_RETURN(*answer.mutable_bid(), bidder_->Answer(request.announcement(), stop));
+  } else {
+    return absl::FailedPreconditionError(absl::StrCat(
+        "exchange ", request.exchange(), " is no place for a ", DescribeMessage(request)));
+  }
+  return answer;
+}
+
+absl::StatusOr<proto::Message> Manager::AnswerProposal(const proto::Proposal& proposal,
+                                                       const StopRequested& stop) {
+  bidder_.reset();
+  RETURN_IF_ERROR(CheckBasis(part_.name(), part_.hello().basis(), kHeadquarters, proposal.basis()));
+  RETURN_IF_ERROR(CheckPolicySettings(proposal.policy()));
+  RETURN_IF_ERROR(CheckAgainstCap(proposal.policy(), part_.name(), terms_.disclosure_cap));
+  policy_ = proposal.policy();
+  proto::Message answer;
+  ASSIGN_OR_RETURN(*answer.mutable_disclosure(), part_.Disclose(policy_, stop));
+  return answer;
+}
+
+void Manager::Reply(const proto::Message& request, proto::Message answer, Effects& effects) {
+  for (proto::Message* message : {&answer, &hello_}) {
+    message->set_session(request.session());
+    message->set_exchange(request.exchange());
+  }
+  last_answer_ = Encode(answer);
+  effects.to_log.push_back(ManagerEntry(Direction::kOut, proto::Traffic::FIRST, last_answer_));
+  effects.to_send.push_back({kHeadquarters, last_answer_});
+}
+
+void Manager::TakeClose(const proto::Close& close) {
+  closed_by_headquarters_ = true;
+  if (!refusal_.ok()) {
+    outcome_ = refusal_;
+  } else if (close.status() == kFailed) {
+    outcome_ = absl::AbortedError("headquarters stopped: " + ShowText(close.reason()));
+  } else {
+    outcome_ = close;
+  }
+}
+
+Effects Manager::Greet() {
+  idle_since_.reset();
+  Effects effects;
+  effects.to_send.push_back({kHeadquarters, Encode(hello_)});
+  return effects;
+}
+
+Effects Manager::Tick(absl::Duration now, absl::Duration silence) {
+  if (finished()) return {};
+  if (!idle_since_) idle_since_ = now;
+  Effects effects;
+  if (now - *idle_since_ >= kHelloInterval) {
+    if (!refusal_.ok() && ++hellos_since_refusal_ > kHellosAfterRefusal) outcome_ = refusal_;
+    effects = Greet();
+    idle_since_ = now;
+  }
+  const Patience::Verdict verdict = patience_.Judge(now, silence);
+  if (verdict == Patience::Verdict::kGoneQuiet && hello_.session() != 0) {
+    effects.to_say.push_back("headquarters has gone quiet; waiting for it up to " +
+                             absl::FormatDuration(terms_.patience));
+  } else if (verdict == Patience::Verdict::kAbsent) {
+    outcome_ = absl::UnavailableError("gave up waiting for headquarters after " +
+                                      absl::FormatDuration(terms_.patience));
+  }
+  return effects;
+}
+
+Effects Manager::TakeLeave(const proto::Farewell& farewell) {
+  Effects effects;
+  if (!closed_by_headquarters_) return effects;
+  proto::Message message;
+  *message.mutable_farewell() = farewell;
+  const Encoded bytes = Encode(message);
+  effects.to_log.push_back(ManagerEntry(Direction::kOut, proto::Traffic::FIRST, bytes));
+  effects.to_send.push_back({kHeadquarters, bytes});
+  return effects;
+}
+
+}  // namespace fabplan

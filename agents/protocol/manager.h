@@ -1,0 +1,65 @@
+// A manager as a state machine with no I/O. Sockets and the fault simulation drive it alike:
+//
+//   until finished(): Receive what arrives, and Greet whenever the link connects; Tick after each,
+//   and at least every second. Carry out the effects of each call before the next.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "absl/time/time.h"
+
+#include "agents/bidding/bidder.h"
+#include "agents/protocol/part.h"
+#include "common/protocol/effects.h"
+#include "common/protocol/patience.h"
+#include "common/stop.h"
+
+namespace fabplan {
+
+class Manager {
+ public:
+  struct Terms {
+    std::string disclosure_cap;  // Empty allows everything.
+    absl::Duration patience;
+    int threads = 1;
+  };
+
+  // `part` must outlive the manager.
+  Manager(const Part& part, const Terms& terms);
+
+  // Answering may take long. If `stop` cancels it, the manager waits for a new session.
+  Effects Receive(std::string bytes, const StopRequested& stop = {});
+  Effects Greet();
+  Effects Tick(absl::Duration now, absl::Duration silence);
+
+  bool finished() const { return outcome_.has_value(); }
+  // Once finished: the last message, and how headquarters closed or why it did not.
+  Effects TakeLeave(const proto::Farewell& farewell);
+  const absl::StatusOr<proto::Close>& outcome() const { return *outcome_; }
+
+ private:
+  bool IsNext(const proto::Message& request) const;
+  absl::StatusOr<proto::Message> Answer(const proto::Message& request, const StopRequested& stop);
+  absl::StatusOr<proto::Message> AnswerProposal(const proto::Proposal& proposal,
+                                                const StopRequested& stop);
+  void Reply(const proto::Message& request, proto::Message answer, Effects& effects);
+  void TakeClose(const proto::Close& close);
+
+  const Part& part_;
+  const Terms terms_;
+  Patience patience_;
+  proto::Message hello_;  // Holds the session, and the last exchange answered.
+  Encoded last_answer_;
+  proto::PolicySettings policy_;
+  std::unique_ptr<Bidder> bidder_;
+  std::optional<absl::Duration> idle_since_;
+  absl::Status refusal_;
+  int hellos_since_refusal_ = 0;
+  bool closed_by_headquarters_ = false;
+  std::optional<absl::StatusOr<proto::Close>> outcome_;
+};
+
+}  // namespace fabplan

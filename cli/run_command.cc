@@ -1,0 +1,36 @@
+#include <iostream>
+#include <memory>
+
+#include "analysis/local_run.h"
+#include "cli/commands.h"
+#include "common/process/self.h"
+#include "headquarters/result_file.h"
+#include "headquarters/summary.h"
+
+namespace fabplan {
+namespace {
+
+Command RunCommand() {
+  const auto run = std::make_shared<LocalRun>();
+  Command command;
+  command.name = "run";
+  command.summary = "Negotiate a plan between three processes on this machine";
+  command.example = "fabplan run configs/cases/small --policy partial --out result";
+  command.arguments = RunArguments(run->settings);
+  command.arguments.insert(
+      command.arguments.end(),
+      {{"CASE", "", "A folder of tables, or a workbook", &run->case_path, true},
+       {"--threads", "N", "Threads for each manager (default: half of the cores)", &run->threads},
+       {"--quiet", "", "Show no progress and no notes", &run->quiet}});
+  command.run = [run]() -> absl::StatusOr<Exit> {
+    ASSIGN_OR_RETURN(const proto::Result result, RunLocally(*run, CatchInterrupts()));
+    std::cout << SummaryOfRun(result, run->settings.out);
+    return ExitFor(result.status());
+  };
+  return command;
+}
+
+const RegisterCommand kRun(10, RunCommand);
+
+}  // namespace
+}  // namespace fabplan

@@ -1,0 +1,53 @@
+// Appends records to a log.
+#pragma once
+
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "common/log/frames.h"
+#include "common/protocol/effects.h"
+#include "common/status.h"
+
+namespace fabplan {
+
+// The bytes of the entry's frame that precede its message. The message and kFrameEnd must follow.
+std::string BeginRecord(const LogEntry& entry, FramePosition& position);
+
+// Each Append reaches the kernel before it returns, so a killed process loses nothing. A thread of
+// the writer's own syncs to disk every second, so a round never waits for the disk.
+class LogWriter {
+ public:
+  // Carries on at `end`, where a reader stopped, and drops whatever follows. By default that is
+  // everything. Fails if another process is writing the file.
+  static absl::StatusOr<std::unique_ptr<LogWriter>> Open(const std::string& path,
+                                                         const FramePosition& end = {});
+  ~LogWriter();
+
+  // Stamps the entries with `seconds`. After a fault, such as a full disk, the file is as it was.
+  absl::Status Append(std::vector<LogEntry>& entries, double seconds);
+
+  // Returns once everything is on disk.
+  absl::Status Sync();
+
+ private:
+  LogWriter(std::string path, int fd, const FramePosition& end);
+  void SyncEverySecond();
+  absl::Status Fault(int error) const;
+
+  const std::string path_;
+  const int fd_;
+  FramePosition end_;
+  int last_round_ = 0;
+
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  bool closing_ = false;
+  int sync_error_ = 0;
+  std::thread syncer_;
+};
+
+}  // namespace fabplan

@@ -1,0 +1,25 @@
+// How a negotiation ends, as the wire, the log and result.json all spell it.
+#pragma once
+
+#include <string>
+
+#include "common/command_line.h"
+
+namespace fabplan {
+
+inline constexpr char kOptimal[] = "optimal";  // The only one that means the gap is proven.
+inline constexpr char kTimeLimit[] = "time_limit";
+inline constexpr char kRoundLimit[] = "round_limit";
+inline constexpr char kInterrupted[] = "interrupted";
+inline constexpr char kStalled[] = "stalled";
+inline constexpr char kManagerAbsent[] = "manager_absent";
+
+// A run that ends in these ways writes no result.json, but replaying its log can.
+inline constexpr char kFailed[] = "failed";
+inline constexpr char kUnfinished[] = "unfinished";
+
+inline Exit ExitFor(const std::string& status) {
+  return status == kOptimal ? Exit::kDone : Exit::kStoppedAtLimit;
+}
+
+}  // namespace fabplan

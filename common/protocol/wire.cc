@@ -1,0 +1,79 @@
+#include "common/protocol/wire.h"
+
+#include "absl/strings/str_cat.h"
+
+#include "common/party.h"
+
+namespace fabplan {
+namespace {
+
+constexpr char kSessionTag = 0x09;  // Field 1, of 64 bits.
+constexpr size_t kSessionBytes = 9;
+
+}  // namespace
+
+Encoded Encode(const proto::Message& message) {
+  return std::make_shared<const std::string>(message.SerializeAsString());
+}
+
+absl::StatusOr<proto::Message> Decode(const std::string& bytes) {
+  proto::Message message;
+  if (!message.ParseFromString(bytes) || message.body_case() == proto::Message::BODY_NOT_SET) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        bytes.size(), " bytes that are no message of protocol version ", kProtocolVersion));
+  }
+  return message;
+}
+
+std::string_view BodyOf(const std::string& bytes) {
+  const bool has_session = bytes.size() >= kSessionBytes && bytes[0] == kSessionTag;
+  return std::string_view(bytes).substr(has_session ? kSessionBytes : 0);
+}
+
+Encoded InSession(std::uint64_t session, std::string_view body) {
+  std::string bytes;
+  bytes.reserve(kSessionBytes + body.size());
+  bytes += kSessionTag;
+  for (int shift = 0; shift < 64; shift += 8) bytes += static_cast<char>(session >> shift);
+  bytes += body;
+  return std::make_shared<const std::string>(std::move(bytes));
+}
+
+std::string DescribeMessage(const proto::Message& message) {
+  if (message.has_bid()) return absl::StrCat("bid for round ", message.bid().round());
+  if (message.has_announcement()) {
+    return absl::StrCat("announcement of round ", message.announcement().round());
+  }
+  const auto* body = proto::Message::descriptor()->FindFieldByNumber(message.body_case());
+  return body != nullptr ? body->name() : "empty message";
+}
+
+std::int64_t CountReals(const google::protobuf::Message& message) {
+  using Field = google::protobuf::FieldDescriptor;
+  const google::protobuf::Descriptor& type = *message.GetDescriptor();
+  const google::protobuf::Reflection& values = *message.GetReflection();
+  std::int64_t count = 0;
+  for (int i = 0; i < type.field_count(); ++i) {
+    const Field* field = type.field(i);
+    if (field->cpp_type() == Field::CPPTYPE_DOUBLE) {
+      count +=
+          field->is_repeated() ? values.FieldSize(message, field) : values.HasField(message, field);
+    } else if (field->cpp_type() == Field::CPPTYPE_MESSAGE && field->is_repeated()) {
+      for (int k = 0; k < values.FieldSize(message, field); ++k) {
+        count += CountReals(values.GetRepeatedMessage(message, field, k));
+      }
+    } else if (field->cpp_type() == Field::CPPTYPE_MESSAGE && values.HasField(message, field)) {
+      count += CountReals(values.GetMessage(message, field));
+    }
+  }
+  return count;
+}
+
+std::optional<int> ManagerIndex(const std::string& party) {
+  for (int m = 0; m < std::ssize(kManagers); ++m) {
+    if (party == kManagers[m]) return m;
+  }
+  return std::nullopt;
+}
+
+}  // namespace fabplan

@@ -1,0 +1,42 @@
+// What headquarters finds in the folder of a run: nothing yet, or a log to carry on.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "common/log/log_reader.h"
+#include "common/tables/findings.h"
+#include "headquarters/protocol/ledger.h"
+#include "headquarters/run_settings.h"
+
+namespace fabplan {
+
+// Keeps other runs out of a folder for as long as it lives.
+class FolderClaim {
+ public:
+  // Makes the folder if need be.
+  static absl::StatusOr<std::unique_ptr<FolderClaim>> Take(const std::string& folder);
+  FolderClaim(const FolderClaim&) = delete;
+  ~FolderClaim();
+
+ private:
+  explicit FolderClaim(int fd) : fd_(fd) {}
+
+  int fd_;
+};
+
+struct Opening {
+  std::unique_ptr<FolderClaim> claim;
+  std::unique_ptr<Ledger> ledger;  // Holds the header alone.
+  std::optional<LogReader> log;    // When resuming: read as far as the header.
+  std::optional<double> gap;       // Empty to keep the log's.
+};
+
+// Reads firm/ and headquarters/ from `case_path`, and holds them against any log in the run's
+// folder. With `resume_unfinished`, a log without a result is carried on even without --resume.
+// Changes no file.
+absl::StatusOr<Opening> OpenRun(const std::string& case_path, const RunSettings& settings,
+                                bool resume_unfinished, Notes& notes);
+
+}  // namespace fabplan

@@ -1,0 +1,242 @@
+#include "headquarters/program.h"
+
+#include <signal.h>
+
+#include <ctime>
+#include <iostream>
+#include <random>
+
+#include "absl/strings/str_cat.h"
+
+#include "common/net/party_settings.h"
+#include "common/protocol/courier.h"
+#include "headquarters/opening.h"
+#include "headquarters/progress.h"
+#include "headquarters/protocol/negotiation.h"
+#include "headquarters/result_file.h"
+#include "headquarters/summary.h"
+
+namespace fabplan {
+namespace {
+
+// Stopping just short of the first plan would help nobody, so a stop waits this long for it.
+constexpr double kFirstPlanGraceSeconds = 3;
+
+struct HeadquartersFlags {
+  std::string folder;
+  RunSettings settings;
+  std::string progress = "auto";
+  std::optional<std::string> local;
+};
+
+// The reasons from outside the negotiation to stop it.
+class Alarms {
+ public:
+  struct Alarm {
+    const char* status;
+    const char* reason;
+  };
+
+  Alarms(const HeadquartersFlags& flags, const Stopwatch& clock)
+      : flags_(flags), clock_(clock), interrupted_(CatchInterrupts()) {
+    // `fabplan run` sees a manager die long before its silence would show.
+    if (flags.local) manager_died_ = CatchSignal(SIGUSR1);
+  }
+
+  bool manager_died() const { return manager_died_ && manager_died_(); }
+  bool interrupted() const { return interrupted_(); }
+
+  // Running the log again does not count, or a short limit could keep a resumed run from moving.
+  void RestartTimeLimit() { start_seconds_ = clock_.Seconds(); }
+
+  // Once it has given an alarm, it always does.
+  std::optional<Alarm> Due(const Negotiation& negotiation) {
+    if (manager_died()) return Alarm{kManagerAbsent, "a manager's process died"};
+    const std::optional<double>& limit = flags_.settings.time_limit_seconds;
+    if (!raised_ && interrupted()) {
+      Raise({kInterrupted, "headquarters was interrupted"});
+    } else if (!raised_ && limit && clock_.Seconds() - start_seconds_ >= *limit) {
+      Raise({kTimeLimit, "the time limit was reached"});
+    }
+    if (!raised_) return std::nullopt;
+    const bool under_way = negotiation.begun() && negotiation.ledger().standing().plan;
+    const bool imminent = negotiation.begun() || flags_.local;
+    const bool wait = !under_way && imminent && clock_.Seconds() < latest_seconds_;
+    return wait ? std::nullopt : raised_;
+  }
+
+ private:
+  void Raise(const Alarm& alarm) {
+    raised_ = alarm;
+    latest_seconds_ = clock_.Seconds() + kFirstPlanGraceSeconds;
+  }
+
+  const HeadquartersFlags& flags_;
+  const Stopwatch& clock_;
+  StopRequested interrupted_;
+  StopRequested manager_died_;
+  double start_seconds_ = 0;
+  std::optional<Alarm> raised_;
+  double latest_seconds_ = 0;
+};
+
+// Drives a Negotiation over a link, until it is finished and its log is on disk.
+class HeadquartersLoop {
+ public:
+  HeadquartersLoop(Negotiation& negotiation, Courier& courier, Alarms& alarms, Progress& progress,
+                   const Stopwatch& clock)
+      : negotiation_(negotiation),
+        courier_(courier),
+        alarms_(alarms),
+        progress_(progress),
+        clock_(clock) {}
+
+  absl::Status Run() {
+    while (!negotiation_.finished() && !(negotiation_.closed() && alarms_.manager_died())) {
+      if (const absl::Status fault = Turn(); !fault.ok()) {
+        courier_.Carry(negotiation_.Fail(fault)).IgnoreError();
+        return fault;
+      }
+    }
+    proto::Usage usage;
+    usage.set_seconds(clock_.Seconds());
+    *usage.mutable_headquarters() = courier_.Usage();
+    RETURN_IF_ERROR(courier_.Carry(negotiation_.Conclude(usage)));
+    return negotiation_.fault();
+  }
+
+ private:
+  absl::Status Turn() {
+    ASSIGN_OR_RETURN(Effects effects, Act());
+    RETURN_IF_ERROR(courier_.Carry(std::move(effects)));
+    ShowProgress();
+    return courier_.Carry(negotiation_.Tick(
+        clock_.Elapsed(), {courier_.Silence(kManagers[0]), courier_.Silence(kManagers[1])}));
+  }
+
+  absl::StatusOr<Effects> Act() {
+    StopRequested stop;
+    if (!negotiation_.closed()) {
+      if (const auto alarm = alarms_.Due(negotiation_)) {
+        return negotiation_.Stop(alarm->status, alarm->reason);
+      }
+      stop = [this] {
+        const std::lock_guard lock(stop_mutex_);
+        ShowProgress();  // Keeps the line's clock going through a long step.
+        return alarms_.Due(negotiation_).has_value();
+      };
+    }
+    if (negotiation_.has_work()) return courier_.Timed([&] { return negotiation_.Work(stop); });
+    ASSIGN_OR_RETURN(LinkEvent event, courier_.Await(stop));
+    if (event.kind != LinkEvent::Kind::kMessage) return Effects();
+    return negotiation_.Receive(event.peer, std::move(event.bytes));
+  }
+
+  void ShowProgress() {
+    if (negotiation_.begun()) progress_.Show(negotiation_.ledger().standing(), clock_.Seconds());
+  }
+
+  Negotiation& negotiation_;
+  Courier& courier_;
+  Alarms& alarms_;
+  Progress& progress_;
+  const Stopwatch& clock_;
+  std::mutex stop_mutex_;  // The method may poll from several threads.
+};
+
+Negotiation::Terms TermsOf(const RunSettings& settings, const Opening& opening,
+                           absl::Duration patience) {
+  Negotiation::Terms terms;
+  terms.gap = opening.gap;
+  if (settings.max_rounds) terms.limits.set_max_rounds(*settings.max_rounds);
+  if (settings.time_limit_seconds) {
+    terms.limits.set_time_limit_seconds(*settings.time_limit_seconds);
+  }
+  terms.patience = patience;
+  terms.unix_time = std::time(nullptr);
+  std::random_device entropy;
+  terms.seed = std::uint64_t{entropy()} << 32 | entropy();
+  return terms;
+}
+
+absl::Status RecallLog(LogReader& log, Negotiation& negotiation, Alarms& alarms) {
+  RETURN_IF_ERROR(negotiation.Recall(log, [&] { return alarms.interrupted(); }));
+  alarms.RestartTimeLimit();
+  Notes notes = {absl::StrCat("resuming after round ", negotiation.ledger().standing().rounds)};
+  if (log.torn_bytes() > 0) {
+    absl::StrAppend(&notes[0], "; dropping a torn record of ", log.torn_bytes(),
+                    " bytes at offset ", log.position().offset);
+  }
+  PrintNotes(notes);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Exit> RunHeadquarters(const HeadquartersFlags& flags) {
+  const Stopwatch clock;
+  Alarms alarms(flags, clock);
+  ASSIGN_OR_RETURN(const Progress::Style style, Progress::ParseStyle(flags.progress));
+  PartySettings party;
+  party.wait = kLocalPatience;
+  if (!flags.local) {
+    ASSIGN_OR_RETURN(party, ReadPartySettings(flags.folder, kHeadquarters));
+  }
+  Notes notes;
+  // Whatever restarts headquarters on a machine of its own will give the same command again.
+  ASSIGN_OR_RETURN(Opening opening, OpenRun(flags.folder, flags.settings, !flags.local, notes));
+  PrintNotes(notes);
+  const Endpoint endpoint = flags.local ? Endpoint(LocalEndpoint{*flags.local}) : party.endpoint;
+  ASSIGN_OR_RETURN(std::unique_ptr<Link> link, Link::Listen(endpoint));
+
+  Negotiation negotiation(std::move(opening.ledger), TermsOf(flags.settings, opening, party.wait));
+  if (opening.log) RETURN_IF_ERROR(RecallLog(*opening.log, negotiation, alarms));
+
+  const std::string& out = flags.settings.out;
+  std::optional<Progress> progress(style);
+  Courier::Outlets outlets;
+  outlets.say = [&](const std::string& line) {
+    if (!flags.local) progress->Say(absl::StrCat(kHeadquarters, ": ", line));
+  };
+  outlets.open_log = [&]() -> absl::StatusOr<std::unique_ptr<LogWriter>> {
+    const std::string path = absl::StrCat(out, "/", kLogFile);
+    if (opening.log) return LogWriter::Open(path, opening.log->position());
+    RETURN_IF_ERROR(RemoveResult(out));
+    std::remove(path.c_str());  // Under --force, a link to it keeps the old log.
+    return LogWriter::Open(path);
+  };
+  outlets.say("waiting for manufacturing and product on " + FormatAddress(party.endpoint.address));
+  Courier courier(std::move(link), clock, outlets);
+  const absl::Status outcome =
+      HeadquartersLoop(negotiation, courier, alarms, *progress, clock).Run();
+  progress.reset();
+  const absl::Status synced = courier.SyncLog();
+  RETURN_IF_ERROR(outcome);
+  RETURN_IF_ERROR(synced);
+
+  const Ledger& ledger = negotiation.ledger();
+  const proto::Result result = ledger.Result();
+  RETURN_IF_ERROR(WriteResult(result, ledger.firm(), ledger.standing().plan, out));
+  std::cout << SummaryOfRun(result, out);
+  return ExitFor(result.status());
+}
+
+}  // namespace
+
+Command HeadquartersProgram() {
+  const auto flags = std::make_shared<HeadquartersFlags>();
+  Command program;
+  program.name = "fabplan-headquarters";
+  program.summary = "Lead a negotiation as headquarters, from its own folder";
+  program.example = "fabplan-headquarters parties/headquarters --policy partial --out result";
+  program.arguments = RunArguments(flags->settings);
+  program.arguments.insert(
+      program.arguments.end(),
+      {{"FOLDER", "", "Holds firm/, headquarters/, the settings and the secret key", &flags->folder,
+        true},
+       {"--progress", "STYLE", "auto (the default), live, plain or none", &flags->progress},
+       {"--local", "DIR", "For fabplan run: use a private socket in DIR, without settings or keys",
+        &flags->local}});
+  program.run = [flags] { return RunHeadquarters(*flags); };
+  return program;
+}
+
+}  // namespace fabplan

@@ -1,0 +1,23 @@
+// The one loop by which resume, replay and the report read headquarters' log.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "common/log/log_reader.h"
+#include "headquarters/protocol/ledger.h"
+
+namespace fabplan {
+
+// Reads the header.
+absl::StatusOr<std::unique_ptr<Ledger>> OpenLedger(LogReader& log);
+
+// `message` is that of a traffic record, and may be moved from. It is empty for other records, and
+// for a message that was refused because it did not parse.
+using RecordVisitor =
+    std::function<absl::Status(const proto::Record& record, proto::Message& message)>;
+
+// Enters each remaining record in the ledger, and then visits it.
+absl::Status ReadRecords(LogReader& log, Ledger& ledger, const RecordVisitor& visit);
+
+}  // namespace fabplan
