@@ -1,0 +1,187 @@
+#include "analysis/replay/audit.h"
+
+#include <functional>
+#include <map>
+#include <optional>
+
+#include "absl/strings/str_cat.h"
+
+#include "agents/protocol/manager.h"
+#include "common/display.h"
+#include "common/log/log_reader.h"
+#include "common/net/party_settings.h"
+#include "common/party.h"
+#include "common/process/self.h"
+#include "common/protocol/wire.h"
+
+namespace fabplan {
+namespace {
+
+// A message between headquarters and one manager, from the log of either.
+struct Passage {
+  bool to_manager;
+  const proto::Message& message;
+  const std::string& bytes;
+};
+
+// Visits each that was not a repeat, in order.
+absl::Status ReadPassages(const std::string& path, const std::string& manager,
+                          const std::function<absl::Status(const Passage&)>& visit) {
+  ASSIGN_OR_RETURN(LogReader log, LogReader::Open(path));
+  ASSIGN_OR_RETURN(const proto::Header header, log.ReadHeader());
+  const bool own = header.party() == manager;
+  if (!own && header.party() != kHeadquarters) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        path, " is the log of ", ShowText(header.party()), ", which says nothing of ", manager));
+  }
+  for (proto::Record record;;) {
+    ASSIGN_OR_RETURN(const bool more, log.Next(record));
+    if (!more) return absl::OkStatus();
+    const proto::Traffic& traffic = record.traffic();
+    if (!record.has_traffic() || traffic.use() != proto::Traffic::FIRST) continue;
+    if (!own && traffic.peer() != manager) continue;
+    const absl::StatusOr<proto::Message> message = Decode(record.message());
+    if (!message.ok()) return log.Blame(message.status());
+    RETURN_IF_ERROR(visit({traffic.outgoing() != own, *message, record.message()}));
+  }
+}
+
+absl::StatusOr<proto::Header> HeaderOfLog(const std::string& path) {
+  ASSIGN_OR_RETURN(LogReader log, LogReader::Open(path));
+  return log.ReadHeader();
+}
+
+bool IsExchange(const proto::Message& message) {
+  return message.exchange() > 0 && !message.has_hello() && !message.has_refusal();
+}
+
+// The manager as it was in the negotiation: with its keys if its disclosure was sealed.
+absl::StatusOr<Part> PartInLog(const std::string& log_path, const std::string& case_path,
+                               const std::string& manager) {
+  bool sealed = false;
+  const absl::Status scan = ReadPassages(log_path, manager, [&](const Passage& passage) {
+    sealed = passage.message.disclosure().sealed();
+    return passage.message.has_disclosure() ? absl::CancelledError() : absl::OkStatus();
+  });
+  if (!absl::IsCancelled(scan)) RETURN_IF_ERROR(scan);
+  if (!sealed) return Part::Read(case_path, manager, std::nullopt);
+  const absl::StatusOr<PartySettings> settings = ReadPartySettings(case_path, manager);
+  if (!settings.ok()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the disclosures are sealed, so the audit needs the folder with ", manager,
+                     "'s keys: ", settings.status().message()));
+  }
+  return Part::Read(case_path, manager, settings->sealing);
+}
+
+// Digests of what passed in one negotiation, by exchange and then request before answer.
+struct Seen {
+  std::string digest;
+  std::string description;
+};
+using Transcript = std::map<std::pair<std::uint32_t, bool>, Seen>;
+
+// A manager's log repeats rounds after a restart, and may go on to other negotiations. Wherever it
+// contradicts itself another transcript branches off.
+absl::StatusOr<std::vector<Transcript>> TranscriptsIn(const std::string& path,
+                                                      const std::string& manager) {
+  std::vector<Transcript> transcripts(1);
+  RETURN_IF_ERROR(ReadPassages(path, manager, [&](const Passage& passage) {
+    if (!IsExchange(passage.message)) return absl::OkStatus();
+    const std::pair place(passage.message.exchange(), !passage.to_manager);
+    // A proposal also names the release that sent it, which a resumption may change.
+    const std::string digest = Digest(passage.message.has_proposal()
+                                          ? passage.message.proposal().policy().SerializeAsString()
+                                          : BodyOf(passage.bytes));
+    const auto known = transcripts.back().find(place);
+    if (known != transcripts.back().end() && known->second.digest != digest) {
+      transcripts.push_back(Transcript(transcripts.back().begin(), known));
+    }
+    transcripts.back()[place] = {digest, DescribeMessage(passage.message)};
+    return absl::OkStatus();
+  }));
+  return transcripts;
+}
+
+// How many messages agree, and the first thing that does not, if any.
+std::pair<int, std::string> CompareTranscripts(const Transcript& central, const Transcript& own) {
+  int agreed = 0;
+  for (const auto& [place, step] : central) {
+    const auto mine = own.find(place);
+    if (mine == own.end()) {
+      const bool never_delivered = !place.second && !central.contains({place.first, true});
+      if (never_delivered) continue;
+      return {agreed, "the manager's log lacks the " + step.description};
+    }
+    if (mine->second.digest != step.digest)
+      return {agreed, "they differ in the " + step.description};
+    ++agreed;
+  }
+  for (const auto& [place, step] : own) {
+    // The last answer may have been on its way when headquarters closed.
+    if (!central.contains({place.first, false})) {
+      return {agreed, "headquarters' log lacks the " + step.description};
+    }
+  }
+  return {agreed, ""};
+}
+
+}  // namespace
+
+absl::StatusOr<std::string> AuditBids(const std::string& log_path, const std::string& case_path,
+                                      const std::string& manager) {
+  ASSIGN_OR_RETURN(const proto::Header header, HeaderOfLog(log_path));
+  ASSIGN_OR_RETURN(const Part part, PartInLog(log_path, case_path, manager));
+  RETURN_IF_ERROR(CheckBasis(case_path, part.hello().basis(), "the log", header.basis()));
+  Manager again(part, {"", absl::InfiniteDuration(), UsableCores()});
+  std::uint64_t session = 0;
+  Encoded answer;
+  std::string changed_tables;
+  int bids = 0;
+  RETURN_IF_ERROR(ReadPassages(log_path, manager, [&](const Passage& passage) {
+    if (passage.message.has_hello()) {
+      changed_tables = DifferingTables(passage.message.hello().tables(), part.hello().tables());
+    }
+    if (!IsExchange(passage.message)) return absl::OkStatus();
+    if (passage.to_manager) {
+      if (session == 0 || passage.message.has_proposal()) ++session;
+      const Effects effects = again.Receive(*InSession(session, BodyOf(passage.bytes)));
+      answer = effects.to_send.empty() ? nullptr : effects.to_send[0].message;
+    } else if (answer == nullptr || BodyOf(*answer) != BodyOf(passage.bytes)) {
+      return absl::FailedPreconditionError(absl::StrCat(
+          manager, "'s ", DescribeMessage(passage.message), " is not what its tables give",
+          changed_tables.empty() ? "" : "; since then there are changes in ",
+          ShowText(changed_tables)));
+    }
+    bids += passage.message.has_bid();
+    return absl::OkStatus();
+  }));
+  return absl::StrCat(
+      "Audited ", manager, ": its disclosure and all ", bids, " bids follow from its tables",
+      changed_tables.empty() ? "" : ", despite changes in ", ShowText(changed_tables), ".");
+}
+
+absl::StatusOr<std::string> CheckAgreement(const std::string& headquarters_log,
+                                           const std::string& manager_log) {
+  ASSIGN_OR_RETURN(const proto::Header central_header, HeaderOfLog(headquarters_log));
+  ASSIGN_OR_RETURN(const proto::Header own_header, HeaderOfLog(manager_log));
+  const std::string& manager = own_header.party();
+  if (central_header.party() != kHeadquarters || !ManagerIndex(manager)) {
+    return absl::InvalidArgumentError("LOG must be headquarters' log, and --against a manager's");
+  }
+  ASSIGN_OR_RETURN(const auto central, TranscriptsIn(headquarters_log, manager));
+  ASSIGN_OR_RETURN(const auto own, TranscriptsIn(manager_log, manager));
+  std::pair<int, std::string> closest(-1, "headquarters' log contradicts itself");
+  for (const Transcript& transcript : central.size() == 1 ? own : std::vector<Transcript>()) {
+    const auto [agreed, fault] = CompareTranscripts(central[0], transcript);
+    if (fault.empty()) {
+      return absl::StrCat("The logs agree on all ", agreed, " messages between headquarters and ",
+                          manager, ".");
+    }
+    if (agreed > closest.first) closest = {agreed, fault};
+  }
+  return absl::FailedPreconditionError(
+      absl::StrCat("the logs of headquarters and ", manager, " disagree: ", closest.second));
+}
+
+}  // namespace fabplan

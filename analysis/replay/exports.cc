@@ -1,0 +1,223 @@
+#include "analysis/replay/exports.h"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <cmath>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+
+#include "absl/strings/str_cat.h"
+#include "google/protobuf/util/json_util.h"
+
+#include "analysis/replay/story.h"
+#include "common/log/log_reader.h"
+#include "common/policy_settings.h"
+#include "common/protocol/wire.h"
+#include "common/tables/table.h"
+
+namespace fabplan {
+namespace {
+
+// For output too large to hold for WriteFile. It takes its name on Publish, or else goes.
+class StreamedFile {
+ public:
+  explicit StreamedFile(const std::string& path)
+      : path_(path), staging_(absl::StrCat(path, ".part", getpid())) {}
+  ~StreamedFile() { std::remove(staging_.c_str()); }
+
+  absl::Status Open(Overwrite overwrite) {
+    std::error_code ignored;
+    const auto existing = std::filesystem::symlink_status(path_, ignored);
+    if (exists(existing) && (overwrite == Overwrite::kRefuse || !is_regular_file(existing))) {
+      return absl::InvalidArgumentError(path_ + (is_regular_file(existing)
+                                                     ? " already exists; --force replaces it"
+                                                     : " exists and is not a regular file"));
+    }
+    std::filesystem::create_directories(std::filesystem::path(path_).parent_path(), ignored);
+    stream_.open(staging_, std::ios::binary);
+    return Health();
+  }
+
+  std::ostream& stream() { return stream_; }
+
+  absl::Status Publish() {
+    stream_.close();
+    if (stream_ && std::rename(staging_.c_str(), path_.c_str()) != 0) {
+      stream_.setstate(std::ios::failbit);
+    }
+    return Health();
+  }
+
+ private:
+  absl::Status Health() const {
+    if (stream_) return absl::OkStatus();
+    return absl::UnavailableError(absl::StrCat("cannot write ", path_, ": ", strerror(errno)));
+  }
+
+  std::string path_;
+  std::string staging_;
+  std::ofstream stream_;
+};
+
+std::string JsonOnOneLine(const google::protobuf::Message& message) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.always_print_primitive_fields = true;
+  options.preserve_proto_field_names = true;
+  std::string json;
+  const bool printed = google::protobuf::util::MessageToJsonString(message, &json, options).ok();
+  return printed ? json : "null";
+}
+
+// Of a record, or 0 for one that belongs to no round.
+int RoundOfRecord(const proto::Record& record, const proto::Message& message) {
+  if (message.has_announcement()) return static_cast<int>(message.announcement().round());
+  return message.has_bid() ? static_cast<int>(message.bid().round()) : record.standing().rounds();
+}
+
+std::string RecordAsJson(std::uint32_t number, const proto::Record& record,
+                         const proto::Message& message) {
+  std::string line = absl::StrCat(
+      "{\"record\":", number, ",\"round\":", RoundOfRecord(record, message),
+      ",\"seconds\":", std::isfinite(record.seconds()) ? FormatNumber(record.seconds()) : "null");
+  if (const auto* entry = proto::Record::descriptor()->FindFieldByNumber(record.entry_case())) {
+    absl::StrAppend(&line, ",\"kind\":\"", entry->name(), "\",\"", entry->name(),
+                    "\":", JsonOnOneLine(record.GetReflection()->GetMessage(record, entry)));
+  }
+  if (record.has_traffic()) {
+    absl::StrAppend(&line, ",\"bytes\":", record.message().size(),
+                    ",\"message\":", JsonOnOneLine(message));
+  }
+  if (proto::Disclosure plain; message.has_disclosure() && !message.disclosure().sealed() &&
+                               plain.ParseFromString(message.disclosure().content())) {
+    absl::StrAppend(&line, ",\"disclosure\":", JsonOnOneLine(plain));
+  }
+  return line + "}\n";
+}
+
+absl::Status WriteJsonLines(const std::string& log_path, std::optional<int> round,
+                            std::ostream& out) {
+  ASSIGN_OR_RETURN(LogReader log, LogReader::Open(log_path));
+  proto::Record record;
+  proto::Message message;
+  while (out) {
+    ASSIGN_OR_RETURN(const bool more, log.Next(record));
+    if (!more) break;
+    if (!message.ParseFromString(record.message())) message.Clear();
+    if (round && *round != RoundOfRecord(record, message)) continue;
+    out << RecordAsJson(log.position().frames - 1, record, message);
+  }
+  return absl::OkStatus();
+}
+
+Cell Count(auto value) { return static_cast<double>(value); }
+Cell YesOrNo(bool value) { return value ? "yes" : "no"; }
+Cell TechnologyCell(const Firm& firm, std::optional<Technology> technology) {
+  return technology ? firm.technology_name[*technology] : "";
+}
+
+Table RoundsTable(const Story& story) {
+  Table table{
+      "rounds",
+      {"round", "kind", "seconds", "lower_bound", "objective", "gap", "better_plan", "bytes"},
+      {}};
+  for (const RoundSummary& round : story.rounds) {
+    table.rows.push_back({Count(round.round), round.price_round ? "prices" : "configuration",
+                          round.seconds, round.lower_bound,
+                          round.objective ? Cell(*round.objective) : Cell(""), round.gap,
+                          YesOrNo(round.better_plan), Count(round.bytes)});
+  }
+  return table;
+}
+
+Table PlanChangesTable(const Story& story) {
+  const Firm& firm = story.ledger->firm();
+  Table table{"plan_changes",
+              {"round", "change", "investment", "technology", "facility", "period", "size"},
+              {}};
+  for (const PlanChange& change : story.plan_changes) {
+    table.rows.push_back({Count(change.round), change.entered ? "entered" : "left",
+                          change.technology ? "certification" : "expansion",
+                          TechnologyCell(firm, change.technology),
+                          firm.facility_name[change.facility], firm.period_name[change.period],
+                          change.technology ? Cell("") : Cell(change.size)});
+  }
+  return table;
+}
+
+Table DisclosuresTable(const Story& story) {
+  Table table{"disclosures", {"party", "policy", "numbers", "sealed", "description"}, {}};
+  for (int m = 0; m < std::ssize(kManagers); ++m) {
+    if (const std::optional<proto::Disclosed>& disclosed = story.ledger->disclosure(m)) {
+      table.rows.push_back(
+          {kManagers[m], PolicyOf(story.ledger->header().policy(), kManagers[m]).policy(),
+           Count(disclosed->numbers()), YesOrNo(disclosed->sealed()), disclosed->description()});
+    }
+  }
+  return table;
+}
+
+Table NoBidPrices() {
+  return {"bid_prices",
+          {"round", "party", "of", "technology", "facility", "period", "announced", "price"},
+          {}};
+}
+
+std::string BidPriceRows(const Firm& firm, const Round& round) {
+  Table table = NoBidPrices();
+  for (const auto& prices : {StartPrices(firm, round), CapacityPrices(firm, round)}) {
+    for (const BidPrice& price : prices) {
+      for (size_t m = 0; m < kManagers.size(); ++m) {
+        table.rows.push_back(
+            {Count(round.summary.round), kManagers[m], price.technology ? "starts" : "capacity",
+             TechnologyCell(firm, price.technology), firm.facility_name[price.facility],
+             firm.period_name[price.period], price.amount, price.price[m]});
+      }
+    }
+  }
+  return ToCsv(table).substr(ToCsv(NoBidPrices()).size());
+}
+
+}  // namespace
+
+absl::Status ExportJsonLines(const std::string& log_path, const std::string& destination,
+                             std::optional<int> round, Overwrite overwrite) {
+  if (destination == "-") {
+    RETURN_IF_ERROR(WriteJsonLines(log_path, round, std::cout));
+    return std::cout.flush() ? absl::OkStatus()
+                             : absl::UnavailableError("cannot write to standard output");
+  }
+  if (std::error_code ignored; std::filesystem::equivalent(log_path, destination, ignored)) {
+    return absl::InvalidArgumentError(destination + " is the log itself");
+  }
+  StreamedFile file(destination);
+  RETURN_IF_ERROR(file.Open(overwrite));
+  RETURN_IF_ERROR(WriteJsonLines(log_path, round, file.stream()));
+  return file.Publish();
+}
+
+absl::Status ExportCsv(const std::string& log_path, const std::string& folder,
+                       Overwrite overwrite) {
+  StreamedFile prices(folder + "/bid_prices.csv");
+  StreamedFile rounds(folder + "/rounds.csv");
+  StreamedFile changes(folder + "/plan_changes.csv");
+  StreamedFile disclosures(folder + "/disclosures.csv");
+  const auto files = {&prices, &rounds, &changes, &disclosures};
+  for (StreamedFile* file : files) RETURN_IF_ERROR(file->Open(overwrite));
+  prices.stream() << ToCsv(NoBidPrices());
+  StoryListeners listeners;
+  listeners.on_round = [&](const Ledger& ledger, const Round& round) {
+    prices.stream() << BidPriceRows(ledger.firm(), round);
+    return absl::OkStatus();
+  };
+  ASSIGN_OR_RETURN(const Story story, ReadStory(log_path, listeners));
+  rounds.stream() << ToCsv(RoundsTable(story));
+  changes.stream() << ToCsv(PlanChangesTable(story));
+  disclosures.stream() << ToCsv(DisclosuresTable(story));
+  for (StreamedFile* file : files) RETURN_IF_ERROR(file->Publish());
+  return absl::OkStatus();
+}
+
+}  // namespace fabplan

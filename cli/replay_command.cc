@@ -1,0 +1,143 @@
+#include <iostream>
+#include <memory>
+
+#include "absl/strings/str_cat.h"
+
+#include "analysis/replay/audit.h"
+#include "analysis/replay/exports.h"
+#include "analysis/replay/rerun.h"
+#include "analysis/replay/telling.h"
+#include "cli/commands.h"
+#include "headquarters/result_file.h"
+
+namespace fabplan {
+namespace {
+
+struct ReplayFlags {
+  std::string log;
+  std::optional<std::string> out;
+  std::optional<int> round;
+  bool all_rounds = false;
+  bool no_rerun = false;
+  std::optional<std::string> jsonl;
+  std::optional<std::string> csv;
+  std::optional<std::string> audit;
+  std::optional<std::string> party;
+  std::optional<std::string> against;
+  bool force = false;
+
+  Overwrite overwrite() const { return force ? Overwrite::kReplace : Overwrite::kRefuse; }
+};
+
+absl::StatusOr<std::vector<std::string>> ManagersToAudit(const ReplayFlags& flags) {
+  std::vector<std::string> managers;
+  for (const char* manager : kManagers) {
+    if (flags.party ? *flags.party == manager : HoldsFile(*flags.audit, manager)) {
+      managers.push_back(manager);
+    }
+  }
+  if (managers.empty()) {
+    return absl::InvalidArgumentError(
+        "--audit needs a folder that holds manufacturing/ or product/, or else --party with one of "
+        "those names");
+  }
+  return managers;
+}
+
+// The checks that a manager makes.
+absl::Status CheckForManager(const ReplayFlags& flags, const std::string& log, std::ostream& out) {
+  if (flags.against) {
+    ASSIGN_OR_RETURN(const std::string verdict, CheckAgreement(log, *flags.against));
+    out << verdict << "\n";
+  }
+  if (!flags.audit) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const std::vector<std::string> managers, ManagersToAudit(flags));
+  for (const std::string& manager : managers) {
+    ASSIGN_OR_RETURN(const std::string verdict, AuditBids(log, *flags.audit, manager));
+    out << verdict << "\n";
+  }
+  return absl::OkStatus();
+}
+
+absl::Status TellAndRerun(const ReplayFlags& flags, const std::string& log, std::ostream& out) {
+  Rerun rerun;
+  std::string round_in_full;
+  StoryListeners listeners;
+  listeners.on_record = [&](const Ledger& ledger, const auto& record, const auto& message) {
+    if (!flags.no_rerun) rerun.Check(ledger, record, message);
+    return absl::OkStatus();
+  };
+  listeners.on_round = [&](const Ledger& ledger, const Round& round) {
+    if (round.summary.round == flags.round) round_in_full = TellRound(ledger.firm(), round);
+    return absl::OkStatus();
+  };
+  ASSIGN_OR_RETURN(const Story story, ReadStory(log, listeners));
+  const Ledger& ledger = *story.ledger;
+  if (story.torn_bytes > 0) {
+    std::cerr << absl::StrCat("note: the log ends in a torn record of ", story.torn_bytes,
+                              " bytes at offset ", story.whole_bytes, "; the last good round is ",
+                              ledger.standing().rounds, "\n");
+  }
+  if (flags.round && round_in_full.empty()) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "--round is ", *flags.round, ", and the log has ", ledger.standing().rounds, " rounds"));
+  }
+  out << (flags.round ? round_in_full : TellStory(story, flags.all_rounds)) << std::endl;
+  if (flags.out) {
+    if (flags.force) RETURN_IF_ERROR(RemoveResult(*flags.out));
+    RETURN_IF_ERROR(
+        WriteResult(ledger.Result(), ledger.firm(), ledger.standing().plan, *flags.out));
+  }
+  std::string verdict = "Read the record only: the logic was not run again.";
+  if (!flags.no_rerun) {
+    ASSIGN_OR_RETURN(verdict, rerun.Verdict(ledger));
+  }
+  out << verdict << "\n";
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Exit> Replay(const ReplayFlags& flags) {
+  if (flags.out && flags.out->empty()) return absl::InvalidArgumentError("--out needs a folder");
+  if (flags.csv && flags.csv->empty()) return absl::InvalidArgumentError("--csv needs a folder");
+  if (flags.out && !flags.force &&
+      (HoldsFile(*flags.out, kResultFile) || HoldsFile(*flags.out, kPlanFolder))) {
+    return absl::InvalidArgumentError(*flags.out + " already holds a result; --force replaces it");
+  }
+  const std::string log = LogPathOf(flags.log);
+  std::ostream& out = flags.jsonl == "-" ? std::cerr : std::cout;
+  if (flags.jsonl)
+    RETURN_IF_ERROR(ExportJsonLines(log, *flags.jsonl, flags.round, flags.overwrite()));
+  if (flags.csv) RETURN_IF_ERROR(ExportCsv(log, *flags.csv, flags.overwrite()));
+  RETURN_IF_ERROR(CheckForManager(flags, log, out));
+  const bool did_a_job = flags.jsonl || flags.csv || flags.audit || flags.against;
+  if (flags.out || !did_a_job) RETURN_IF_ERROR(TellAndRerun(flags, log, out));
+  return Exit::kDone;
+}
+
+Command ReplayCommand() {
+  const auto flags = std::make_shared<ReplayFlags>();
+  Command command;
+  command.name = "replay";
+  command.summary = "Check, tell, export or audit a negotiation from its log alone";
+  command.example = "fabplan replay result/negotiation.log --round 12";
+  command.arguments = {
+      {"LOG", "", "A negotiation.log, or the folder that holds it", &flags->log, true},
+      {"--out", "DIR", "Write result.json and plan/ again", &flags->out},
+      {"--round", "N", "Show this round in full, or with --jsonl export it alone", &flags->round},
+      {"--all-rounds", "", "List every round, however many", &flags->all_rounds},
+      {"--no-rerun", "", "Read the record without running the logic again", &flags->no_rerun},
+      {"--jsonl", "FILE", "Export every record as JSON Lines; - is standard output", &flags->jsonl},
+      {"--csv", "DIR", "Export rounds, bid prices, plan changes and disclosures", &flags->csv},
+      {"--audit", "FOLDER", "Work out a manager's bids again from its tables", &flags->audit},
+      {"--party", "NAME", "Whom to audit (default: each manager in FOLDER)", &flags->party},
+      {"--against", "FILE", "Check LOG against a manager's own log", &flags->against},
+      {"--force", "", "Replace what --out, --jsonl or --csv would write", &flags->force},
+  };
+  command.run = [flags] { return Replay(*flags); };
+  return command;
+}
+
+const RegisterCommand kReplay(20, ReplayCommand);
+
+}  // namespace
+}  // namespace fabplan
