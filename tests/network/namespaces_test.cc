@@ -51,7 +51,7 @@ using Namespaces = SplitParties;
 
 TEST_F(Namespaces, ALinkCutInMidRunChangesNothing) {
   const Finished probe =
-      RunToEnd({"sh", "-c", "unshare --net ip link add a type veth peer name b"});
+      RunToEnd({"sh", "-c", "unshare --net ip link add end0 type veth peer name end1"});
   if (probe.exit_status != 0) {
     GTEST_SKIP() << "skipped for lack of network namespaces, which need root and iproute2: "
                  << probe.errors;
