@@ -45,14 +45,16 @@ TEST(CompareCommand, GivesBothValuesByHand) {
   ASSERT_EQ(compared.exit_status, 0) << compared.errors;
   EXPECT_EQ(TextOf(scratch / "out/comparison.json"), compared.output);
   const auto comparison = Parsed<proto::Comparison>(compared.output);
-  // The best plan expands by 20 and starts 50: 120 + 500 + 3/4 * 50 * 14 + 1/8 * 20 idle * 2.
-  EXPECT_NEAR(comparison.policies(0).true_cost(), 1150, 0.01);
+  // The best plan starts 50 and does not expand. Its reactions: none; 30 more and 20 bought;
+  // 10 idle; 50 more.
+  const double optimum = 500 + 0.375 * (420 + 600) + 0.125 * 20 + 0.375 * 700;
+  EXPECT_NEAR(comparison.policies(0).true_cost(), optimum, 0.01);
   // On means, 87.5 starts fit without an expansion.
   EXPECT_NEAR(comparison.value_of_stochastic_solution(),
-              875 + 0.25 * 75 + 2.5 + 0.375 * (15 + 600) + 0.375 * 175 - 1150, 0.01);
+              875 + 0.25 * 75 + 2.5 + 0.375 * (15 + 600) + 0.375 * 175 - optimum, 0.01);
   // Knowing the pair: 500; 1000 and the expansion; 500 and 10 idle; 1000.
   const double foreseen = 0.125 * 500 + 0.375 * 1120 + 0.125 * 520 + 0.375 * 1000;
-  EXPECT_NEAR(comparison.value_of_perfect_information(), 1150 - foreseen, 0.01);
+  EXPECT_NEAR(comparison.value_of_perfect_information(), optimum - foreseen, 0.01);
 }
 
 TEST(CompareCommand, NoPolicyBeatsTheBoundOfFull) {
