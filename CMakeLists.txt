@@ -38,6 +38,4 @@ if(BUILD_TESTING)
   add_subdirectory(tests)
 endif()
 
-if(TARGET fabplan-product)
-  include(cmake/install.cmake)
-endif()
+include(cmake/install.cmake)

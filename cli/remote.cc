@@ -17,16 +17,17 @@ namespace {
 // ssh passes on no signals, so the end of input stands for one. The party then has 20 seconds to
 // write what it has. This is one line because some login shells cannot quote a line break.
 constexpr char kLeashScript[] =
-    R"(text=$1 program=$2; shift 2; exec 3<&0; )"
+    R"(text=$1 program=$2; shift 2; exec 3<&0; trap '' PIPE; )"
     R"(if [ -n "$text" ]; then )"
     R"(  policy=$(mktemp) || exit 1; trap 'rm -f "$policy"' EXIT; )"
     R"(  printf %s "$text" >"$policy"; set -- --policy "$policy" "$@"; )"
     R"(fi; )"
     R"("$program" "$@" </dev/null 3<&- & party=$!; )"
     R"({ read -r line; kill -TERM $party; n=0; )"
-    R"(  while [ $n -lt 200 ]; do sleep 0.1; n=$((n + 1)); done; kill -KILL $party; )"
+    R"(  while [ $n -lt 200 ]; do sleep 0.1; kill -0 $party || exit; n=$((n + 1)); done; )"
+    R"(  kill -KILL $party; )"
     R"(} <&3 >/dev/null 2>&1 & leash=$!; )"
-    R"(wait $party; status=$?; kill $leash 2>/dev/null; exit $status)";
+    R"(wait $party 2>/dev/null; status=$?; kill $leash 2>/dev/null; exit $status)";
 
 // Three password prompts at once could not be told apart. ssh keeps the first value that it is
 // given for an option, so the user's own come before these.

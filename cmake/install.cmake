@@ -6,7 +6,7 @@ set(programs fabplan fabplan-headquarters fabplan-manufacturing fabplan-product)
 install(TARGETS ${programs})
 install(DIRECTORY configs deploy/slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/fabplan)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
-install(FILES README.md deploy/debian/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md deploy/debian/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 install(DIRECTORY deploy/systemd/ DESTINATION lib/systemd/system)
 
 list(TRANSFORM programs REPLACE ".+" "$<TARGET_FILE:\\0>")

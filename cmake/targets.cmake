@@ -7,10 +7,8 @@ function(fabplan_library name)
 endfunction()
 
 function(fabplan_executable name main)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${main})
-    add_executable(${name} ${main})
-    target_link_libraries(${name} PRIVATE ${ARGN})
-  endif()
+  add_executable(${name} ${main})
+  target_link_libraries(${name} PRIVATE ${ARGN})
 endfunction()
 
 # Compiles the given subfolders, which hold inner loops, for speed.
