@@ -7,6 +7,7 @@
 
 #include "agents/manufacturing/tables.h"
 #include "agents/product/tables.h"
+#include "common/display.h"
 #include "common/firm_tables.h"
 #include "common/party.h"
 #include "common/tables/source.h"
@@ -59,7 +60,7 @@ std::string CaseParts::Summary() const {
 absl::Status CheckPartyName(const std::optional<std::string>& party) {
   if (!party || std::ranges::count(kAllParties, *party) > 0) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(
-      "--party ", Printable(Quoted(*party)), " is not one of ", absl::StrJoin(kAllParties, ", ")));
+      "--party ", ShowText(Quoted(*party)), " is not one of ", absl::StrJoin(kAllParties, ", ")));
 }
 
 CaseParts ReadParts(TableSource& source, const std::optional<std::string>& party,

@@ -66,7 +66,7 @@ class MistakeFinder {
  private:
   template <typename... Words>
   void Warn(const char* folder, const char* table, const Words&... words) {
-    warnings_.push_back(Printable(absl::StrCat(source_.Label(folder, table), ": ", words...)));
+    warnings_.push_back(ShowText(absl::StrCat(source_.Label(folder, table), ": ", words...)));
   }
 
   std::string RouteName(Route r) const {

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 
+#include "common/display.h"
 #include "common/party.h"
 #include "common/tables/limits.h"
 
@@ -121,7 +122,7 @@ std::vector<Rule> ReadRules(TableSource& source, const Firm& firm, const FirmNam
     if (form == nullptr) continue;
     Rule rule;
     rule.kind = form->kind;
-    rule.place = Printable(row.place());
+    rule.place = ShowText(row.place());
     if (HasRuleField(row, "technology", *form, form->technology))
       rule.technology = names.technologies.Of(row);
     if (HasRuleField(row, "facility", *form, form->facility))

@@ -5,7 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 
-#include "common/tables/text.h"
+#include "common/display.h"
 
 namespace fabplan {
 namespace {
@@ -14,7 +14,7 @@ constexpr size_t kFindingsKept = 1000;
 constexpr int kFaultsInStatus = 10;
 
 std::string FindingLine(const std::string& place, const std::string& text) {
-  return Printable(place.empty() ? text : absl::StrCat(place, ": ", text));
+  return ShowText(place.empty() ? text : absl::StrCat(place, ": ", text));
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 
+#include "common/display.h"
 #include "common/party.h"
 #include "common/tables/csv_reader.h"
 #include "common/tables/text.h"
@@ -78,7 +79,7 @@ bool IsStraySheet(const std::string& key, const std::string& owner) {
 
 absl::StatusOr<TableSource> TableSource::Open(const std::string& path) {
   const auto refuse = [&](const std::string& cause) {
-    return absl::InvalidArgumentError(absl::StrCat(Printable(path), ": ", cause));
+    return absl::InvalidArgumentError(absl::StrCat(ShowText(path), ": ", cause));
   };
   std::error_code error;
   if (!fs::exists(path, error))
@@ -215,7 +216,7 @@ std::optional<Grid> TableSource::Read(const Schema& schema, Findings& findings) 
   }
   if (!status.ok()) {
     // A broken workbook is one fault, however many tables it should hold.
-    const std::string message = Printable(std::string(status.message()));
+    const std::string message = ShowText(std::string(status.message()));
     if (std::ranges::count(findings.faults(), message) == 0) findings.Fault("", message);
   } else if (search.candidates.empty()) {
     ReportAbsent(schema, search, findings);

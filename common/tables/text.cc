@@ -165,23 +165,6 @@ bool LooksLikeFormula(std::string_view text) {
   return first != text.npos && std::string_view("=+-@\t\r").find(text[first]) != text.npos;
 }
 
-std::string Printable(std::string_view text) {
-  std::string shown;
-  while (!text.empty()) {
-    const std::string_view before = text;
-    const bool escape = IsUnprintable(TakeCharacter(text));
-    for (char byte : before.substr(0, before.size() - text.size())) {
-      if (escape) {
-        absl::StrAppend(&shown, "\\x",
-                        absl::Hex(static_cast<unsigned char>(byte), absl::kZeroPad2));
-      } else {
-        shown += byte;
-      }
-    }
-  }
-  return shown;
-}
-
 std::string Quoted(std::string_view text) {
   constexpr size_t kEnd = 40;
   if (text.size() <= 2 * kEnd + 3) return '"' + std::string(text) + '"';

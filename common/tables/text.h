@@ -29,9 +29,6 @@ std::string LooseKey(std::string_view text);
 // Whether a spreadsheet would run `text` as a formula, once any leading apostrophes are gone.
 bool LooksLikeFormula(std::string_view text);
 
-// Safe for a terminal: control characters and stray bytes become escapes such as \x1b.
-std::string Printable(std::string_view text);
-
 // In double quotes, and cut short in the middle if it is long.
 std::string Quoted(std::string_view text);
 

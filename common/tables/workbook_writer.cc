@@ -9,7 +9,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 
+#include "common/tables/limits.h"
 #include "common/tables/text.h"
+#include "common/tables/xml_package.h"
 
 namespace fabplan {
 namespace {
@@ -86,10 +88,44 @@ lxw_error AddTableSheet(lxw_workbook* workbook, const Table& table, const Captio
   return error;
 }
 
+// The library keeps 16 digits of a number, and a double needs up to 17. This gives a sheet's XML
+// with each number in full. Every other cell is a shared string, of type "s".
+std::string WithExactNumbers(std::string_view xml, const Table& table) {
+  std::string exact;
+  for (const std::vector<Cell>& row : table.rows) {
+    for (const Cell& cell : row) {
+      const double* number = std::get_if<double>(&cell);
+      if (number == nullptr || !std::isfinite(*number)) continue;
+      size_t value = xml.find("<v>");
+      while (xml.substr(0, value).ends_with("t=\"s\">")) value = xml.find("<v>", value + 1);
+      exact.append(xml.substr(0, value)).append("<v>").append(FormatNumber(*number));
+      xml.remove_prefix(xml.find("</v>", value));
+    }
+  }
+  return exact.append(xml);
+}
+
+absl::Status MakeNumbersExact(const std::string& path, const std::vector<Table>& tables) {
+  ASSIGN_OR_RETURN(const XmlPackage package, XmlPackage::Open(path, "the new workbook"));
+  std::map<std::string, std::string> sheets;
+  for (size_t i = 0; i < tables.size(); ++i) {
+    const std::string part = absl::StrCat("xl/worksheets/sheet", i + 1, ".xml");
+    ASSIGN_OR_RETURN(const std::string xml, package.Unpack(part));
+    sheets[part] = WithExactNumbers(xml, tables[i]);
+  }
+  return ReplaceParts(path, sheets);
+}
+
 }  // namespace
 
 absl::Status WriteWorkbook(const std::vector<Table>& tables, const Captions& captions,
                            const std::string& path, Overwrite overwrite) {
+  for (const Table& table : tables) {
+    if (table.rows.size() * table.columns.size() <= limits::kSheetCells) continue;
+    return absl::InvalidArgumentError(absl::StrCat(table.name, " is over the limit of ",
+                                                   limits::kSheetCells,
+                                                   " cells for a sheet; keep it as CSV"));
+  }
   // The library writes only to files, so it gets a hidden folder that is never published.
   ASSIGN_OR_RETURN(const StagedFolder scratch, StagedFolder::Create(path, Overwrite::kReplace));
   std::string scratch_path = scratch.path();
@@ -111,6 +147,7 @@ absl::Status WriteWorkbook(const std::vector<Table>& tables, const Captions& cap
   if (error != LXW_NO_ERROR) {
     return absl::UnavailableError(absl::StrCat(path, ": cannot be written: ", lxw_strerror(error)));
   }
+  RETURN_IF_ERROR(MakeNumbersExact(draft, tables));
   ASSIGN_OR_RETURN(const std::string bytes, ReadFile(draft, std::numeric_limits<size_t>::max()));
   return WriteFile(path, bytes, overwrite);
 }

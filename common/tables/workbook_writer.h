@@ -11,8 +11,8 @@ namespace fabplan {
 // Lines of guidance to stand above a table's header, by the table's name.
 using Captions = std::map<std::string, std::vector<std::string>>;
 
-// One sheet a table: "firm/routes" becomes "firm routes". Text is never written as a formula.
-// Numbers keep 16 significant digits, one more than a spreadsheet does.
+// One sheet a table: "firm/routes" becomes "firm routes". Text is never written as a formula,
+// and numbers read back exactly.
 absl::Status WriteWorkbook(const std::vector<Table>& tables, const Captions& captions,
                            const std::string& path, Overwrite overwrite);
 

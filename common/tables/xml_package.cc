@@ -13,9 +13,13 @@
 namespace fabplan {
 namespace {
 
-// Each tag or attribute costs some 50 bytes once parsed, however short it is. A real sheet reaches
-// the limit on bytes before this one.
-constexpr long kMarkupLimit = 16'000'000;
+// Each tag or attribute costs some 50 bytes once parsed, however short it is.
+size_t CountTagsAndAttributes(const std::string& xml) {
+  size_t count = 0;
+  for (size_t i = 0; i < xml.size(); ++i)
+    count += xml[i] == '=' || (xml[i] == '<' && xml[i + 1] != '/');
+  return count;
+}
 
 absl::Status OverSizeLimit(const std::string& label, const std::string& what, size_t limit) {
   return absl::InvalidArgumentError(
@@ -86,10 +90,9 @@ absl::StatusOr<std::string> XmlPackage::Unpack(const std::string& part) const {
 absl::StatusOr<std::unique_ptr<XmlPart>> XmlPackage::Read(const std::string& part) const {
   auto xml = std::make_unique<XmlPart>();
   ASSIGN_OR_RETURN(xml->text, Unpack(part));
-  if (std::ranges::count_if(xml->text, [](char c) { return c == '<' || c == '='; }) >
-      kMarkupLimit) {
-    return absl::InvalidArgumentError(
-        absl::StrCat(label_, ": ", part, " is over the limit on cells"));
+  if (CountTagsAndAttributes(xml->text) > limits::kXmlNodes) {
+    return absl::InvalidArgumentError(absl::StrCat(label_, ": ", part, " is over the limit of ",
+                                                   limits::kXmlNodes, " tags and attributes"));
   }
   // pugixml expands no entities of a document's own and fetches nothing.
   const pugi::xml_parse_result result = xml->document.load_buffer_inplace(
@@ -113,6 +116,24 @@ absl::StatusOr<std::vector<XmlPackage::Relationship>> XmlPackage::RelationshipsO
                              target.lexically_normal().relative_path()});
   }
   return relationships;
+}
+
+absl::Status ReplaceParts(const std::string& path,
+                          const std::map<std::string, std::string>& parts) {
+  constexpr zip_uint16_t kFirstDayOf1980 = 33;  // A fixed date keeps the archive repeatable.
+  zip_t* archive = zip_open(path.c_str(), 0, nullptr);
+  if (archive == nullptr) return absl::UnavailableError(path + ": cannot be opened again");
+  const bool replaced = std::ranges::all_of(parts, [&](const auto& part) {
+    zip_source_t* text = zip_source_buffer(archive, part.second.data(), part.second.size(), 0);
+    const zip_int64_t entry = zip_file_add(archive, part.first.c_str(), text, ZIP_FL_OVERWRITE);
+    if (entry < 0) zip_source_free(text);
+    return entry >= 0 && zip_file_set_dostime(archive, entry, 0, kFirstDayOf1980, 0) == 0 &&
+           zip_set_file_compression(archive, entry, ZIP_CM_DEFLATE, 6) == 0;
+  });
+  if (replaced && zip_close(archive) == 0) return absl::OkStatus();
+  const std::string cause = zip_strerror(archive);
+  zip_discard(archive);
+  return absl::UnavailableError(absl::StrCat(path, ": cannot be written: ", cause));
 }
 
 bool IsNamed(pugi::xml_node node, std::string_view name) {

@@ -3,6 +3,7 @@
 
 #include <pugixml.hpp>
 
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -31,17 +32,19 @@ class XmlPackage {
 
   static absl::StatusOr<XmlPackage> Open(const std::string& path, const std::string& label);
 
+  absl::StatusOr<std::string> Unpack(const std::string& part) const;
   absl::StatusOr<std::unique_ptr<XmlPart>> Read(const std::string& part) const;
   // What `part` refers to; the package's own relationships if it is empty.
   absl::StatusOr<std::vector<Relationship>> RelationshipsOf(const std::string& part) const;
   absl::Status Damaged(const std::string& detail) const;
 
  private:
-  absl::StatusOr<std::string> Unpack(const std::string& part) const;
-
   std::shared_ptr<zip> archive_;
   std::string label_;
 };
+
+// Gives parts of the archive at `path` new contents, by name.
+absl::Status ReplaceParts(const std::string& path, const std::map<std::string, std::string>& parts);
 
 // These ignore namespace prefixes, which some writers use and others do not.
 bool IsNamed(pugi::xml_node node, std::string_view name);

@@ -19,7 +19,7 @@ Plan SomePlan(const Firm& firm) {
             {{Facility(1), Period(1), 123.456}},
             {{Route(3), Period(0)}}};
   double starts = 0;
-  for (double& value : plan.starts.values()) value = starts += 10.125;
+  for (double& value : plan.starts.values()) value = starts += 0.1;  // Some need 17 digits.
   return plan;
 }
 
