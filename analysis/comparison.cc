@@ -80,12 +80,13 @@ std::string DescribeDisclosures(const proto::Trial& trial) {
 absl::StatusOr<proto::Comparison> Compare(const Case& whole, const ComparisonRequest& request,
                                           const StopRequested& stop) {
   RETURN_IF_ERROR(CheckRunSettings(request.run.settings));
+  const std::optional<double> alpha = request.run.settings.alpha;
   std::vector<Contender> contenders;
   for (const std::string& policy : request.policies.empty() ? EveryPolicy() : request.policies) {
-    RETURN_IF_ERROR(Enlist(policy, contenders).status());
+    RETURN_IF_ERROR(Enlist(policy, contenders, alpha).status());
   }
-  ASSIGN_OR_RETURN(const int expected_at, Enlist("expected", contenders));
-  ASSIGN_OR_RETURN(const int full_at, Enlist("full", contenders));
+  ASSIGN_OR_RETURN(const int expected_at, Enlist("expected", contenders, alpha));
+  ASSIGN_OR_RETURN(const int full_at, Enlist("full", contenders, alpha));
 
   std::vector<proto::Trial> trials(contenders.size());  // With no status until they have run.
   const Batch batch{"policies", static_cast<int>(trials.size()), request.jobs.value_or(1),

@@ -68,10 +68,11 @@ bool Contender::IsFull() const {
          settings.product().policy() == "full" && !settings.product().has_misreport();
 }
 
-absl::StatusOr<int> Enlist(const std::string& name_or_file, std::vector<Contender>& contenders) {
-  ASSIGN_OR_RETURN(const proto::PolicySettings settings, LoadPolicySettings(name_or_file));
+absl::StatusOr<int> Enlist(const std::string& name_or_file, std::vector<Contender>& contenders,
+                           std::optional<double> alpha) {
+  ASSIGN_OR_RETURN(const proto::PolicySettings settings, LoadPolicySettings(name_or_file, alpha));
   std::string label = PolicyLabel(settings);
-  if (settings.name().empty() && settings.alpha() != 0.5) {
+  if (settings.name().empty() && !alpha && settings.alpha() != 0.5) {
     absl::StrAppend(&label, " alpha=", settings.alpha());
   }
   for (int k = 0; k < std::ssize(contenders); ++k) {

@@ -26,8 +26,9 @@ struct Contender {
 };
 
 // Adds a policy's name or file unless the list has it, and gives its position. InvalidArgument if
-// other settings have taken its label.
-absl::StatusOr<int> Enlist(const std::string& name_or_file, std::vector<Contender>& contenders);
+// other settings have taken its label. `alpha`, if given, is that of the whole list.
+absl::StatusOr<int> Enlist(const std::string& name_or_file, std::vector<Contender>& contenders,
+                           std::optional<double> alpha = {});
 
 // RunLocally, but Cancelled if it was interrupted.
 absl::StatusOr<proto::Result> RunUnlessStopped(const LocalRun& run, const StopRequested& stop);

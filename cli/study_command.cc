@@ -96,6 +96,8 @@ Command CompareCommand() {
             &flags->out},
            {"--gap", "G", absl::StrCat("The relative gap to prove (default ", kDefaultGap, ")"),
             &run.settings.gap},
+           {"--alpha", "A", "The weight of manufacturing's view under every policy (default 0.5)",
+            &run.settings.alpha},
            {"--time-limit", "S", "Seconds for each negotiation", &run.settings.time_limit_seconds},
            {"--max-rounds", "N", "Rounds for each negotiation", &run.settings.max_rounds},
            {"--no-perfect-information", "", "Skip that value, which takes a run for each pair",

@@ -51,7 +51,7 @@ class Axis {
     for (double multiple : {10, 5, 2, 1}) {
       if (multiple * power >= rough) step_ = multiple * power;
     }
-    // A whisker that only just crosses zero does not deserve a whole step.
+    // A value that is only just below zero does not deserve a whole step.
     low_ = least > -step_ / 5 ? least : std::floor(least / step_) * step_;
     high_ = std::ceil(most / step_) * step_;
   }
@@ -114,9 +114,12 @@ class Canvas {
   void Whisker(double x, const Measure& measure) {
     if (measure.half_width <= 0) return;
     const double low = Y(measure.value - measure.half_width);
+    const double floor = top_ + kPlotHeight;
     const double high = Y(measure.value + measure.half_width);
-    Line(x, low, x, high, "#222");
-    for (double end : {low, high}) Line(x - 3, end, x + 3, end, "#222");
+    Line(x, std::min(low, floor), x, high, "#222");
+    for (double end : {low, high}) {
+      if (end <= floor) Line(x - 3, end, x + 3, end, "#222");
+    }
   }
 
   void Line(double x1, double y1, double x2, double y2, const char* stroke) {
@@ -162,7 +165,7 @@ class Canvas {
     double least = 0;
     double most = 0;
     for (const Measure& measure : values) {
-      least = std::min(least, measure.value - measure.half_width);
+      least = std::min(least, measure.value);
       most = std::max(most, measure.value + measure.half_width);
     }
     return Axis(least, most, top_ + kPlotHeight, top_);

@@ -7,7 +7,8 @@
 
 namespace fabplan::charts {
 
-// A value, with a whisker of `half_width` on either side.
+// A value, with a whisker of `half_width` on either side. The axis does not go below zero for a
+// whisker's sake; one that is cut off there has no cap.
 struct Measure {
   double value = 0;
   double half_width = 0;

@@ -105,7 +105,7 @@ std::optional<charts::Panel> DisclosurePanel(const Summary::Group& group, Names&
     chart.points.push_back({name, PlaceIn(colours, name), policy.numbers_disclosed().mean(),
                             Scaled(policy.loss(), 100), on_dial});
   }
-  if (chart.points.empty()) return std::nullopt;
+  if (chart.points.size() < 2) return std::nullopt;
   return charts::Draw(chart);
 }
 

@@ -204,7 +204,7 @@ TEST_F(Experiment, AnEarlierReleasesRecordIsStillFound) {
 
 TEST(Design, OfTheShippedSettings) {
   const std::map<std::string, size_t> runs = {{"study", 1600},
-                                              {"study-quick", 120},
+                                              {"study-quick", 200},
                                               {"study-small", 400},
                                               {"disclosure", 720},
                                               {"misreports", 18}};
