@@ -115,7 +115,7 @@ class ManagerLoop {
     if (event.ok() && event->kind == LinkEvent::Kind::kNothing) return;
     proto::Message message;
     if (!event.ok() || (event->kind == LinkEvent::Kind::kMessage &&
-                        message.ParseFromString(event->bytes) && message.has_close())) {
+                        ParseQuietly(event->bytes, message) && message.has_close())) {
       pointless_ = true;
       set_aside_.clear();
     }

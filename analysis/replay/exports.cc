@@ -105,7 +105,7 @@ absl::Status WriteJsonLines(const std::string& log_path, std::optional<int> roun
   while (out) {
     ASSIGN_OR_RETURN(const bool more, log.Next(record));
     if (!more) break;
-    if (!message.ParseFromString(record.message())) message.Clear();
+    if (!ParseQuietly(record.message(), message)) message.Clear();
     if (round && *round != RoundOfRecord(record, message)) continue;
     out << RecordAsJson(log.position().frames - 1, record, message);
   }

@@ -9,6 +9,8 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "common/protocol/wire.h"
+
 namespace fabplan {
 
 LogReader::LogReader(std::string name, std::unique_ptr<std::istream> input, std::uint64_t size)
@@ -35,7 +37,7 @@ absl::StatusOr<bool> LogReader::Next(proto::Record& record) {
   const absl::StatusOr<bool> whole = frames_.Next(payload_);
   if (!whole.ok()) return InContext(whole.status());
   if (!*whole) return false;
-  if (!record.ParseFromString(payload_)) return Blame(absl::DataLossError("it does not parse"));
+  if (!ParseQuietly(payload_, record)) return Blame(absl::DataLossError("it does not parse"));
   if (record.has_standing()) last_round_ = record.standing().rounds();
   return true;
 }

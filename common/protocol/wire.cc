@@ -1,6 +1,7 @@
 #include "common/protocol/wire.h"
 
 #include "absl/strings/str_cat.h"
+#include "google/protobuf/stubs/logging.h"
 
 #include "common/party.h"
 
@@ -12,13 +13,18 @@ constexpr size_t kSessionBytes = 9;
 
 }  // namespace
 
+bool ParseQuietly(const std::string& bytes, google::protobuf::Message& message) {
+  const google::protobuf::LogSilencer silencer;
+  return message.ParseFromString(bytes);
+}
+
 Encoded Encode(const proto::Message& message) {
   return std::make_shared<const std::string>(message.SerializeAsString());
 }
 
 absl::StatusOr<proto::Message> Decode(const std::string& bytes) {
   proto::Message message;
-  if (!message.ParseFromString(bytes) || message.body_case() == proto::Message::BODY_NOT_SET) {
+  if (!ParseQuietly(bytes, message) || message.body_case() == proto::Message::BODY_NOT_SET) {
     return absl::FailedPreconditionError(absl::StrCat(
         bytes.size(), " bytes that are no message of protocol version ", kProtocolVersion));
   }

@@ -24,6 +24,9 @@ constexpr std::uint32_t ExchangeOfRound(std::uint32_t round) { return kRelayExch
 // An idle manager says hello this often, which is how anything lost comes to be sent again.
 inline constexpr absl::Duration kHelloInterval = absl::Seconds(1);
 
+// Parses bytes from outside, without protobuf's own complaints on standard error.
+[[nodiscard]] bool ParseQuietly(const std::string& bytes, google::protobuf::Message& message);
+
 Encoded Encode(const proto::Message& message);
 absl::StatusOr<proto::Message> Decode(const std::string& bytes);
 

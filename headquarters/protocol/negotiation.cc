@@ -88,7 +88,7 @@ void Negotiation::Greet(int m, const proto::Message& hello, const Encoded& bytes
   }
   Seat& seat = seats_[m];
   if (!begun_) seat.hello = bytes;
-  if (seat.session && seat.session->Fits(hello)) {
+  if (seat.session && seat.session->Survives(hello)) {
     if (seat.session->overdue()) AskNext(m);  // The manager is idle, so something was lost.
     return;
   }
@@ -136,21 +136,17 @@ void Negotiation::TakeAnswer(int m, proto::Message answer, const Encoded& bytes)
     return Abort(
         absl::AbortedError(absl::StrCat(kManagers[m], " refuses: ", answer.refusal().reason())));
   }
-  const auto refuse = [&](absl::string_view cause) {
-    Refuse(m, bytes,
-           absl::FailedPreconditionError(
-               absl::StrCat(kManagers[m], "'s ", DescribeMessage(answer), " is refused: ", cause)));
-  };
   const Script& script = proceedings_.script(m);
   const auto request = script.find(answer.exchange());
   if (request == script.end() || request->second.answer_checksum) {  // The manager is catching up.
     if (request != script.end() && request->second.answer_checksum != Checksum(BodyOf(*bytes))) {
-      return refuse("it differs from the one in the log; was fabplan or GLPK changed meanwhile?");
+      return Refuse(m, bytes,
+                    Refused(m, answer, "it differs from the one in the log; was GLPK changed?"));
     }
     return LogMessage(m, Direction::kIn, Traffic::REPEAT, answer, bytes);
   }
   if (const absl::Status fault = proceedings_.CheckAnswer(m, answer); !fault.ok()) {
-    return refuse(fault.message());
+    return Refuse(m, bytes, fault);
   }
   LogMessage(m, Direction::kIn, Traffic::FIRST, answer, bytes);
   proceedings_.TakeAnswer(m, std::move(answer), BodyOf(*bytes));

@@ -16,16 +16,11 @@ namespace {
 
 constexpr size_t kMaxDescriptionBytes = 200;
 
-absl::Status CheckDisclosed(const proto::Disclosed& disclosed) {
-  if (disclosed.description().size() > kMaxDescriptionBytes) {
-    return absl::FailedPreconditionError("its description is too long");
-  }
+bool IsAsDescribed(const proto::Disclosed& disclosed) {
+  if (disclosed.description().size() > kMaxDescriptionBytes) return false;
   proto::Disclosure content;
-  if (!disclosed.sealed() && (!content.ParseFromString(disclosed.content()) ||
-                              CountNumbers(content) != disclosed.numbers())) {
-    return absl::FailedPreconditionError("its content is not what it claims to be");
-  }
-  return absl::OkStatus();
+  return disclosed.sealed() || (content.ParseFromString(disclosed.content()) &&
+                                CountNumbers(content) == disclosed.numbers());
 }
 
 absl::Status RoundDiffers(int round, const std::string& how) {
@@ -34,6 +29,11 @@ absl::Status RoundDiffers(int round, const std::string& how) {
 }
 
 }  // namespace
+
+absl::Status Refused(int manager, const proto::Message& answer, const char* cause) {
+  return absl::FailedPreconditionError(
+      absl::StrCat("refused ", kManagers[manager], "'s ", DescribeMessage(answer), ": ", cause));
+}
 
 Proceedings::Proceedings(const Ledger& ledger)
     : ledger_(ledger),
@@ -69,14 +69,16 @@ absl::Status Proceedings::CheckAnswer(int manager, const proto::Message& answer)
   const auto request = scripts_[manager].find(answer.exchange());
   if (request != scripts_[manager].end() && !request->second.answer_checksum) {
     if (answer.exchange() == kProposalExchange && answer.has_disclosure()) {
-      return CheckDisclosed(answer.disclosure());
+      return IsAsDescribed(answer.disclosure())
+                 ? absl::OkStatus()
+                 : Refused(manager, answer, "its content is not as described");
     }
     if (answer.exchange() == kRelayExchange && answer.has_ready()) return absl::OkStatus();
     if (answer.exchange() > kRelayExchange && answer.has_bid()) {
       return coordinator_.Check(manager, answer.bid());
     }
   }
-  return absl::FailedPreconditionError("it is not what was asked for");
+  return Refused(manager, answer, "it is not what was asked for");
 }
 
 void Proceedings::TakeAnswer(int manager, proto::Message answer, std::string_view body) {
@@ -190,8 +192,7 @@ absl::Status Proceedings::RerunTraffic(const proto::Record& record, proto::Messa
   const std::string_view body = BodyOf(record.message());
   if (!traffic.outgoing()) {
     if (const absl::Status fault = CheckAnswer(m, message); !fault.ok()) {
-      return RoundDiffers(round, absl::StrCat(traffic.peer(), "'s ", DescribeMessage(message),
-                                              " is refused: ", fault.message()));
+      return RoundDiffers(round, std::string(fault.message()));
     }
     TakeAnswer(m, std::move(message), body);
     return absl::OkStatus();

@@ -29,6 +29,9 @@ struct Request {
 // manager's disclosure, and the announcements since the last one marked `afresh`.
 using Script = std::map<std::uint32_t, Request>;
 
+// The fault with which headquarters turns an answer down.
+absl::Status Refused(int manager, const proto::Message& answer, const char* cause);
+
 class Proceedings {
  public:
   enum class Phase { kDisclosing, kToStep, kBidding, kToAccept, kProven, kStalled };

@@ -1,5 +1,7 @@
 #include "headquarters/protocol/reading.h"
 
+#include "common/protocol/wire.h"
+
 namespace fabplan {
 namespace {
 
@@ -7,7 +9,7 @@ absl::Status EnterRecord(const proto::Record& record, proto::Message& message, L
   RETURN_IF_ERROR(ledger.Enter(record));
   message.Clear();
   if (!record.has_traffic()) return absl::OkStatus();
-  if (!message.ParseFromString(record.message())) {
+  if (!ParseQuietly(record.message(), message)) {
     message.Clear();
     if (record.traffic().use() != proto::Traffic::REFUSED) {
       return absl::DataLossError("its message does not parse");

@@ -20,9 +20,14 @@ class Session {
   std::uint32_t answered() const { return answered_; }
   bool awaiting() const { return asked_ > answered_; }
 
-  // Whether a manager that says `hello` can go on in this session.
-  bool Fits(const proto::Message& hello) const {
-    return answered_ == 0 || (hello.session() == id_ && hello.exchange() >= answered_);
+  // Whether the manager can still go on in this session. One that has just started cannot. Any
+  // other hello that is out of step may only be late, and starting over for each of those could
+  // keep a long script from ever being finished.
+  bool Survives(const proto::Message& hello) {
+    const bool in_step =
+        answered_ == 0 || (hello.session() == id_ && hello.exchange() >= answered_);
+    hellos_out_of_step_ = in_step ? 0 : hellos_out_of_step_ + 1;
+    return in_step || (hello.session() != 0 && hellos_out_of_step_ < kConvincingHellos);
   }
   bool Awaits(const proto::Message& answer) const {
     return awaiting() && answer.session() == id_ && answer.exchange() == asked_;
@@ -35,7 +40,10 @@ class Session {
     asked_at_.reset();
     overdue_ = false;
   }
-  void Answered() { answered_ = asked_; }
+  void Answered() {
+    answered_ = asked_;
+    hellos_out_of_step_ = 0;
+  }
 
   // The wait counts from the first tick after a request, since making it may have taken long.
   void Tick(absl::Duration now) {
@@ -46,10 +54,12 @@ class Session {
 
  private:
   static constexpr absl::Duration kLongestWait = absl::Seconds(30);
+  static constexpr int kConvincingHellos = 4;
 
   std::uint64_t id_;
   std::uint32_t asked_ = 0;
   std::uint32_t answered_ = 0;
+  int hellos_out_of_step_ = 0;
   absl::Duration wait_;
   std::optional<absl::Duration> asked_at_;
   bool overdue_ = false;

@@ -1,0 +1,183 @@
+#include <fstream>
+
+#include "gmock/gmock.h"
+
+#include "analysis/local_run.h"
+#include "common/net/address.h"
+#include "headquarters/result_file.h"
+#include "tests/process/runs.h"
+#include "tests/support/simulation.h"
+#include "tests/support/status.h"
+
+namespace fabplan::test {
+namespace {
+
+namespace fs = std::filesystem;
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::Not;
+
+constexpr double kTinyPartialOptimum = 456125.354;
+
+class LocalRunTest : public testing::Test {
+ protected:
+  Finished RunTiny(const std::vector<std::string>& flags = {}) {
+    return RunToEnd(RunWords(ExampleCase("tiny"), out_, flags));
+  }
+
+  const ScratchFolder scratch_;
+  const fs::path out_ = scratch_ / "out";
+};
+
+TEST_F(LocalRunTest, ProvesThePlanAndWritesItsFiles) {
+  const Finished run = RunTiny({"--gap", "1e-4"});
+  ASSERT_EQ(run.exit_status, 0) << run.errors;
+  const proto::Result result = Must(ReadResult(out_));
+  EXPECT_EQ(result.status(), "optimal");
+  EXPECT_EQ(result.policy(), "partial");
+  EXPECT_NEAR(result.objective(), kTinyPartialOptimum, 1e-4 * result.objective());
+  EXPECT_LE(result.lower_bound(), kTinyPartialOptimum + 1e-3);
+  const proto::Result::Costs& costs = result.costs();
+  EXPECT_NEAR(costs.production() + costs.expansion() + costs.certification() +
+                  costs.manufacturing_reaction() + costs.product_reaction(),
+              result.objective(), 1e-6);
+  EXPECT_GT(result.usage().product().peak_memory_bytes(), 1e6);
+  EXPECT_GT(result.usage().manufacturing().working_seconds(), 0);
+  EXPECT_THAT(run.output, AllOf(HasSubstr("Expand"), HasSubstr("Certify"), HasSubstr("disclosed")));
+  EXPECT_THAT(run.errors, AllOf(HasSubstr("round 1 "), Not(HasSubstr("\r"))));
+
+  // Sockets and the simulation drive one logic.
+  EXPECT_EQ(result.objective(), Simulate({.gap = 1e-4}).result.objective());
+
+  const fs::path again = scratch_ / "again";
+  ASSERT_EQ(RunToEnd({"fabplan", "replay", out_ / kLogFile, "--out", again}).exit_status, 0);
+  EXPECT_EQ(PlanBytes(again), PlanBytes(out_));
+  EXPECT_EQ(TextOf(again / kResultFile), TextOf(out_ / kResultFile));
+}
+
+TEST_F(LocalRunTest, TwoAtOnceGiveTheSamePlanWhateverTheirThreads) {
+  const auto one = StartProgram(RunWords(ExampleCase("tiny"), out_, {"--threads", "1"}));
+  const auto two = StartProgram(RunWords(ExampleCase("tiny"), scratch_ / "2", {"--threads", "3"}));
+  ASSERT_EQ(Finish(*one).exit_status, 0);
+  ASSERT_EQ(Finish(*two).exit_status, 0);
+  EXPECT_EQ(PlanBytes(out_), PlanBytes(scratch_ / "2"));
+}
+
+TEST_F(LocalRunTest, EachProcessNeedsOnlyItsOwnTables) {
+  const PrivateFolder socket = Must(PrivateFolder::Create());
+  std::vector<std::unique_ptr<Child>> parties;
+  for (const std::string party : {kProduct, kManufacturing, kHeadquarters}) {
+    for (const std::string& part : {std::string("firm"), party}) {
+      fs::create_directories(scratch_ / party / part);
+      fs::copy(ExampleCase("tiny") / part, scratch_ / party / part);
+    }
+    std::vector<std::string> words = {"fabplan-" + party, scratch_ / party, "--local",
+                                      socket.path()};
+    if (party == kHeadquarters) words.insert(words.end(), {"--out", out_});
+    parties.push_back(StartProgram(words));
+  }
+  for (const auto& party : parties) EXPECT_EQ(Finish(*party).exit_status, 0) << party->errors();
+  EXPECT_NEAR(Must(ReadResult(out_)).objective(), kTinyPartialOptimum, 1e-3 * kTinyPartialOptimum);
+}
+
+TEST_F(LocalRunTest, BadTablesOfAnyPartyEndItWithTheirPlaceAndLeaveNothing) {
+  for (const std::string table : {"firm/reconfiguration.csv", "headquarters/expansions.csv",
+                                  "manufacturing/capacity.csv", "product/demand.csv"}) {
+    const Finished run = RunToEnd(RunWords(EditedCase(scratch_, table, "#REF!"), out_));
+    EXPECT_EQ(run.exit_status, 2);
+    EXPECT_THAT(run.errors, AllOf(HasSubstr(table + ":"), HasSubstr("#REF!")));
+    EXPECT_EQ(run.errors.find(table), run.errors.rfind(table)) << "said twice: " << run.errors;
+    EXPECT_FALSE(exists(out_)) << table;
+  }
+}
+
+TEST_F(LocalRunTest, RefusesFlagsOutOfRange) {
+  const std::vector<std::string> mistakes[] = {
+      {"--gap", "-1"},        {"--gap", "nan"},   {"--alpha", "2"},      {"--max-rounds", "0"},
+      {"--time-limit", "-1"}, {"--threads", "0"}, {"--policy", "frank"}, {"--resume", "--force"}};
+  for (const std::vector<std::string>& flags : mistakes) {
+    const Finished run = RunTiny(flags);
+    EXPECT_EQ(run.exit_status, 2) << flags[0];
+    EXPECT_THAT(run.errors, HasSubstr(flags[0].substr(2)));
+  }
+}
+
+TEST_F(LocalRunTest, NeverReplacesAResultByAccident) {
+  fs::create_directory(out_);
+  ASSERT_EQ(RunTiny().exit_status, 0);
+  const std::string before = TextOf(out_ / kLogFile) + TextOf(out_ / kResultFile);
+  const Finished again = RunTiny();
+  EXPECT_EQ(again.exit_status, 2);
+  EXPECT_THAT(again.errors, HasSubstr("--force"));
+  // Not even --force does, until the new run is under way.
+  const std::string bad_case = EditedCase(scratch_, "product/demand.csv", "-1");
+  EXPECT_EQ(RunToEnd(RunWords(bad_case, out_, {"--force"})).exit_status, 2);
+  EXPECT_TRUE(TextOf(out_ / kLogFile) + TextOf(out_ / kResultFile) == before);
+
+  EXPECT_EQ(RunTiny({"--force", "--policy", "none"}).exit_status, 0);
+  EXPECT_EQ(Must(ReadResult(out_)).policy(), "none");
+}
+
+TEST_F(LocalRunTest, StopsAtEachLimitWithAPlanAndResumesToTheSamePlan) {
+  EXPECT_EQ(RunTiny({"--policy", "full", "--time-limit", "0"}).exit_status, 3);
+  EXPECT_EQ(Must(ReadResult(out_)).status(), "time_limit");
+  EXPECT_THAT(PlanBytes(out_), HasSubstr("wafer_starts"));
+  EXPECT_EQ(RunTiny({"--resume", "--max-rounds", "4"}).exit_status, 3);
+  EXPECT_EQ(Must(ReadResult(out_)).status(), "round_limit");
+  EXPECT_EQ(Must(ReadResult(out_)).rounds(), 4);
+
+  fs::resize_file(out_ / kLogFile, file_size(out_ / kLogFile) - 7);
+  const Finished resumed = RunTiny({"--resume"});
+  EXPECT_EQ(resumed.exit_status, 0);
+  EXPECT_THAT(resumed.errors, HasSubstr("torn record"));
+
+  LocalRun undisturbed{ExampleCase("tiny"), {}, {}, true, Executable("")};
+  undisturbed.settings.out = scratch_ / "undisturbed";
+  undisturbed.settings.policy = "full";
+  EXPECT_EQ(Must(RunLocally(undisturbed)).rounds(), Must(ReadResult(out_)).rounds());
+  EXPECT_EQ(PlanBytes(out_), PlanBytes(undisturbed.settings.out));
+}
+
+TEST_F(LocalRunTest, RefusesToResumeWithOtherInputsAndSaysWhatChanged) {
+  ASSERT_EQ(RunTiny({"--max-rounds", "3"}).exit_status, 3);
+  const std::string before = TextOf(out_ / kLogFile) + TextOf(out_ / kResultFile);
+  for (const std::string table : {"firm/reconfiguration.csv", "headquarters/certifications.csv",
+                                  "manufacturing/utilization.csv", "product/demand.csv"}) {
+    const Finished run = RunToEnd(RunWords(EditedCase(scratch_, table, "77"), out_, {"--resume"}));
+    EXPECT_EQ(run.exit_status, 2);
+    EXPECT_THAT(run.errors, HasSubstr(table + " changed"));
+  }
+  EXPECT_THAT(RunTiny({"--resume", "--policy", "full"}).errors,
+              HasSubstr("the policy is full, and the log has partial"));
+  EXPECT_THAT(RunTiny({"--resume", "--alpha", "0.25"}).errors, HasSubstr("alpha is 0.25"));
+  EXPECT_TRUE(TextOf(out_ / kLogFile) + TextOf(out_ / kResultFile) == before);
+}
+
+TEST_F(LocalRunTest, LeavesADamagedLogAsItIs) {
+  ASSERT_EQ(RunTiny({"--max-rounds", "3"}).exit_status, 3);
+  std::string log = TextOf(out_ / kLogFile);
+  log[log.size() / 2] ^= 1;
+  for (const std::string& bytes : {log, std::string(1000, '\0'), std::string("a letter")}) {
+    std::ofstream(out_ / kLogFile) << bytes;
+    const Finished run = RunTiny({"--resume"});
+    EXPECT_EQ(run.exit_status, 2);
+    EXPECT_THAT(run.errors, HasSubstr("at offset"));
+    EXPECT_TRUE(TextOf(out_ / kLogFile) == bytes);
+  }
+}
+
+TEST_F(LocalRunTest, AFullDiskEndsItWithALogThatResumes) {
+  std::vector<std::string> words = RunWords(ExampleCase("tiny"), out_);
+  words[0] = Executable("fabplan");
+  words.insert(words.begin(), {"prlimit", "--fsize=9000"});
+  const Finished full = RunToEnd(words);
+  EXPECT_EQ(full.exit_status, 1);
+  EXPECT_THAT(full.errors,
+              AllOf(HasSubstr("negotiation.log at offset"), HasSubstr("last good round")));
+  EXPECT_FALSE(exists(out_ / kResultFile));
+  EXPECT_EQ(RunTiny({"--resume"}).exit_status, 0);
+  EXPECT_EQ(Must(ReadResult(out_)).objective(), Simulate({}).result.objective());
+}
+
+}  // namespace
+}  // namespace fabplan::test

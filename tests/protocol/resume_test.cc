@@ -1,0 +1,95 @@
+#include "gmock/gmock.h"
+
+#include "common/random.h"
+#include "tests/protocol/tampering.h"
+#include "tests/support/status.h"
+
+namespace fabplan::test {
+namespace {
+
+void ExpectSameResult(const Outcome& resumed, const Outcome& undisturbed) {
+  ASSERT_OK(resumed.fault);
+  EXPECT_TRUE(resumed.plan == undisturbed.plan);
+  EXPECT_EQ(resumed.result.DebugString(), undisturbed.result.DebugString());
+}
+
+TEST(Determinism, TheOrderInWhichBidsArriveDoesNotMatter) {
+  const auto order_of_bids = [](const Outcome& outcome) {
+    std::string order;
+    for (const proto::Record& record : RecordsOf(outcome.log)) {
+      if (record.has_traffic() && !record.traffic().outgoing()) order += record.traffic().peer()[0];
+    }
+    return order;
+  };
+  const Outcome one = Simulate({.seed = 1});
+  const Outcome other = Simulate({.seed = 2});
+  EXPECT_NE(order_of_bids(one), order_of_bids(other));
+  ExpectSameResult(other, one);
+}
+
+TEST(Resume, FromACutAtEveryRecord) {
+  const Outcome whole = Simulate({});
+  std::vector<proto::Record> records = RecordsOf(whole.log);
+  for (; !records.empty() && !HasFailure(); records.pop_back()) {
+    SCOPED_TRACE(records.size());
+    ExpectSameResult(Simulate({.log = LogOf(records)}), whole);
+  }
+}
+
+TEST(Resume, FromACutAtRandomBytesAndAgainFromACutInTheResumedLog) {
+  const Outcome whole = Simulate({});
+  Random random(1);
+  for (int trial = 0; trial < 20 && !HasFailure(); ++trial) {
+    std::string log = whole.log;
+    for (int cut = 0; cut < 2; ++cut) {
+      log.resize(random.Below(static_cast<int>(log.size())));
+      SCOPED_TRACE(testing::Message() << "trial " << trial << ", cut at " << log.size());
+      const Outcome resumed = Simulate({.log = log});
+      ExpectSameResult(resumed, whole);
+      log = resumed.log;
+    }
+  }
+}
+
+TEST(Resume, AfterALimitIsNotOptimalUntilTheGapIsProven) {
+  const Outcome first = Simulate({.max_rounds = 1});
+  EXPECT_EQ(first.result.status(), "round_limit");
+  EXPECT_EQ(first.result.rounds(), 1);
+  EXPECT_TRUE(first.plan.has_value());
+  EXPECT_EQ(Simulate({.max_rounds = 1, .log = first.log}).result.status(), "round_limit");
+  const Outcome second = Simulate({.max_rounds = 3, .log = first.log});
+  EXPECT_EQ(second.result.status(), "round_limit");
+  EXPECT_EQ(second.result.rounds(), 3);
+  ExpectSameResult(Simulate({.log = second.log}), Simulate({}));
+}
+
+TEST(Resume, GoesOnToATighterGap) {
+  const Outcome loose = Simulate({.gap = 0.05});
+  ASSERT_EQ(loose.result.status(), "optimal");
+  ASSERT_GT(loose.result.gap(), 1e-5);
+  const int rounds = loose.result.rounds();
+  EXPECT_EQ(Simulate({.gap = 1e-5, .max_rounds = rounds, .log = loose.log}).result.status(),
+            "round_limit");
+
+  const Outcome tight = Simulate({.gap = 1e-5, .log = loose.log});
+  EXPECT_EQ(tight.result.status(), "optimal");
+  EXPECT_LE(tight.result.gap(), 1e-5);
+  EXPECT_NEAR(tight.result.objective(), 456125.354, 456125.354 * 1.1e-5);
+
+  // The change of gap is in the log, and takes effect at the same point when that is run again.
+  const size_t halfway = (loose.log.size() + tight.log.size()) / 2;
+  ExpectSameResult(Simulate({.gap = 1e-5, .log = tight.log.substr(0, halfway)}), tight);
+}
+
+TEST(Resume, RefusesAManagerWhoseBidsAreNotThoseInTheLog) {
+  const Outcome outcome =
+      Simulate({.log = Simulate({.max_rounds = 3}).log,
+                .tamper = Editing(kProduct, [](proto::Message& message) {
+                  if (message.has_bid())
+                    message.mutable_bid()->mutable_scenarios(0)->set_costs(0, 1);
+                })});
+  ExpectAllStopWith(outcome, testing::HasSubstr("it differs from the one in the log"));
+}
+
+}  // namespace
+}  // namespace fabplan::test
