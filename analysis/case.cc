@@ -13,14 +13,13 @@
 namespace fabplan {
 
 absl::StatusOr<Case> ReadCase(const std::string& path, Notes* notes) {
-  return ReadTablesAt<Case>(path, notes,
-                            [](TableSource& source, Findings& findings) -> std::optional<Case> {
-                              const std::optional<Firm> firm = ReadFirm(source, findings);
-                              if (!firm) return std::nullopt;
-                              return Case{*firm, ReadOptions(source, *firm, findings),
-                                          ReadManufacturing(source, *firm, findings),
-                                          ReadProduct(source, *firm, findings)};
-                            });
+  const auto read = [](TableSource& source, Findings& findings) -> std::optional<Case> {
+    const std::optional<Firm> firm = ReadFirm(source, findings);
+    if (!firm) return std::nullopt;
+    return Case{*firm, ReadOptions(source, *firm, findings),
+                ReadManufacturing(source, *firm, findings), ReadProduct(source, *firm, findings)};
+  };
+  return ReadTablesAt<Case>(path, notes, read);
 }
 
 std::vector<Table> PartTables(const Case& whole, const std::vector<std::string>& parties) {

@@ -17,6 +17,7 @@
 #include "common/tables/dates.h"
 #include "common/tables/limits.h"
 #include "common/tables/table.h"
+#include "common/tables/text.h"
 #include "common/tables/xml_package.h"
 
 namespace fabplan {
@@ -85,7 +86,7 @@ std::string PlainTextOf(pugi::xml_node string) {
     if (IsNamed(child, "t")) AppendUnescaped(child.text().get(), text);
     if (IsNamed(child, "r")) AppendUnescaped(ChildNamed(child, "t").text().get(), text);
   }
-  return text;
+  return std::string(Trimmed(text));
 }
 
 Shown ShownByBuiltInFormat(int id) {
@@ -257,9 +258,9 @@ class XlsxWorkbook : public Workbook {
     if (const auto number = XmlNumber<double>(text); number && (type.empty() || type == "n")) {
       return NumberAsShown(*number, XmlNumber<size_t>(AttributeNamed(cell, "s")).value_or(0));
     }
-    SheetValue value;
-    AppendUnescaped(text, value.text);
-    return value;
+    std::string plain;
+    AppendUnescaped(text, plain);
+    return SheetValue{std::string(Trimmed(plain))};
   }
 
   SheetValue NumberAsShown(double number, size_t style) const {
