@@ -3,7 +3,9 @@
 #include <signal.h>
 
 #include <ctime>
+#include <future>
 #include <iostream>
+#include <mutex>
 #include <random>
 
 #include "absl/strings/str_cat.h"
@@ -80,7 +82,7 @@ class Alarms {
   double latest_seconds_ = 0;
 };
 
-// Drives a Negotiation over a link, until it is finished and its log is on disk.
+// Drives a Negotiation over a link, until it is finished.
 class HeadquartersLoop {
  public:
   HeadquartersLoop(Negotiation& negotiation, Courier& courier, Alarms& alarms, Progress& progress,
@@ -208,13 +210,14 @@ absl::StatusOr<Exit> RunHeadquarters(const HeadquartersFlags& flags) {
   const absl::Status outcome =
       HeadquartersLoop(negotiation, courier, alarms, *progress, clock).Run();
   progress.reset();
-  const absl::Status synced = courier.SyncLog();
+  // The disk takes the end of the log while the result is being written.
+  std::future<absl::Status> synced =
+      std::async(std::launch::async, [&] { return courier.SyncLog(); });
   RETURN_IF_ERROR(outcome);
-  RETURN_IF_ERROR(synced);
-
   const Ledger& ledger = negotiation.ledger();
   const proto::Result result = ledger.Result();
   RETURN_IF_ERROR(WriteResult(result, ledger.firm(), ledger.standing().plan, out));
+  RETURN_IF_ERROR(synced.get());
   std::cout << SummaryOfRun(result, out);
   return ExitFor(result.status());
 }
