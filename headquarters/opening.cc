@@ -89,6 +89,17 @@ absl::StatusOr<std::optional<LogReader>> OpenUnlessEmpty(const std::string& path
   return LogReader::Open(path);
 }
 
+// Whether the log ends before its first round does, as after a manager's refusal.
+bool IsFalseStart(const std::string& path) {
+  absl::StatusOr<LogReader> log = LogReader::Open(path);
+  if (!log.ok()) return false;
+  for (proto::Record record; record.standing().rounds() == 0;) {
+    const absl::StatusOr<bool> more = log->Next(record);
+    if (!more.ok() || !*more) return more.ok();
+  }
+  return false;
+}
+
 // The log to carry on, if there is one.
 absl::StatusOr<std::optional<LogReader>> FindLog(const RunSettings& settings,
                                                  bool resume_unfinished, Notes& notes) {
@@ -96,9 +107,10 @@ absl::StatusOr<std::optional<LogReader>> FindLog(const RunSettings& settings,
   if (settings.force) return std::nullopt;
   const bool has_result = HoldsFile(out, kResultFile);
   if (HoldsFile(out, kLogFile)) {
-    if (settings.resume || (resume_unfinished && !has_result)) {
-      return OpenUnlessEmpty(absl::StrCat(out, "/", kLogFile));
-    }
+    const std::string path = absl::StrCat(out, "/", kLogFile);
+    if (settings.resume) return OpenUnlessEmpty(path);
+    if (!has_result && !HoldsFile(out, kPlanFolder) && IsFalseStart(path)) return std::nullopt;
+    if (!has_result && resume_unfinished) return OpenUnlessEmpty(path);
     return absl::InvalidArgumentError(absl::StrCat(
         out, " already holds ", has_result ? "a result" : "the log of an unfinished run",
         "; use another --out, carry on with --resume, or replace it with --force"));
@@ -164,6 +176,21 @@ absl::StatusOr<Opening> OpenRun(const std::string& case_path, const RunSettings&
   opening.log.emplace(*std::move(log));
   opening.gap = settings.resume ? settings.gap : gap;
   return opening;
+}
+
+absl::Status ClearForNewLog(const RunSettings& settings) {
+  RETURN_IF_ERROR(RemoveResult(settings.out));
+  const std::string path = absl::StrCat(settings.out, "/", kLogFile);
+  std::error_code error;
+  if (settings.force || settings.resume) {  // With --resume it has not even a header.
+    std::filesystem::remove(path, error);
+  } else if (HoldsFile(settings.out, kLogFile)) {
+    int number = 1;
+    while (HoldsFile(settings.out, absl::StrCat(kLogFile, ".", number).c_str())) ++number;
+    std::filesystem::rename(path, absl::StrCat(path, ".", number), error);
+  }
+  if (!error) return absl::OkStatus();
+  return absl::UnavailableError(absl::StrCat("cannot replace ", path, ": ", error.message()));
 }
 
 }  // namespace fabplan

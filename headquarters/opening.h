@@ -39,4 +39,8 @@ struct Opening {
 absl::StatusOr<Opening> OpenRun(const std::string& case_path, const RunSettings& settings,
                                 bool resume_unfinished, Notes& notes);
 
+// For when a new negotiation is under way. --force removes the old result and log; the log of a
+// false start is kept under a numbered name.
+absl::Status ClearForNewLog(const RunSettings& settings);
+
 }  // namespace fabplan

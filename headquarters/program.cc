@@ -49,14 +49,18 @@ class Alarms {
   bool interrupted() const { return interrupted_(); }
 
   // Running the log again does not count, or a short limit could keep a resumed run from moving.
-  void RestartTimeLimit() { start_seconds_ = clock_.Seconds(); }
+  // If that was interrupted, the method is in no state to go on even for a moment.
+  void AfterRecall() {
+    start_seconds_ = clock_.Seconds();
+    if (interrupted()) raised_ = kInterruption;
+  }
 
   // Once it has given an alarm, it always does.
   std::optional<Alarm> Due(const Negotiation& negotiation) {
     if (manager_died()) return Alarm{kManagerAbsent, "a manager's process died"};
     const std::optional<double>& limit = flags_.settings.time_limit_seconds;
     if (!raised_ && interrupted()) {
-      Raise({kInterrupted, "headquarters was interrupted"});
+      Raise(kInterruption);
     } else if (!raised_ && limit && clock_.Seconds() - start_seconds_ >= *limit) {
       Raise({kTimeLimit, "the time limit was reached"});
     }
@@ -68,6 +72,8 @@ class Alarms {
   }
 
  private:
+  static constexpr Alarm kInterruption = {kInterrupted, "headquarters was interrupted"};
+
   void Raise(const Alarm& alarm) {
     raised_ = alarm;
     latest_seconds_ = clock_.Seconds() + kFirstPlanGraceSeconds;
@@ -163,7 +169,7 @@ Negotiation::Terms TermsOf(const RunSettings& settings, const Opening& opening,
 
 absl::Status RecallLog(LogReader& log, Negotiation& negotiation, Alarms& alarms) {
   RETURN_IF_ERROR(negotiation.Recall(log, [&] { return alarms.interrupted(); }));
-  alarms.RestartTimeLimit();
+  alarms.AfterRecall();
   Notes notes = {absl::StrCat("resuming after round ", negotiation.ledger().standing().rounds)};
   if (log.torn_bytes() > 0) {
     absl::StrAppend(&notes[0], "; dropping a torn record of ", log.torn_bytes(),
@@ -201,8 +207,7 @@ absl::StatusOr<Exit> RunHeadquarters(const HeadquartersFlags& flags) {
   outlets.open_log = [&]() -> absl::StatusOr<std::unique_ptr<LogWriter>> {
     const std::string path = absl::StrCat(out, "/", kLogFile);
     if (opening.log) return LogWriter::Open(path, opening.log->position());
-    RETURN_IF_ERROR(RemoveResult(out));
-    std::remove(path.c_str());  // Under --force, a link to it keeps the old log.
+    RETURN_IF_ERROR(ClearForNewLog(flags.settings));
     return LogWriter::Open(path);
   };
   outlets.say("waiting for manufacturing and product on " + FormatAddress(party.endpoint.address));

@@ -13,7 +13,7 @@ namespace {
 constexpr std::string_view kLogMagic = "fabplog\n";
 
 // The preamble and a frame's header are both 12 bytes followed by their checksum.
-constexpr size_t kBlockBytes = 16;
+constexpr size_t kBlockBytes = kPreambleBytes;
 constexpr size_t kCheckedBytes = 12;
 
 std::string CheckedBlock(std::string_view start, std::initializer_list<std::uint32_t> words) {

@@ -13,6 +13,7 @@ namespace fabplan {
 
 inline constexpr std::uint32_t kLogFormat = 1;
 inline constexpr std::uint32_t kMaxFrameBytes = 257 << 20;  // The largest message, and a little.
+inline constexpr std::uint64_t kPreambleBytes = 16;
 inline constexpr char kFrameEnd = '\n';
 
 // CRC-32 as zlib has it, carried on from `previous`.

@@ -2,6 +2,7 @@
 
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
@@ -33,7 +34,7 @@ LogReader LogReader::FromBytes(const std::string& bytes) {
 }
 
 absl::StatusOr<bool> LogReader::Next(proto::Record& record) {
-  record_offset_ = position().offset;
+  record_offset_ = std::max(position().offset, kPreambleBytes);
   const absl::StatusOr<bool> whole = frames_.Next(payload_);
   if (!whole.ok()) return InContext(whole.status());
   if (!*whole) return false;

@@ -62,10 +62,6 @@ proto::Header NewHeader(const Firm& firm, const Options& options,
 }
 
 absl::StatusOr<std::unique_ptr<Ledger>> Ledger::Open(proto::Header header) {
-  if (header.party() != kHeadquarters) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "it begins the log of ", ShowText(header.party()), ", and headquarters' is needed"));
-  }
   std::unique_ptr<Ledger> ledger(new Ledger);
   ASSIGN_OR_RETURN(ledger->firm_, FromProto(header.firm()));
   ASSIGN_OR_RETURN(ledger->options_, FromProto(header.options(), ledger->firm_));

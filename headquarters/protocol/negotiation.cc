@@ -133,8 +133,8 @@ void Negotiation::Begin() {
 void Negotiation::TakeAnswer(int m, proto::Message answer, const Encoded& bytes) {
   if (answer.has_refusal()) {
     LogMessage(m, Direction::kIn, Traffic::FIRST, answer, bytes);
-    return Abort(
-        absl::AbortedError(absl::StrCat(kManagers[m], " refuses: ", answer.refusal().reason())));
+    return Abort(absl::AbortedError(
+        absl::StrCat("refusal from ", kManagers[m], ": ", answer.refusal().reason())));
   }
   const Script& script = proceedings_.script(m);
   const auto request = script.find(answer.exchange());
@@ -245,9 +245,9 @@ void Negotiation::Abort(const absl::Status& fault) {
 void Negotiation::Close(const std::string& status, const std::string& reason) {
   if (closed()) return;
   if (!begun_ && fault_.ok()) {
-    // An unfinished log holds a plan that no result.json has yet.
-    if (!resumed_ || ledger_->closing()) {
-      return Abort(absl::AbortedError(reason + ", before the negotiation began"));
+    // A resumed log has a plan to give, but a proven result should stay as it is.
+    if (!resumed_ || (ledger_->closing() && ledger_->closing()->status() == kOptimal)) {
+      return Abort(absl::AbortedError(reason + "; nothing was negotiated or written"));
     }
     Begin();
   }

@@ -1,5 +1,6 @@
 #include "headquarters/protocol/reading.h"
 
+#include "common/display.h"
 #include "common/protocol/wire.h"
 
 namespace fabplan {
@@ -22,6 +23,10 @@ absl::Status EnterRecord(const proto::Record& record, proto::Message& message, L
 
 absl::StatusOr<std::unique_ptr<Ledger>> OpenLedger(LogReader& log) {
   ASSIGN_OR_RETURN(proto::Header header, log.ReadHeader());
+  if (header.party() != kHeadquarters) {
+    return absl::InvalidArgumentError(log.name() + " is the log of " + ShowText(header.party()) +
+                                      ", not of headquarters; it serves for --against and --audit");
+  }
   absl::StatusOr<std::unique_ptr<Ledger>> ledger = Ledger::Open(std::move(header));
   if (!ledger.ok()) return log.Blame(ledger.status());
   return ledger;

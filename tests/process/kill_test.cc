@@ -34,7 +34,11 @@ class Kill : public testing::Test {
 
   // Starts a run and holds it in the middle, by freezing one manager.
   std::unique_ptr<Child> StartAndHold() {
-    std::unique_ptr<Child> run = StartProgram(Words(out_));
+    // A launcher that is killed cannot remove its socket's folder, so that goes in the scratch.
+    std::vector<std::string> words = Words(out_);
+    words[0] = Executable("fabplan");
+    words.insert(words.begin(), {"env", "TMPDIR=" + scratch_.path().string()});
+    std::unique_ptr<Child> run = StartProgram(words);
     AwaitRound(out_, 3);
     kill(pids_[kManufacturing] = ChildRunning(*run, "fabplan-manufacturing"), SIGSTOP);
     for (const std::string party : {kHeadquarters, kProduct}) {

@@ -3,6 +3,7 @@
 #include "gmock/gmock.h"
 
 #include "analysis/local_run.h"
+#include "common/files.h"
 #include "common/net/address.h"
 #include "headquarters/result_file.h"
 #include "tests/process/runs.h"
@@ -116,6 +117,17 @@ TEST_F(LocalRunTest, NeverReplacesAResultByAccident) {
 
   EXPECT_EQ(RunTiny({"--force", "--policy", "none"}).exit_status, 0);
   EXPECT_EQ(Must(ReadResult(out_)).policy(), "none");
+}
+
+TEST_F(LocalRunTest, KeepsTheLogOfAFalseStartOutOfTheWay) {
+  const std::string refused = Simulate({.policy = "full", .caps = {"", "partial"}}).log;
+  ASSERT_OK(WriteFile(out_ / kLogFile, refused));
+  EXPECT_EQ(RunTiny().exit_status, 0);
+  EXPECT_TRUE(TextOf(out_ / "negotiation.log.1") == refused);
+
+  fs::remove_all(out_);
+  ASSERT_OK(WriteFile(out_ / kLogFile, Simulate({.max_rounds = 1}).log));
+  EXPECT_THAT(RunTiny().errors, HasSubstr("the log of an unfinished run"));
 }
 
 TEST_F(LocalRunTest, StopsAtEachLimitWithAPlanAndResumesToTheSamePlan) {

@@ -50,7 +50,7 @@ TEST(Checking, RefusesAMalformedAnnouncement) {
   };
   for (const auto& edit : edits) {
     const Outcome outcome = WithAnnouncement(edit);
-    EXPECT_THAT(std::string(outcome.fault.message()), HasSubstr(" refuses: "));
+    EXPECT_THAT(std::string(outcome.fault.message()), HasSubstr("refusal from "));
     EXPECT_THAT(std::string(outcome.managers[0].status().message()),
                 HasSubstr("refused the announcement of round"));
   }
@@ -76,7 +76,7 @@ TEST(Checking, KeepsAManagersWordsOffTheTerminalsControls) {
                                       if (message.has_bid())
                                         message.mutable_refusal()->set_reason("\x1b[2J");
                                     })});
-  EXPECT_EQ(outcome.fault.message(), "product refuses: \\x1b[2J");
+  EXPECT_EQ(outcome.fault.message(), "refusal from product: \\x1b[2J");
 }
 
 TEST(Checking, SaysThatAStaleBidWasIgnored) {

@@ -62,7 +62,7 @@ TEST(Privacy, HeadquartersCannotAlterOrReplaceASealedDisclosure) {
                                      })});
   };
   const Outcome altered = relaying([](auto& relay) { relay.mutable_content()->back() ^= 1; });
-  EXPECT_THAT(std::string(altered.fault.message()), HasSubstr("refuses"));
+  EXPECT_THAT(std::string(altered.fault.message()), HasSubstr("refusal from"));
   EXPECT_EQ(altered.result.rounds(), 0);
   ExpectAllStopWith(relaying([](auto& relay) { relay.Clear(); }), HasSubstr("is not sealed"));
 }

@@ -63,6 +63,18 @@ TEST(Resume, AfterALimitIsNotOptimalUntilTheGapIsProven) {
   ExpectSameResult(Simulate({.log = second.log}), Simulate({}));
 }
 
+TEST(Resume, WithAManagerWhoNeverReturnsGivesThePlanSoFarButKeepsAProvenOne) {
+  const Outcome limited = Simulate({.max_rounds = 3});
+  const Outcome abandoned = Simulate({.log = limited.log, .product_leaves_after = 0});
+  EXPECT_EQ(abandoned.result.status(), "manager_absent");
+  EXPECT_TRUE(abandoned.plan == limited.plan);
+
+  const std::string proven = Simulate({}).log;
+  const Outcome kept = Simulate({.log = proven, .product_leaves_after = 0});
+  EXPECT_FALSE(kept.fault.ok());
+  EXPECT_TRUE(kept.log == proven);
+}
+
 TEST(Resume, GoesOnToATighterGap) {
   const Outcome loose = Simulate({.gap = 0.05});
   ASSERT_EQ(loose.result.status(), "optimal");
