@@ -63,6 +63,17 @@ TEST(Resume, AfterALimitIsNotOptimalUntilTheGapIsProven) {
   ExpectSameResult(Simulate({.log = second.log}), Simulate({}));
 }
 
+TEST(Resume, AfterAnInterruptionInsideTheMethod) {
+  const Outcome whole = Simulate({});
+  for (const int poll : {1, 2, 3, 5, 8}) {
+    const Outcome interrupted = Simulate({.interrupt_at_poll = poll});
+    ASSERT_OK(interrupted.fault);
+    EXPECT_EQ(interrupted.result.status(), "interrupted");
+    EXPECT_LE(interrupted.result.lower_bound(), whole.result.objective());
+    ExpectSameResult(Simulate({.log = interrupted.log}), whole);
+  }
+}
+
 TEST(Resume, WithAManagerWhoNeverReturnsGivesThePlanSoFarButKeepsAProvenOne) {
   const Outcome limited = Simulate({.max_rounds = 3});
   const Outcome abandoned = Simulate({.log = limited.log, .product_leaves_after = 0});

@@ -156,7 +156,12 @@ class World {
     if (!works && node.inbox.empty()) return Tick(n);
     Effects effects;
     if (works) {
-      effects = negotiation_->Work();
+      const auto& poll = scene_.interrupt_at_poll;
+      effects = negotiation_->Work([&] { return poll && ++polls_ >= *poll; });
+      if (poll && polls_ >= *poll) {
+        Carry(n, effects);
+        effects = negotiation_->Stop(kInterrupted, "");
+      }
     } else {
       auto [sender, bytes] = std::move(node.inbox.front());
       node.inbox.pop_front();
@@ -262,6 +267,7 @@ class World {
   PerManager<std::unique_ptr<Manager>> managers_;
   std::unique_ptr<Negotiation> negotiation_;
   int product_messages_ = 0;
+  int polls_ = 0;
   Outcome outcome_;
 };
 

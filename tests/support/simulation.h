@@ -40,6 +40,8 @@ struct Scene {
   std::uint64_t seed = 0;  // Also decides the order in which bids arrive.
   Faults faults = {};
   std::optional<int> product_leaves_after = {};  // This many of its messages, for good.
+  std::optional<int> interrupt_at_poll =
+      {};  // Counts the times that the method asks whether to stop.
 
   // May change any message on its way.
   std::function<void(const std::string& sender, std::string& bytes)> tamper = {};
