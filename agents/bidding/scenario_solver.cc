@@ -25,6 +25,7 @@ absl::Status ScenarioSolver::Solve(const Reaction& reaction, Range<Period> perio
   if (!lp) lp.emplace(firm_, view_, priced, periods.size());
   RETURN_IF_ERROR(lp->Solve(reaction, periods.front(), basis, stop));
   lp->ReadDuals(solution.duals);
+  solution.much_stock = periods.size() > 1 && lp->ShareStocked() > (getenv("K_much") ? atof(getenv("K_much")) : 0.05);
   if (CostsAPlan(reaction.question())) lp->ReadOutcome(reaction, solution.cost, solution.stock);
   return absl::OkStatus();
 }
@@ -57,6 +58,7 @@ absl::StatusOr<double> ScenarioSolver::Bid(const Reaction& reaction, WarmStart& 
   if (!warm.together.empty()) {
     RETURN_IF_ERROR(Solve(reaction, firm_.periods(), warm.together, solution, stop));
     RepairWithinPeriods(reaction, duals);
+    if (!solution.much_stock) warm.together.clear();
   }
   if (stock_counts) RepairAcrossPeriods(reaction, duals);
 

@@ -12,7 +12,7 @@ namespace fabplan::bidding {
 // All that a manager remembers about one scenario from round to round, for one kind of round.
 struct WarmStart {
   std::vector<Basis> apart;  // By period.
-  Basis together;            // Kept only while the rounds are with stock.
+  Basis together;            // Kept only while much stock is held. A little is quicker to add to `apart`.
 };
 
 // One thread's GLPK problems.
@@ -29,6 +29,7 @@ class ScenarioSolver {
     Duals duals;
     By<Period> cost;
     Schedule<Technology> stock;
+    bool much_stock = false;
   };
 
   absl::Status Solve(const Reaction& reaction, Range<Period> periods, Basis& basis,

@@ -167,6 +167,16 @@ void TransportLp::ReadDuals(Duals& duals) const {
   }
 }
 
+double TransportLp::ShareStocked() const {
+  int stocked = 0;
+  for (int offset = 0; offset < period_count_; ++offset) {
+    for (int column = first_bought_ + 1; column < columns_; column += 2) {
+      stocked += solver_->PlaceOf(ColumnAt(offset, column)) == lp::Place::kBasic ? 1 : 0;
+    }
+  }
+  return stocked / static_cast<double>(period_count_ * firm_.technologies().size());
+}
+
 void TransportLp::ReadOutcome(const Reaction& reaction, By<Period>& cost,
                               Schedule<Technology>& stock) const {
   for (int offset = 0; offset < period_count_; ++offset) {

@@ -26,6 +26,7 @@ class TransportLp {
   // Of the last solve, for its periods.
   void ReadDuals(Duals& duals) const;
   void ReadOutcome(const Reaction& reaction, By<Period>& cost, Schedule<Technology>& stock) const;
+  double ShareStocked() const;  // Of the technologies and periods.
 
  private:
   void LoadRoutes(const Reaction& reaction, int offset);

@@ -23,7 +23,8 @@ class Coordinator::Method {
         options_(options),
         setting_{firm, firm.UncertifiedRoutes(), LimitsOnStarts(firm, options), {}, {}, {}, {}, {}},
         ceiling_(ExpansionCeiling(firm, options)),
-        master_(firm, options),
+        master_(firm, options, method::Master::Cuts::kWhole),
+ guide_(firm, options, method::Master::Cuts::kByPeriod),
         gap_(gap) {}
 
   absl::StatusOr<Step> Next(const StopRequested& stop) {
@@ -35,6 +36,7 @@ class Coordinator::Method {
       RETURN_IF_ERROR(ChooseCandidate(stop));
       if (Proven()) return Step{Step::Kind::kProven, {}};
     }
+    if (Guided() && !relaxed_ && priced_ == 0 && trials_since_prices_ == 0 && guide_.BoundAt(candidate_) >= (1 - KNOB(recall, 1) * gap_) * standing_.objective) return Recall();
     search_->Propose();
     return TimeForPrices() ? AskForPrices() : AskAboutTrial();
   }
@@ -101,6 +103,18 @@ class Coordinator::Method {
     return absl::OkStatus();
   }
 
+  bool Guided() const { return KNOB(guide, 1) && search_->without_stock(); }
+  double Floor() const { return std::max(standing_.lower_bound, Guided() ? guide_.lower_bound() : 0); }
+
+  Step Recall() {
+    for (Period t : firm_.periods()) {
+      const auto& then = history_[guide_.Highest(candidate_.footprint, t)];
+      for (size_t s = 0; s < prices_.size(); ++s) std::ranges::copy(then[s].In(t), prices_[s].In(t).begin());
+    }
+    recalled_ = true;
+    return AskForThesePrices();
+  }
+
   bool Proven() const { return standing_.gap() <= std::max(gap_, 1e-9); }
 
   bool Stalled() {
@@ -122,15 +136,15 @@ class Coordinator::Method {
 
   double Tolerance() const {
     const double cost = std::min(Record(), Estimate());
-    return std::max(KNOB(tg, 0.4) * gap_ * cost * care_, (relaxed_ ? KNOB(tr, 0.15) : KNOB(ti, 0.15)) * (cost - standing_.lower_bound));
+    return std::max(KNOB(tg, 0.4) * gap_ * cost * care_, (relaxed_ ? KNOB(tr, 0.15) : KNOB(ti, 0.15)) * (cost - Floor()));
   }
 
   // Whether more rounds on this candidate would teach the master little.
   bool Settled() const {
-    if (!priced_ || !search_->best_cost()) return false;
+    if (!priced_) return false;
     const double bound = master_.BoundAt(candidate_);
     if (Estimate() - bound <= Tolerance()) return true;
-    if (!relaxed_) return bound >= (1 - KNOB(out, 0.7) * gap_) * standing_.objective;
+    if (!relaxed_) return bound >= (1 - (recalled_ ? 0.99 : KNOB(out, 0.7)) * gap_) * standing_.objective;
     return priced_ >= KNOB(rp, 3) || bound >= Record() - KNOB(rout, 0) * (Record() - standing_.lower_bound);
   }
 
@@ -154,15 +168,20 @@ class Coordinator::Method {
     std::optional<Candidate> next;
     if (relaxed_) {
       ASSIGN_OR_RETURN(next, master_.BestRelaxed(Record(), stop));
+      if (Guided()) { ASSIGN_OR_RETURN(next, guide_.BestRelaxed(Record(), stop)); }
       relaxed_ = ++relaxed_steps_ < KNOB(rmax, 40) &&
-                 Record() - master_.lower_bound() > std::max(KNOB(rgap, 0.002), gap_) * Record();
+                 Record() - std::max(Floor(), master_.lower_bound()) > std::max(KNOB(rgap, 0.002), gap_) * Record();
       next = Between(anchor_, *next, KNOB(share, 0.4));
     }
-    if (!relaxed_) {
+    if (!relaxed_) next.reset();
+    if (!relaxed_ && Guided()) {
+      ASSIGN_OR_RETURN(next, guide_.BestWhole(Record(), (1 - KNOB(ge, 0.999) * gap_) * Record(), stop));
+    }
+    if (!next) {
       ASSIGN_OR_RETURN(next, master_.BestWhole(Record(), (1 - 0.999 * gap_) * Record(), stop));
     }
     standing_.lower_bound = std::min(master_.lower_bound(), standing_.objective);
-    if (KNOB(v, 0)) fprintf(stderr, "== round %d outer %s lb %.0f record %.0f gap %.4f%% nodes %ld\n", standing_.rounds, relaxed_ ? "lp" : "int", standing_.lower_bound, Record(), 100 * (1 - standing_.lower_bound / Record()), g_nodes);
+    if (KNOB(v, 0)) fprintf(stderr, "== round %d outer %s guide %.0f lb %.0f record %.0f gap %.4f%% nodes %ld\n", standing_.rounds, relaxed_ ? "lp" : "int", guide_.lower_bound(), standing_.lower_bound, Record(), 100 * (1 - standing_.lower_bound / Record()), g_nodes);
     if (!next) return absl::OkStatus();
     care_ = next->footprint == candidate_.footprint ? care_ / 2 : 1;
     candidate_ = *std::move(next);
@@ -200,9 +219,14 @@ class Coordinator::Method {
   }
 
   Step AskForPrices() {
-    Prepare(proto::Announcement::PRICES, search_->without_stock());
     search_->ProposeFar();
     prices_ = method::SetPrices(setting_, search_->bundles());
+    recalled_ = false;
+    return AskForThesePrices();
+  }
+
+  Step AskForThesePrices() {
+    Prepare(proto::Announcement::PRICES, search_->without_stock());
     Step step{Step::Kind::kAnnounce, {asked_, asked_}};
     auto table = prices_.begin();
     for (size_t manager = 0; manager < kManagers.size(); ++manager) {
@@ -217,14 +241,15 @@ class Coordinator::Method {
   void TakePrices(const std::vector<const proto::ScenarioBid*>& scenarios, double stock_saving) {
     ++standing_.price_rounds;
     method::FootprintCut cut = method::CutFromPrices(setting_, prices_, scenarios);
-    const double bound = cut.At(candidate_.footprint) + candidate_.investment_cost;
+    const double bound = cut.At(candidate_.footprint, firm_.periods()) + candidate_.investment_cost;
     if (KNOB(v, 0)) fprintf(stderr, "   price %d est %.0f below %.0f promise %.0f tol %.0f saving %.0f\n", standing_.rounds, Estimate(), Estimate() - bound, search_->promised_gain(), Tolerance(), stock_saving);
+    if (Guided()) { guide_.Add(cut); history_.push_back(prices_); }
     master_.Add(std::move(cut));
-    search_->LearnPrices(scenarios, prices_);
+    if (!recalled_) search_->LearnPrices(scenarios, prices_);
     ++priced_;
     trials_since_prices_ = 0;
     if (search_->without_stock() && firm_.periods().size() > 1 &&
-        ((stock_saving > KNOB(sv, 0.7) * std::max(Tolerance(), Estimate() - bound)) || (priced_ >= 8 && stock_saving > 0))) {
+        ((stock_saving > KNOB(sv, 0.7) * std::max(Tolerance(), Estimate() - bound)) || (priced_ >= KNOB(pj, 12) && stock_saving > 0))) {
       if (KNOB(v, 0)) fprintf(stderr, "== JOIN\n");
       search_->JoinPeriods();
     }
@@ -256,6 +281,9 @@ class Coordinator::Method {
   const Schedule<Facility> ceiling_;
   PerManager<method::BidShape> shapes_;
   method::Master master_;
+  method::Master guide_;
+  std::vector<std::vector<Schedule<Route>>> history_;
+  bool recalled_ = false;
   std::optional<method::Search> search_;
   double gap_;
   Standing standing_;

@@ -9,9 +9,8 @@
 namespace fabplan::method {
 namespace {
 
-template <typename I>
-double Inner(const Schedule<I>& a, const Schedule<I>& b) {
-  return std::inner_product(a.values().begin(), a.values().end(), b.values().begin(), 0.0);
+double Inner(std::span<const double> a, std::span<const double> b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
 template <typename I>
@@ -20,11 +19,10 @@ void MoveTowards(const Schedule<I>& to, double share, Schedule<I>& from) {
                          [share](double a, double b) { return std::lerp(a, b, share); });
 }
 
-template <typename I>
-void AddProducts(const Schedule<I>& slopes, const Schedule<I, lp::Expression>& amounts,
+void AddProducts(std::span<const double> slopes, std::span<const lp::Expression> amounts,
                  lp::Expression& sum) {
-  for (size_t k = 0; k < slopes.values().size(); ++k) {
-    if (slopes.values()[k] != 0) sum += slopes.values()[k] * amounts.values()[k];
+  for (size_t k = 0; k < slopes.size(); ++k) {
+    if (slopes[k] != 0) sum += slopes[k] * amounts[k];
   }
 }
 
@@ -54,8 +52,15 @@ absl::Status NoPlan() {
 
 }  // namespace
 
-double FootprintCut::At(const Footprint& footprint) const {
-  return constant + Inner(expansion, footprint.expanded) + Inner(certification, footprint.certified);
+double FootprintCut::At(const Footprint& footprint, Period t) const {
+  return constant[t] + Inner(expansion.In(t), footprint.expanded.In(t)) +
+         Inner(certification.In(t), footprint.certified.In(t));
+}
+
+double FootprintCut::At(const Footprint& footprint, Range<Period> periods) const {
+  double sum = 0;
+  for (Period t : periods) sum += At(footprint, t);
+  return sum;
 }
 
 Candidate Between(const Candidate& from, const Candidate& to, double share) {
@@ -65,28 +70,49 @@ Candidate Between(const Candidate& from, const Candidate& to, double share) {
   return between;
 }
 
-double Master::BoundAt(const Candidate& candidate) const {
-  double running_cost = 0;
-  for (const FootprintCut& cut : cuts_) {
-    running_cost = std::max(running_cost, cut.At(candidate.footprint));
+Master::Master(const Firm& firm, const Options& options, Cuts cuts)
+    : firm_(firm), options_(options), investments_(AddInvestments(firm, options, rules_)) {
+  if (cuts == Cuts::kWhole) {
+    spans_.push_back(firm.periods());
+  } else {
+    for (Period t : firm.periods()) spans_.emplace_back(t, t + 1);
   }
-  return candidate.investment_cost + running_cost;
 }
 
-Master::Master(const Firm& firm, const Options& options)
-    : firm_(firm), options_(options), investments_(AddInvestments(firm, options, rules_)) {}
+double Master::BoundAt(const Candidate& candidate) const {
+  double bound = candidate.investment_cost;
+  for (const Range<Period>& span : spans_) {
+    double running_cost = 0;
+    for (const FootprintCut& cut : cuts_) {
+      running_cost = std::max(running_cost, cut.At(candidate.footprint, span));
+    }
+    bound += running_cost;
+  }
+  return bound;
+}
+
+int Master::Highest(const Footprint& footprint, Period t) const {
+  const auto height = [&](const FootprintCut& cut) { return cut.At(footprint, t); };
+  return static_cast<int>(std::ranges::max_element(cuts_, {}, height) - cuts_.begin());
+}
 
 Relaxation Master::Relax(double record) const {
   // GLPK's tolerances are partly absolute, so costs go in units that put the record near 1000.
   const double unit = record > 0 ? std::ldexp(1, std::ilogb(record) - 10) : 1;
   lp::Model model = rules_;
-  const lp::Variable running_cost = model.AddVariable();
-  model.AddCost(1 / unit * investments_.cost + running_cost);
-  for (const FootprintCut& cut : cuts_) {
-    lp::Expression at_least = cut.constant;
-    AddProducts(cut.expansion, investments_.expanded, at_least);
-    AddProducts(cut.certification, investments_.certified, at_least);
-    model.Require(running_cost >= WithoutSpecks(1 / unit * at_least, model));
+  model.AddCost(1 / unit * investments_.cost);
+  for (const Range<Period>& span : spans_) {
+    const lp::Variable running_cost = model.AddVariable();
+    model.AddCost(running_cost);
+    for (const FootprintCut& cut : cuts_) {
+      lp::Expression at_least;
+      for (Period t : span) {
+        at_least += cut.constant[t];
+        AddProducts(cut.expansion.In(t), investments_.expanded.In(t), at_least);
+        AddProducts(cut.certification.In(t), investments_.certified.In(t), at_least);
+      }
+      model.Require(running_cost >= WithoutSpecks(1 / unit * at_least, model));
+    }
   }
   return {std::move(model), unit, record};
 }

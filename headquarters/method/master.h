@@ -10,14 +10,15 @@
 
 namespace fabplan::method {
 
-// Whatever the configuration, production and reaction together cost at least
-// constant + expansion * Y + certification * Z.
+// Whatever the configuration, production and reaction together cost at least the sum over periods
+// of constant + expansion * Y + certification * Z.
 struct FootprintCut {
-  double constant = 0;
+  By<Period> constant;
   Schedule<Facility> expansion;
   Schedule<Route> certification;
 
-  double At(const Footprint& footprint) const;
+  double At(const Footprint& footprint, Period t) const;
+  double At(const Footprint& footprint, Range<Period> periods) const;
 };
 
 // A choice of expansions and certifications, possibly fractional.
@@ -32,12 +33,18 @@ Candidate Between(const Candidate& from, const Candidate& to, double share);
 
 class Master {
  public:
-  Master(const Firm& firm, const Options& options);
+  // Taking each period's part of a cut apart from the rest says far more, but is only a guess: it
+  // is wrong where stock would pay between two cuts' prices.
+  enum class Cuts { kWhole, kByPeriod };
+  Master(const Firm& firm, const Options& options, Cuts cuts);
 
   void Add(FootprintCut cut) { cuts_.push_back(std::move(cut)); }
 
   // The least that `candidate` can cost in all, by the cuts so far.
   double BoundAt(const Candidate& candidate) const;
+
+  // Which cut, in order of arrival, is highest in one period.
+  int Highest(const Footprint& footprint, Period t) const;
 
   // A whole candidate that invests about as little as the rules allow.
   absl::StatusOr<Candidate> Frugal(const StopRequested& stop) const;
@@ -59,6 +66,7 @@ class Master {
   const Options& options_;
   lp::Model rules_;
   Investments investments_;
+  std::vector<Range<Period>> spans_;  // Each has a running cost of its own.
   std::vector<FootprintCut> cuts_;
   Tree tree_;
   double lower_bound_ = 0;

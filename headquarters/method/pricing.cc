@@ -90,9 +90,9 @@ void AddConfiguration(const Setting& setting, const std::vector<Schedule<Route>>
       for (int s = 0; s < setting.scenarios(); ++s) net -= setting.weights[s] * prices[s](t, r);
       const double most = setting.limits.most(t, r);
       if (net >= 0) {
-        cut.constant += net * setting.limits.least(t, r);
+        cut.constant[t] += net * setting.limits.least(t, r);
       } else if (most < lp::kInfinity) {  // Otherwise SetPrices left nothing but rounding.
-        (firm.route[r].certified ? cut.constant : cut.certification(t, r)) += net * most;
+        (firm.route[r].certified ? cut.constant[t] : cut.certification(t, r)) += net * most;
       }
     }
   }
@@ -112,19 +112,19 @@ std::vector<Schedule<Route>> SetPrices(const Setting& setting, const std::vector
 FootprintCut CutFromPrices(const Setting& setting, const std::vector<Schedule<Route>>& prices,
                            const std::vector<const proto::ScenarioBid*>& bids) {
   const Firm& firm = setting.firm;
-  FootprintCut cut{0, {firm.periods(), firm.facilities()}, {firm.periods(), firm.routes()}};
-  double cost = 0;
+  FootprintCut cut{By<Period>(firm.periods()), {firm.periods(), firm.facilities()}, {firm.periods(), firm.routes()}};
+  By<Period> cost(firm.periods());
   for (int s = 0; s < setting.scenarios(); ++s) {
     const double weight = setting.weights[s];
     auto expansion = bids[s]->expansion_slopes().begin();
     auto certification = bids[s]->certification_slopes().begin();
     for (Period t : firm.periods()) {
-      cost += weight * bids[s]->costs(t.value);
+      cost[t] += weight * bids[s]->costs(t.value);
       for (Facility j : firm.facilities()) cut.expansion(t, j) += weight * *expansion++;
       for (Route r : setting.uncertified) cut.certification(t, r) += weight * *certification++;
     }
   }
-  cut.constant = cost - cut.At(setting.footprint);
+  for (Period t : firm.periods()) cut.constant[t] = cost[t] - cut.At(setting.footprint, t);
   AddConfiguration(setting, prices, cut);
   return cut;
 }
