@@ -69,6 +69,8 @@ absl::StatusOr<Question> ReadQuestion(const Firm& firm, int situations,
     for (Route r : uncertified) question.footprint.certified(t, r) = *certified++;
   }
 
+  question.stock_given = announcement.stock_given();
+  for (int k = 0; k < announcement.stock_size(); k += firm.periods().size() * firm.technologies().size()) question.stock.push_back(Unpack(firm, firm.technologies(), announcement.stock().data() + k));
   if (!question.priced) {
     question.starts = Unpack(firm, firm.routes(), announcement.starts().data());
     return question;

@@ -13,6 +13,8 @@ namespace fabplan::bidding {
 struct Question {
   bool priced = false;  // A price round: `prices` stand in for `starts`.
   bool without_stock = false;
+  bool stock_given = false;
+  std::vector<Schedule<Technology>> stock;
   std::vector<Period> periods;
   Schedule<Route> starts;
   Footprint footprint;

@@ -22,6 +22,11 @@ Reaction::Reaction(const Firm& firm, const View& view, int situation, const Ques
   if (view.manufacturing) capacity_ = &view.capacities[view.situations[situation].capacity];
   if (view.product) {
     demand_ = &view.demands[view.situations[situation].demand];
+    stock_ = {firm.periods(), firm.technologies()};
+    if (question.stock_given)
+    for (Period t = firm.periods().back(); t > Period(0); t = t - 1) {
+      for (Technology i : firm.technologies()) stock_(t - 1, i) = std::min(question.stock[situation](t - 1, i), Demand(t, i) + stock_(t, i));
+    }
     demand_from_ = *demand_;
     for (Period t = firm.periods().back(); t > Period(0); t = t - 1) {
       for (Technology i : firm.technologies()) demand_from_(t - 1, i) += demand_from_(t, i);

@@ -46,6 +46,8 @@ class Reaction {
   double Demand(Period t, Technology i) const { return (*demand_)(t, i); }
   double DemandFrom(Period t, Technology i) const { return demand_from_(t, i); }
 
+  double Need(Period t, Technology i) const { return std::max(0.0, Demand(t, i) + stock_(t, i) - (t.value > 0 ? stock_(t - 1, i) : 0)); }
+  Schedule<Technology> stock_;
   // The big-M of (6): the most that a route can make, with stock or without.
   double MostMade(Period t, Route r, bool without_stock) const;
 

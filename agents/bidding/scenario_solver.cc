@@ -8,7 +8,7 @@ namespace fabplan::bidding {
 namespace {
 
 // Only such a round gives a plan's cost, which must come from a reaction and not from duals.
-bool CostsAPlan(const Question& question) { return !question.priced && !question.without_stock; }
+bool CostsAPlan(const Question& question) { return !question.priced && !question.without_stock && !question.stock_given; }
 
 double CutValue(const Reaction& reaction, const Duals& duals) {
   proto::ScenarioBid cut;
@@ -38,10 +38,10 @@ absl::StatusOr<double> ScenarioSolver::Bid(const Reaction& reaction, WarmStart& 
       By<Period>(firm_.periods()),
       {firm_.periods(), firm_.technologies()}};
   Duals& duals = solution.duals;
-  const bool stock_counts = question.priced || !question.without_stock;
+  const bool stock_counts = question.priced || CostsAPlan(question);
   std::optional<double> cost_apart;
 
-  if (question.without_stock) warm.together.clear();
+  if (question.without_stock || question.stock_given) warm.together.clear();
   if (warm.together.empty()) {
     warm.apart.resize(firm_.periods().size());
     for (Period t : question.periods) {
@@ -63,6 +63,13 @@ absl::StatusOr<double> ScenarioSolver::Bid(const Reaction& reaction, WarmStart& 
   if (stock_counts) RepairAcrossPeriods(reaction, duals);
 
   WriteCut(reaction, duals, bid);
+  if (question.stock_given && view_.product) {
+    for (Period t : firm_.periods()) for (Technology i : firm_.technologies()) {
+      const int k = t.value * firm_.technologies().size() + i.value;
+      bid.add_stock(reaction.stock_(t, i));
+      (*bid.mutable_costs())[t.value] += bid.closing_stock_slopes(k) * reaction.stock_(t, i) + (t.value ? bid.opening_stock_slopes(k) * reaction.stock_(t - 1, i) : 0);
+    }
+  }
   if (CostsAPlan(question)) {
     bid.mutable_costs()->Assign(solution.cost.values().begin(), solution.cost.values().end());
     const std::vector<double>& stock = solution.stock.values();

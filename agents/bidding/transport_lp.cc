@@ -121,7 +121,7 @@ void TransportLp::LoadTechnologies(const Reaction& reaction, int offset) {
     // (11) No stock is left after the last period.
     const bool last = offset + 1 == period_count_;
     LoadColumn(offset, bought + 1, last ? 0 : beyond_reach, last ? 0 : terms.inventory_cost(t, i));
-    const double demand = reaction.Demand(t, i) / unit_;
+    const double demand = reaction.Need(t, i) / unit_;
     solver_->SetBounds(RowAt(offset, first_demand_row_ + i.value), demand, demand);
   }
 }

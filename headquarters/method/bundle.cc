@@ -102,7 +102,7 @@ std::vector<double> Bundle::OtherSlopes(const proto::ScenarioBid& bid, int posit
 }
 
 void Bundle::LearnPrices(const std::vector<const proto::ScenarioBid*>& bids,
-                   const std::vector<Schedule<Route>>& prices) {
+                   const std::vector<Schedule<Route>>& prices, double saving) {
   double bound = 0;
   for (Period t : periods_) {
     std::vector<double> point(firm_.routes().size());
@@ -117,7 +117,7 @@ void Bundle::LearnPrices(const std::vector<const proto::ScenarioBid*>& bids,
       if (KNOB(lift, 1)) scenario.pool.Add(std::move(slopes), bids[s]->costs(t.value), point, KNOB(cap, 24));
     }
   }
-  if (best_cost_ && *best_cost_ - bound > KNOB(kappa, 3) * promised_gain_) step_ = std::min(step_ * KNOB(widen, 2), KNOB(ceil, 10));
+  if (best_cost_ && (*best_cost_ - bound) * (1 - saving) > KNOB(kappa, 3) * promised_gain_) step_ = std::min(step_ * KNOB(widen, 2), KNOB(ceil, 10));
 }
 
 void Bundle::Learn(const std::vector<const proto::ScenarioBid*>& bids, int position) {

@@ -25,7 +25,7 @@ class Bundle {
 
   // Takes the answers to a price round. They are cuts too, and the best that have their slopes.
   void LearnPrices(const std::vector<const proto::ScenarioBid*>& bids,
-                   const std::vector<Schedule<Route>>& prices);
+                   const std::vector<Schedule<Route>>& prices, double saving);
 
   // Follows a change in the setting's footprint.
   void Refit();
@@ -39,6 +39,7 @@ class Bundle {
   double promised_gain() const { return promised_gain_; }
   double BestStarts(Period t, Route r) const { return state(t).best[r]; }
   double TrialStarts(Period t, Route r) const { return state(t).trial[r]; }
+  const By<Technology>& TrialStock(Period t, int s) const { return state(t).scenarios[s].trial_stock; }
   // The cuts' coordinates begin with the routes.
   const CutPool& Pool(Period t, int scenario) const { return state(t).scenarios[scenario].pool; }
 

@@ -64,7 +64,7 @@ class Coordinator::Method {
       TakePrices(scenarios, stock_saving);
       return absl::OkStatus();
     }
-    if (!asked_.without_stock() && candidate_.plan) TakePlan(bids);
+    if (!asked_.without_stock() && !asked_.stock_given() && candidate_.plan) TakePlan(bids);
     if (!costing_) {
       search_->Learn(scenarios, std::vector<Period>(asked_.periods().begin(), asked_.periods().end()));
       ++trials_since_prices_;
@@ -103,7 +103,7 @@ class Coordinator::Method {
     return absl::OkStatus();
   }
 
-  bool Guided() const { return KNOB(guide, 1) && search_->without_stock(); }
+  bool Guided() const { return KNOB(guide, 1) && (search_->without_stock() || KNOB(guide, 1) > 1); }
   double Floor() const { return std::max(standing_.lower_bound, Guided() ? guide_.lower_bound() : 0); }
 
   Step Recall() {
@@ -149,8 +149,8 @@ class Coordinator::Method {
   }
 
   bool WorthCosting() const {
-    return candidate_.plan && search_->without_stock() && !costing_ &&
-           Estimate() < standing_.objective;
+    return candidate_.plan && !costing_ &&
+           Estimate() < (1 - 1e-10) * standing_.objective;
   }
 
   bool TimeForPrices() const {
@@ -215,7 +215,16 @@ class Coordinator::Method {
     asked_.clear_periods();
     for (Period t : search_->PeriodsWorthTrying()) asked_.add_periods(t.value);
     if (KNOB(v, 0) > 1) fprintf(stderr, "   trial %d est %.0f promise %.0f step %.4f periods %d\n", standing_.rounds, Estimate(), search_->promised_gain(), search_->bundles()[0].step_, asked_.periods_size());
-    return AskAbout(search_->Trial());
+    if (search_->without_stock() || search_->blank() || (++joined_trials_ % int(KNOB(every, 1))) == 0) return AskAbout(search_->Trial());
+    asked_.set_stock_given(true);
+    Step step = AskAbout(search_->Trial());
+    int s = 0;
+    for (size_t manager = 0; manager < kManagers.size(); ++manager) {
+      for (size_t k = 0; k < shapes_[manager].weights.size(); ++k, ++s) {
+        for (Period t : firm_.periods()) for (double v : search_->bundles()[0].TrialStock(t, s).values()) step.announcements[manager].add_stock(std::max(0.0, v));
+      }
+    }
+    return step;
   }
 
   Step AskForPrices() {
@@ -245,7 +254,7 @@ class Coordinator::Method {
     if (KNOB(v, 0)) fprintf(stderr, "   price %d est %.0f below %.0f promise %.0f tol %.0f saving %.0f\n", standing_.rounds, Estimate(), Estimate() - bound, search_->promised_gain(), Tolerance(), stock_saving);
     if (Guided()) { guide_.Add(cut); history_.push_back(prices_); }
     master_.Add(std::move(cut));
-    if (!recalled_) search_->LearnPrices(scenarios, prices_);
+    if (!recalled_) search_->LearnPrices(scenarios, prices_, stock_saving / std::max(1e-300, Estimate() - bound));
     ++priced_;
     trials_since_prices_ = 0;
     if (search_->without_stock() && firm_.periods().size() > 1 &&
@@ -283,6 +292,7 @@ class Coordinator::Method {
   method::Master master_;
   method::Master guide_;
   std::vector<std::vector<Schedule<Route>>> history_;
+  int joined_trials_ = 0;
   bool recalled_ = false;
   std::optional<method::Search> search_;
   double gap_;

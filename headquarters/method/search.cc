@@ -66,8 +66,8 @@ void Search::Learn(const std::vector<const proto::ScenarioBid*>& bids,
 }
 
 void Search::LearnPrices(const std::vector<const proto::ScenarioBid*>& bids,
-                         const std::vector<Schedule<Route>>& prices) {
-  for (Bundle& bundle : bundles_) bundle.LearnPrices(bids, prices);
+                         const std::vector<Schedule<Route>>& prices, double saving) {
+  for (Bundle& bundle : bundles_) bundle.LearnPrices(bids, prices, saving);
   proposed_.assign(bundles_.size(), false);
 }
 

@@ -24,7 +24,7 @@ class Search {
   void Learn(const std::vector<const proto::ScenarioBid*>& bids, const std::vector<Period>& periods);
 
   void LearnPrices(const std::vector<const proto::ScenarioBid*>& bids,
- const std::vector<Schedule<Route>>& prices);
+ const std::vector<Schedule<Route>>& prices, double saving);
   void ProposeFar();
 
   // Brings the trial up to date with what was learnt.
