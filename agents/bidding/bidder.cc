@@ -26,7 +26,7 @@ class Bidder::Work {
   absl::StatusOr<proto::Bid> Answer(const proto::Announcement& announcement,
                                     const StopRequested& stop) {
     ASSIGN_OR_RETURN(const bidding::Question question,
-                     bidding::ReadQuestion(firm_, situations_, announcement));
+                     bidding::ReadQuestion(firm_, view_, announcement));
     if (announcement.afresh()) warm_.assign(situations_, {});
 
     proto::Bid bid;
@@ -37,20 +37,17 @@ class Bidder::Work {
       parts.back()->set_weight(situation.weight);
     }
 
-    std::vector<absl::StatusOr<double>> savings(situations_);
+    std::vector<absl::Status> outcomes(situations_);
     std::atomic<int> next = 0;
     crew_.Run([&](int member) {
       if (!solvers_[member]) solvers_[member].emplace(firm_, view_);
       for (int k = next++; k < situations_; k = next++) {
         const bidding::Reaction reaction(firm_, view_, k, question);
-        savings[k] = solvers_[member]->Bid(reaction, warm_[k][question.priced], *parts[k], stop);
+        outcomes[k] = solvers_[member]->Bid(reaction, warm_[k][question.priced], *parts[k], stop);
       }
     });
 
-    for (int k = 0; k < situations_; ++k) {
-      RETURN_IF_ERROR(savings[k].status());
-      bid.set_stock_saving(bid.stock_saving() + view_.situations[k].weight * *savings[k]);
-    }
+    for (const absl::Status& outcome : outcomes) RETURN_IF_ERROR(outcome);
     return bid;
   }
 

@@ -26,7 +26,7 @@ class Piece {
     for (Route r : firm_.routes()) PriceRoute(r, bid);
     bid.add_costs(cost_);
     for (Facility j : firm_.facilities()) bid.add_expansion_slopes(expansion_slope_[j]);
-    if (!view_.product || reaction_.question().without_stock) return;
+    if (!view_.product) return;
     for (Technology i : firm_.technologies()) {
       const double dual = duals_.demand(t_, i);
       bid.add_opening_stock_slopes(-dual);
@@ -46,14 +46,12 @@ class Piece {
 
   // (9)
   void PriceDemand() {
-    const Question& question = reaction_.question();
     for (Technology i : firm_.technologies()) {
-      cost_ += duals_.demand(t_, i) * reaction_.Demand(t_, i);
-      if (!question.priced) {
-        stock_slack_[i] = question.without_stock ? lp::kInfinity : 0;
-      } else if (t_ < firm_.periods().back()) {
-        stock_slack_[i] = std::max(0.0, view_.product->inventory_cost(t_, i) +
-                                            duals_.demand(t_, i) - duals_.demand(t_ + 1, i));
+      const double inventory_cost = view_.product->inventory_cost(t_, i);
+      const double dual = duals_.demand(t_, i);
+      cost_ += dual * reaction_.Need(t_, i) + inventory_cost * reaction_.GivenStock(t_, i);
+      if (reaction_.question().priced && t_ < firm_.periods().back()) {
+        stock_slack_[i] = std::max(0.0, inventory_cost + dual - duals_.demand(t_ + 1, i));
       }
     }
   }
@@ -93,19 +91,20 @@ class Piece {
       expansion_slope_[route.facility] -= margin * view_.manufacturing->max_share[r];
       return 0;
     }
-    // (6) has a tighter form, made <= demand * Z + stock. It can carry as much of the margin as
-    // stock falls short of paying.
-    const double slack = stock_slack_[route.technology] - slack_used_[route.technology];
     const double certified = reaction_.question().footprint.certified(t_, r);
-    const bool as_solved = certified == 0 || reaction_.question().without_stock;
-    const double tight = cost.capped_by_certificate && as_solved ? std::min(margin, slack) : 0;
-    slack_used_[route.technology] += tight;
-    const double worth = tight * TightBigM(r) + (margin - tight) * reaction_.MostMade(t_, r, false);
+    double worth = margin * reaction_.MostMade(t_, r);
+    if (view_.product && certified == 0) {
+      // (6) has a tighter form, made <= demand * Z + stock. It can carry as much of the margin as
+      // stock falls short of paying.
+      const Technology i = route.technology;
+      const double carried = std::min(margin, stock_slack_[i] - slack_used_[i]);
+      slack_used_[i] += carried;
+      worth = carried * reaction_.MostMade(t_, r, reaction_.Demand(t_, i)) +
+              (margin - carried) * reaction_.MostMade(t_, r);
+    }
     cost_ -= worth * certified;
     return -worth;
   }
-
-  double TightBigM(Route r) const { return reaction_.MostMade(t_, r, /*without_stock=*/true); }
 
   const Reaction& reaction_;
   const Firm& firm_;
@@ -122,7 +121,7 @@ class Piece {
 
 void RepairWithinPeriods(const Reaction& reaction, Duals& duals) {
   const View& view = reaction.view();
-  for (Period t : reaction.question().periods) {
+  for (Period t : reaction.firm().periods()) {
     if (view.manufacturing) {
       for (Facility j : reaction.firm().facilities()) {
         duals.capacity(t, j) = std::min(duals.capacity(t, j), view.manufacturing->idle_cost[j]);
@@ -136,29 +135,28 @@ void RepairWithinPeriods(const Reaction& reaction, Duals& duals) {
   }
 }
 
-double RepairAcrossPeriods(const Reaction& reaction, Duals& duals) {
+bool RepairAcrossPeriods(const Reaction& reaction, Duals& duals) {
   const Firm& firm = reaction.firm();
-  if (!reaction.view().product) return 0;
-  double loss = 0;
+  if (!reaction.view().product) return false;
+  bool changed = false;
   for (Period t : Range<Period>(Period(1), Period(firm.periods().size()))) {
     for (Technology i : firm.technologies()) {
       const double from_stock =
           duals.demand(t - 1, i) + reaction.view().product->inventory_cost(t - 1, i);
       if (duals.demand(t, i) <= from_stock) continue;
-      loss += (duals.demand(t, i) - from_stock) * reaction.Demand(t, i);
       duals.demand(t, i) = from_stock;
+      changed = true;
     }
   }
-  return loss;
+  return changed;
 }
 
 void WriteCut(const Reaction& reaction, const Duals& duals, proto::ScenarioBid& bid) {
-  const Question& question = reaction.question();
-  if (!question.priced) {
-    bid.mutable_start_slopes()->Reserve(static_cast<int>(question.periods.size()) *
-                                        reaction.firm().routes().size());
+  const Firm& firm = reaction.firm();
+  if (!reaction.question().priced) {
+    bid.mutable_start_slopes()->Reserve(firm.periods().size() * firm.routes().size());
   }
-  for (Period t : question.periods) Piece(reaction, duals, t).Write(bid);
+  for (Period t : firm.periods()) Piece(reaction, duals, t).Write(bid);
 }
 
 }  // namespace fabplan::bidding

@@ -10,12 +10,12 @@ namespace fabplan::bidding {
 // Lowers duals until neither idling nor buying is worth more than it costs.
 void RepairWithinPeriods(const Reaction& reaction, Duals& duals);
 
-// Lowers duals until holding stock is not worth more than it costs either. Returns the most by
-// which that weakens the cut: 0 means that a reaction without stock was optimal.
-double RepairAcrossPeriods(const Reaction& reaction, Duals& duals);
+// Lowers duals until holding stock is not worth more than it costs either, and says whether it had
+// to. If not, a reaction without stock was optimal.
+bool RepairAcrossPeriods(const Reaction& reaction, Duals& duals);
 
-// Writes the costs and the slopes in x, Y, Z and stock for the question's periods. The duals must have
-// been repaired, in a price round across periods too.
+// Writes the costs and the slopes in x, Y, Z and stock. The duals must have been repaired,
+// in a price round across periods too.
 void WriteCut(const Reaction& reaction, const Duals& duals, proto::ScenarioBid& bid);
 
 }  // namespace fabplan::bidding

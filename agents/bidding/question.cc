@@ -16,28 +16,27 @@ Schedule<I> Unpack(const Firm& firm, Range<I> indices, const double* first) {
   return table;
 }
 
-absl::Status CheckPeriods(const Firm& firm, const proto::Announcement& announcement) {
-  const auto& periods = announcement.periods();
-  const bool some_allowed =
-      announcement.without_stock() && announcement.kind() == proto::Announcement::CONFIGURATION;
-  if (periods.empty() ||
-      std::ranges::adjacent_find(periods, std::greater_equal()) != periods.end() ||
-      *periods.rbegin() >= static_cast<unsigned>(firm.periods().size()) ||
-      (!some_allowed && periods.size() != firm.periods().size())) {
-    return absl::FailedPreconditionError("its periods do not fit the firm's");
+template <typename I>
+std::vector<Schedule<I>> UnpackEach(const Firm& firm, Range<I> indices,
+                                    const google::protobuf::RepeatedField<double>& tables) {
+  std::vector<Schedule<I>> each;
+  for (int at = 0; at < tables.size(); at += firm.periods().size() * indices.size()) {
+    each.push_back(Unpack(firm, indices, tables.data() + at));
   }
-  return absl::OkStatus();
+  return each;
 }
 
-absl::Status CheckAnnouncement(const Firm& firm, int situations, const proto::Announcement& said) {
-  if (!proto::Announcement::Kind_IsValid(said.kind())) {
+absl::Status CheckAnnouncement(const Firm& firm, const View& view, const proto::Announcement& said) {
+  const bool priced = said.kind() == proto::Announcement::PRICES;
+  if (!proto::Announcement::Kind_IsValid(said.kind()) || (priced && said.stock_given())) {
     return absl::FailedPreconditionError("it is of an unknown kind");
   }
-  const bool priced = said.kind() == proto::Announcement::PRICES;
   const size_t periods = firm.periods().size();
   const size_t cells = periods * firm.routes().size();
   const size_t fabs = periods * firm.facilities().size();
-  RETURN_IF_ERROR(CheckPeriods(firm, said));
+  const size_t situations = view.situations.size();
+  const size_t stocks = said.stock_given() && view.product ? periods * firm.technologies().size() : 0;
+  RETURN_IF_ERROR(CheckNumbers("stock", said.stock(), situations * stocks, 0));
   RETURN_IF_ERROR(CheckNumbers("starts", said.starts(), priced ? 0 : cells, 0));
   RETURN_IF_ERROR(CheckNumbers("expanded", said.expanded(), fabs, 0));
   RETURN_IF_ERROR(CheckNumbers("expansion_ceiling", said.expansion_ceiling(), fabs, 0));
@@ -48,16 +47,15 @@ absl::Status CheckAnnouncement(const Firm& firm, int situations, const proto::An
 
 }  // namespace
 
-absl::StatusOr<Question> ReadQuestion(const Firm& firm, int situations,
+absl::StatusOr<Question> ReadQuestion(const Firm& firm, const View& view,
                                       const proto::Announcement& announcement) {
-  if (const absl::Status status = CheckAnnouncement(firm, situations, announcement); !status.ok()) {
+  if (const absl::Status status = CheckAnnouncement(firm, view, announcement); !status.ok()) {
     return absl::FailedPreconditionError(absl::StrCat(
         "refused the announcement of round ", announcement.round(), ": ", status.message()));
   }
   Question question;
   question.priced = announcement.kind() == proto::Announcement::PRICES;
-  question.without_stock = announcement.without_stock();
-  for (const unsigned t : announcement.periods()) question.periods.emplace_back(t);
+  question.stock_given = announcement.stock_given();
   question.footprint.expanded = Unpack(firm, firm.facilities(), announcement.expanded().data());
   question.expansion_ceiling =
       Unpack(firm, firm.facilities(), announcement.expansion_ceiling().data());
@@ -69,17 +67,9 @@ absl::StatusOr<Question> ReadQuestion(const Firm& firm, int situations,
     for (Route r : uncertified) question.footprint.certified(t, r) = *certified++;
   }
 
-  question.stock_given = announcement.stock_given();
-  for (int k = 0; k < announcement.stock_size(); k += firm.periods().size() * firm.technologies().size()) question.stock.push_back(Unpack(firm, firm.technologies(), announcement.stock().data() + k));
-  if (!question.priced) {
-    question.starts = Unpack(firm, firm.routes(), announcement.starts().data());
-    return question;
-  }
-  const size_t cells = question.footprint.certified.values().size();
-  for (int k = 0; k < situations; ++k) {
-    question.prices.push_back(
-        Unpack(firm, firm.routes(), announcement.prices().data() + k * cells));
-  }
+  if (!question.priced) question.starts = Unpack(firm, firm.routes(), announcement.starts().data());
+  question.prices = UnpackEach(firm, firm.routes(), announcement.prices());
+  question.stock = UnpackEach(firm, firm.technologies(), announcement.stock());
   return question;
 }
 

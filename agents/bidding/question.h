@@ -1,9 +1,9 @@
 // An announcement that has been checked, in the firm's own terms.
 #pragma once
 
-#include <span>
 #include <vector>
 
+#include "agents/view.h"
 #include "common/plan.h"
 #include "common/status.h"
 #include "proto/round.pb.h"
@@ -12,17 +12,15 @@ namespace fabplan::bidding {
 
 struct Question {
   bool priced = false;  // A price round: `prices` stand in for `starts`.
-  bool without_stock = false;
   bool stock_given = false;
-  std::vector<Schedule<Technology>> stock;
-  std::vector<Period> periods;
   Schedule<Route> starts;
   Footprint footprint;
   Schedule<Facility> expansion_ceiling;
-  std::vector<Schedule<Route>> prices;  // For each situation of the view.
+  std::vector<Schedule<Route>> prices;      // For each situation of the view, if `priced`.
+  std::vector<Schedule<Technology>> stock;  // Likewise, if `stock_given` and the view has demand.
 };
 
-absl::StatusOr<Question> ReadQuestion(const Firm& firm, int situations,
+absl::StatusOr<Question> ReadQuestion(const Firm& firm, const View& view,
                                       const proto::Announcement& announcement);
 
 }  // namespace fabplan::bidding

@@ -22,17 +22,18 @@ Reaction::Reaction(const Firm& firm, const View& view, int situation, const Ques
   if (view.manufacturing) capacity_ = &view.capacities[view.situations[situation].capacity];
   if (view.product) {
     demand_ = &view.demands[view.situations[situation].demand];
-    stock_ = {firm.periods(), firm.technologies()};
-    if (question.stock_given)
-    for (Period t = firm.periods().back(); t > Period(0); t = t - 1) {
-      for (Technology i : firm.technologies()) stock_(t - 1, i) = std::min(question.stock[situation](t - 1, i), Demand(t, i) + stock_(t, i));
-    }
     demand_from_ = *demand_;
+    given_stock_ = {firm.periods(), firm.technologies()};
     for (Period t = firm.periods().back(); t > Period(0); t = t - 1) {
-      for (Technology i : firm.technologies()) demand_from_(t - 1, i) += demand_from_(t, i);
+      for (Technology i : firm.technologies()) {
+        demand_from_(t - 1, i) += demand_from_(t, i);
+        if (!question.stock_given) continue;
+        given_stock_(t - 1, i) =
+            std::min(question.stock[situation](t - 1, i), Demand(t, i) + given_stock_(t, i));
+      }
     }
   }
-  for (Period t : question.periods) {
+  for (Period t : firm.periods()) {
     for (Route r : firm.routes()) {
       AddKinks(t, r, costs_(t, r));
       AddCap(t, r, costs_(t, r));
@@ -40,16 +41,20 @@ Reaction::Reaction(const Firm& firm, const View& view, int situation, const Ques
   }
 }
 
-double Reaction::MostMade(Period t, Route r, bool without_stock) const {
-  const Technology i = firm_.route[r].technology;
+double Reaction::Need(Period t, Technology i) const {
+  const double opening = t > Period(0) ? given_stock_(t - 1, i) : 0;
+  return std::max(0.0, Demand(t, i) + given_stock_(t, i) - opening);
+}
+
+double Reaction::MostMade(Period t, Route r, double demand) const {
+  if (!view_.manufacturing) return demand;
   const Facility j = firm_.route[r].facility;
-  double most = lp::kInfinity;
-  if (view_.product) most = without_stock ? Demand(t, i) : DemandFrom(t, i);
-  if (view_.manufacturing) {
-    const double largest = (*capacity_)(t, j) + question_.expansion_ceiling(t, j);
-    most = std::min(most, view_.manufacturing->max_share[r] * largest);
-  }
-  return most;
+  const double largest = (*capacity_)(t, j) + question_.expansion_ceiling(t, j);
+  return std::min(demand, view_.manufacturing->max_share[r] * largest);
+}
+
+double Reaction::MostMade(Period t, Route r) const {
+  return MostMade(t, r, view_.product ? DemandFrom(t, firm_.route[r].technology) : lp::kInfinity);
 }
 
 void Reaction::AddKinks(Period t, Route r, RouteCost& cost) const {
@@ -92,7 +97,7 @@ void Reaction::AddCap(Period t, Route r, RouteCost& cost) const {
   // (6) An uncertified route makes nothing. With Z = 1 the other rules imply it.
   const double certified = question_.footprint.certified(t, r);
   if (certified < 1) {
-    const double allowed = certified * MostMade(t, r, question_.without_stock);
+    const double allowed = certified * MostMade(t, r);
     cost.capped_by_certificate = allowed <= cost.cap;
     cost.cap = std::min(cost.cap, allowed);
   }

@@ -46,12 +46,15 @@ class Reaction {
   double Demand(Period t, Technology i) const { return (*demand_)(t, i); }
   double DemandFrom(Period t, Technology i) const { return demand_from_(t, i); }
 
-  double Need(Period t, Technology i) const { return std::max(0.0, Demand(t, i) + stock_(t, i) - (t.value > 0 ? stock_(t - 1, i) : 0)); }
-  Schedule<Technology> stock_;
-  // The big-M of (6): the most that a route can make, with stock or without.
-  double MostMade(Period t, Route r, bool without_stock) const;
+  // What the question has it hold at the period's end; 0 where the manager chooses.
+  double GivenStock(Period t, Technology i) const { return given_stock_(t, i); }
+  // What must be made or bought, given that stock.
+  double Need(Period t, Technology i) const;
 
-  // Set for the question's periods.
+  // The big-M of (6): the most that a route can make when it may serve `demand`.
+  double MostMade(Period t, Route r, double demand) const;
+  double MostMade(Period t, Route r) const;
+
   const RouteCost& Cost(Period t, Route r) const { return costs_(t, r); }
 
  private:
@@ -65,6 +68,7 @@ class Reaction {
   const Schedule<Facility>* capacity_ = nullptr;
   const Schedule<Technology>* demand_ = nullptr;
   Schedule<Technology> demand_from_;
+  Schedule<Technology> given_stock_;
   Schedule<Route, RouteCost> costs_;
 };
 

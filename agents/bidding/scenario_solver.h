@@ -20,8 +20,7 @@ class ScenarioSolver {
  public:
   ScenarioSolver(const Firm& firm, const View& view) : firm_(firm), view_(view) {}
 
-  // Fills in `bid`. In a price round that was asked without stock, returns what stock saves.
-  absl::StatusOr<double> Bid(const Reaction& reaction, WarmStart& warm, proto::ScenarioBid& bid,
+  absl::Status Bid(const Reaction& reaction, WarmStart& warm, proto::ScenarioBid& bid,
                              const StopRequested& stop);
 
  private:
@@ -29,10 +28,11 @@ class ScenarioSolver {
     Duals duals;
     By<Period> cost;
     Schedule<Technology> stock;
-    bool much_stock = false;
   };
 
-  absl::Status Solve(const Reaction& reaction, Range<Period> periods, Basis& basis,
+  absl::Status SolveApart(const Reaction& reaction, WarmStart& warm, Solution& solution,
+ const StopRequested& stop);
+  absl::StatusOr<const TransportLp*> Solve(const Reaction& reaction, Range<Period> periods, Basis& basis,
                      Solution& solution, const StopRequested& stop);
 
   const Firm& firm_;

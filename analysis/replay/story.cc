@@ -120,20 +120,18 @@ class Storyteller {
 
 using Reals = google::protobuf::RepeatedField<double>;
 
-// `columns` name the places of one period. `amounts` covers every period and `slopes` those that
-// were announced. A bid of any other shape, as from another method, gives no prices.
+// `columns` name the places of one period. A bid of any other shape, as from another method, gives no prices.
 std::vector<BidPrice> PricesFromSlopes(const Firm& firm, const Round& round,
                                        const std::vector<BidPrice>& columns, const Reals& amounts,
                                        const Reals& (proto::ScenarioBid::*slopes)() const) {
   const size_t width = columns.size();
   if (static_cast<size_t>(amounts.size()) != firm.periods().size() * width) return {};
   std::vector<BidPrice> prices;
-  for (const std::uint32_t t : round.announcements[0].periods()) {
-    if (t >= static_cast<std::uint32_t>(firm.periods().size())) return {};
+  for (Period t : firm.periods()) {
     for (size_t c = 0; c < width; ++c) {
       BidPrice& price = prices.emplace_back(columns[c]);
-      price.period = Period(static_cast<int>(t));
-      price.amount = amounts[static_cast<int>(t * width + c)];
+      price.period = t;
+      price.amount = amounts[static_cast<int>(t.value * width + c)];
     }
   }
   for (size_t m = 0; m < kManagers.size(); ++m) {

@@ -85,7 +85,7 @@ struct BidPrice {
   double total() const { return price[0] + price[1]; }
 };
 
-// By period, then route, for the periods that the round covered. None in a price round.
+// By period, then route. None in a price round.
 std::vector<BidPrice> StartPrices(const Firm& firm, const Round& round);
 
 // By period, then facility.

@@ -99,7 +99,7 @@ std::string TellScenarios(const Round& round) {
           {kManagers[m], absl::StrCat(++number), ShowAmount(scenario.weight()), ShowAmount(cost)});
     }
   }
-  return Chapter("The cost of reacting, over the periods announced", table);
+  return Chapter("The cost of reacting", table);
 }
 
 }  // namespace

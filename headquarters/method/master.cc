@@ -9,6 +9,9 @@
 namespace fabplan::method {
 namespace {
 
+// A relaxation needs only a small part of a certificate to use a route fully.
+constexpr double kCertifyAbove = 0.2;
+
 double Inner(std::span<const double> a, std::span<const double> b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
@@ -139,8 +142,26 @@ absl::StatusOr<std::optional<Candidate>> Master::BestWhole(double record, double
   return ReadWhole(relaxation);
 }
 
-absl::StatusOr<Candidate> Master::Frugal(const StopRequested& stop) const {
-  Relaxation relaxation = Relax(investments_.cost.Evaluate([](lp::Variable) { return 1; }));
+absl::StatusOr<Candidate> Master::Nearest(const Footprint& footprint,
+                                          const StopRequested& stop) const {
+  lp::Model model = rules_;
+  const Schedule<Facility> ceiling = ExpansionCeiling(firm_, options_);
+  for (Period t : firm_.periods()) {
+    for (Facility j : firm_.facilities()) {
+      if (ceiling(t, j) == 0) continue;
+      const lp::Expression off = 1 / ceiling(firm_.periods().back(), j) *
+                                 (investments_.expanded(t, j) - footprint.expanded(t, j));
+      const lp::Variable distance = model.AddVariable(0, 2);
+      model.Require(distance >= off);
+      model.Require(distance >= -1 * off);
+      model.AddCost(distance);
+    }
+    for (Route r : firm_.UncertifiedRoutes()) {
+      model.AddCost((kCertifyAbove - footprint.certified(t, r)) * investments_.certified(t, r));
+    }
+  }
+  for (const auto& expansion : investments_.expansions) model.AddCost(1e-3 * expansion.open);
+  Relaxation relaxation(std::move(model), 1, 0);
   ASSIGN_OR_RETURN(const bool found, Tree().Search(relaxation, lp::kInfinity, stop));
   if (!found) return NoPlan();
   return ReadWhole(relaxation);

@@ -46,8 +46,8 @@ class Master {
   // Which cut, in order of arrival, is highest in one period.
   int Highest(const Footprint& footprint, Period t) const;
 
-  // A whole candidate that invests about as little as the rules allow.
-  absl::StatusOr<Candidate> Frugal(const StopRequested& stop) const;
+  // A whole candidate that keeps the rules and is close to `footprint`.
+  absl::StatusOr<Candidate> Nearest(const Footprint& footprint, const StopRequested& stop) const;
 
   // In both, `record` is a cost that some candidate, whole or not as asked, is known to reach.
   absl::StatusOr<Candidate> BestRelaxed(double record, const StopRequested& stop);

@@ -52,27 +52,27 @@ By<Route> Disagreement(const Firm& firm, const CutPool& pool) {
 }
 
 void PricePeriod(const Setting& setting, const Bundle& bundle, Period t,
-                 std::vector<Schedule<Route>>& prices) {
+                 Prices& prices) {
   const Firm& firm = setting.firm;
   std::vector<By<Route>> disagreement;
   for (int s = 0; s < setting.scenarios(); ++s) {
-    disagreement.push_back(Disagreement(firm, bundle.Pool(t, s)));
+    disagreement.push_back(Disagreement(firm, bundle.model().pool(t, s)));
   }
   std::vector<Slope> slopes(setting.scenarios());
   for (Route r : firm.routes()) {
     const double lowest = -firm.MoreCost(t, r);
     const double highest = firm.LessCost(t, r);
-    const double scale = setting.steepness(t, firm.route[r].technology);
+    const double scale = bundle.scales().Steepness(t, firm.route[r].technology);
     double net = firm.route[r].production_cost;
     for (int s = 0; s < setting.scenarios(); ++s) {
-      const double value = std::clamp(bundle.Pool(t, s).mean().slopes[r.value], lowest, highest);
+      const double value = std::clamp(bundle.model().pool(t, s).mean().slopes[r.value], lowest, highest);
       const double inside = std::min({value - lowest, highest - value, scale}) / scale;
       slopes[s] = {value, setting.weights[s],
                    KNOB(fv, 1) * std::pow(disagreement[s][r] / (scale * scale), KNOB(fp, 1)) + KNOB(fi, 0.01) * inside + KNOB(f0, 1e-4)};
       net += setting.weights[s] * value;
     }
     // A rule that holds x at a bound has a price of its own, which stays.
-    const double starts = bundle.TrialStarts(t, r);
+    const double starts = bundle.trial().starts(t, r);
     const bool held = net > 0 ? setting.limits.least(t, r) > 0 && starts == setting.limits.least(t, r)
                               : starts == setting.limits.most(t, r);
     if (!held) Shift(-net, net > 0 ? lowest : highest, slopes);
@@ -81,7 +81,7 @@ void PricePeriod(const Setting& setting, const Bundle& bundle, Period t,
 }
 
 // Adds the least that x can cost at these prices within the rules.
-void AddConfiguration(const Setting& setting, const std::vector<Schedule<Route>>& prices,
+void AddConfiguration(const Setting& setting, const Prices& prices,
                       FootprintCut& cut) {
   const Firm& firm = setting.firm;
   for (Period t : firm.periods()) {
@@ -100,26 +100,22 @@ void AddConfiguration(const Setting& setting, const std::vector<Schedule<Route>>
 
 }  // namespace
 
-std::vector<Schedule<Route>> SetPrices(const Setting& setting, const std::vector<Bundle>& bundles) {
-  std::vector prices(setting.scenarios(),
-                     Schedule<Route>(setting.firm.periods(), setting.firm.routes()));
-  for (const Bundle& bundle : bundles) {
-    for (Period t : bundle.periods()) PricePeriod(setting, bundle, t, prices);
-  }
+Prices SetPrices(const Setting& setting, const Bundle& bundle) {
+  Prices prices(setting.scenarios(), {setting.firm.periods(), setting.firm.routes()});
+  for (Period t : setting.firm.periods()) PricePeriod(setting, bundle, t, prices);
   return prices;
 }
 
-FootprintCut CutFromPrices(const Setting& setting, const std::vector<Schedule<Route>>& prices,
-                           const std::vector<const proto::ScenarioBid*>& bids) {
+FootprintCut CutFromPrices(const Setting& setting, const Prices& prices, const Answers& answers) {
   const Firm& firm = setting.firm;
   FootprintCut cut{By<Period>(firm.periods()), {firm.periods(), firm.facilities()}, {firm.periods(), firm.routes()}};
   By<Period> cost(firm.periods());
   for (int s = 0; s < setting.scenarios(); ++s) {
     const double weight = setting.weights[s];
-    auto expansion = bids[s]->expansion_slopes().begin();
-    auto certification = bids[s]->certification_slopes().begin();
+    auto expansion = answers[s]->expansion_slopes().begin();
+    auto certification = answers[s]->certification_slopes().begin();
     for (Period t : firm.periods()) {
-      cost[t] += weight * bids[s]->costs(t.value);
+      cost[t] += weight * answers[s]->costs(t.value);
       for (Facility j : firm.facilities()) cut.expansion(t, j) += weight * *expansion++;
       for (Route r : setting.uncertified) cut.certification(t, r) += weight * *certification++;
     }

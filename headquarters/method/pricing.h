@@ -13,11 +13,10 @@
 
 namespace fabplan::method {
 
-// For each scenario, -s: the bundles' mean slopes, shifted until x gains nothing by moving.
-std::vector<Schedule<Route>> SetPrices(const Setting& setting, const std::vector<Bundle>& bundles);
+// For each scenario, -s: the bundle's mean slopes, shifted until x gains nothing by moving.
+Prices SetPrices(const Setting& setting, const Bundle& bundle);
 
-// The cut that the answers to any `prices` within range prove.
-FootprintCut CutFromPrices(const Setting& setting, const std::vector<Schedule<Route>>& prices,
-                           const std::vector<const proto::ScenarioBid*>& bids);
+// The cut that the answers to any prices from SetPrices prove, also if periods are mixed.
+FootprintCut CutFromPrices(const Setting& setting, const Prices& prices, const Answers& answers);
 
 }  // namespace fabplan::method

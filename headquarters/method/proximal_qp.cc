@@ -42,8 +42,8 @@ FABPLAN_WIDE void AddMultiple(float factor, const float* from, int size, float* 
 template <typename Real>
 void ApplyInverse(ProximalQp::Segment& segment, const Real* slopes, Real* move) {
   if (segment.metric) return segment.metric->Move(slopes, move);
-  for (size_t c = 0; c < segment.mobility.size(); ++c) {
-    move[c] = static_cast<Real>(segment.mobility[c] * slopes[c]);
+  for (size_t c = 0; c < segment.variables.size(); ++c) {
+    move[c] = static_cast<Real>(segment.variables[c].mobility * slopes[c]);
   }
 }
 
@@ -61,7 +61,7 @@ void ProximalQp::Prepare(const Block& block, BlockWork& work) {
     for (const int s : block.segments) {
       if (s < 0) continue;
       ApplyInverse(segments[s], block.slopes.data() + offset, work.moves.data() + offset);
-      offset += Padded(segments[s].mobility.size());
+      offset += Padded(segments[s].variables.size());
     }
     float* row = &work.gram[static_cast<size_t>(k) * cuts];
     AddDots(block.slopes.data(), work.width, k + 1,
@@ -140,12 +140,12 @@ double ProximalQp::Balance(const Block& block, BlockWork& work, double& shortfal
 // so it never overshoots, and it is exact where the metric is diagonal.
 void ProximalQp::PressOnBounds(Segment& segment, SegmentWork& work) {
   bool changed = false;
-  for (size_t c = 0; c < segment.mobility.size(); ++c) {
-    const double released = work.move[c] - segment.mobility[c] * segment.pressure[c];
-    const double held = std::clamp(released, segment.lowest[c], segment.highest[c]);
-    const double pressure = (held - released) / segment.mobility[c];
-    work.push[c] = static_cast<float>(pressure - segment.pressure[c]);
-    segment.pressure[c] = pressure;
+  for (size_t c = 0; c < segment.variables.size(); ++c) {
+    const double released = work.move[c] - segment.variables[c].mobility * segment.variables[c].pressure;
+    const double held = std::clamp(released, segment.variables[c].lowest, segment.variables[c].highest);
+    const double pressure = (held - released) / segment.variables[c].mobility;
+    work.push[c] = static_cast<float>(pressure - segment.variables[c].pressure);
+    segment.variables[c].pressure = pressure;
     changed |= work.push[c] != 0;
   }
   if (!changed) return;
@@ -159,10 +159,10 @@ void ProximalQp::Solve(double accuracy, int most_sweeps) {
   for (size_t s = 0; s < segments.size(); ++s) {
     Segment& segment = segments[s];
     SegmentWork& work = segment_work_[s];
-    const size_t size = segment.mobility.size();
+    const size_t size = segment.variables.size();
     for (auto* values : {&work.move, &work.push, &work.response}) values->assign(Padded(size), 0);
     for (size_t c = 0; c < size; ++c) {
-      work.push[c] = static_cast<float>(segment.pressure[c] - segment.slope[c]);
+      work.push[c] = static_cast<float>(segment.variables[c].pressure - segment.variables[c].slope);
     }
     ApplyInverse(segment, work.push.data(), work.move.data());
     PressOnBounds(segment, work);
@@ -184,12 +184,11 @@ void ProximalQp::Solve(double accuracy, int most_sweeps) {
 
   for (size_t s = 0; s < segments.size(); ++s) {
     Segment& segment = segments[s];
-    segment.move.resize(segment.mobility.size());
-    for (size_t c = 0; c < segment.move.size(); ++c) {
+    for (size_t c = 0; c < segment.variables.size(); ++c) {
       const double move = segment_work_[s].move[c];
-      segment.move[c] = segment.pressure[c] > 0   ? segment.lowest[c]
-                        : segment.pressure[c] < 0 ? segment.highest[c]
-                        : std::isfinite(move) ? std::clamp(move, segment.lowest[c], segment.highest[c])
+      segment.variables[c].move = segment.variables[c].pressure > 0   ? segment.variables[c].lowest
+                        : segment.variables[c].pressure < 0 ? segment.variables[c].highest
+                        : std::isfinite(move) ? std::clamp(move, segment.variables[c].lowest, segment.variables[c].highest)
                                               : 0;
     }
   }

@@ -15,15 +15,19 @@ namespace fabplan::method {
 
 class ProximalQp {
  public:
-  // Coordinates that move together: a period's starts, or one scenario's stock in one period.
+  struct Variable {
+    double mobility;
+    double lowest;  // Bounds on the move.
+    double highest;
+    double slope;     // The objective's, with each block's cuts at their weights.
+    double pressure;  // In and out: the bounds' multiplier, positive at `lowest`.
+    double move = 0;  // Out.
+  };
+
+  // Variables that move together: a period's starts, or one scenario's stock in one period.
   struct Segment {
-    std::optional<Metric> metric;  // If empty, the metric is diagonal.
-    std::vector<double> mobility;
-    std::vector<double> lowest;  // Bounds on the move.
-    std::vector<double> highest;
-    std::vector<double> slope;     // The objective's, with each block's cuts at their weights.
-    std::vector<double> pressure;  // In and out: the bounds' multipliers, positive at `lowest`.
-    std::vector<double> move;      // Out.
+    std::vector<Variable> variables;
+    std::optional<Metric> metric;  // If empty, the mobilities alone make the metric.
   };
 
   static constexpr int kSegmentsInBlock = 3;

@@ -1,26 +1,48 @@
-// Writes announcements, and checks that bids answer them.
+// The wire's side of the method: writes announcements, and checks that bids answer them.
 #pragma once
 
-#include <vector>
-
 #include "common/party.h"
-#include "headquarters/method/setting.h"
-#include "proto/round.pb.h"
+#include "headquarters/method/cost_model.h"
 
 namespace fabplan::method {
 
-// What both managers are told in any round, with every period to bid on.
-proto::Announcement Announce(int round, const Setting& setting,
-                             const Schedule<Facility>& expansion_ceiling);
+class Rounds {
+ public:
+  using Announcements = PerManager<proto::Announcement>;
 
-// What a manager's first bid showed of its scenarios; every later bid must agree.
-struct BidShape {
-  std::vector<double> weights;
-  std::vector<bool> holds_stock;
+  explicit Rounds(Setting& setting) : setting_(setting) {}
+
+  // Each begins the next round.
+  Announcements AskForCost(const Schedule<Route>& starts, const Footprint& footprint);
+  Announcements AskWithStockGiven(const Position& position);
+  Announcements AskAtPrices(const Prices& prices);
+
+  absl::Status Check(int manager, const proto::Bid& bid) const;
+
+  // Checks both bids and lists their scenarios. The first bids fix the setting's scenarios.
+  absl::StatusOr<Answers> Collect(const PerManager<proto::Bid>& bids);
+
+ private:
+  // What a manager's first bid showed of its scenarios; every later bid must agree.
+  struct Shape {
+    std::vector<double> weights;
+    bool holds_stock = false;
+  };
+  static Shape ShapeOf(const proto::Bid& bid);
+
+  Announcements Announce(proto::Announcement::Kind kind, const Footprint& footprint);
+  // Gives each manager the tables of its own scenarios.
+  template <typename I>
+  void Deal(const std::vector<Schedule<I>>& tables,
+            google::protobuf::RepeatedField<double>* (proto::Announcement::*field)(),
+            Announcements& announcements) const;
+  absl::Status CheckAgainst(const Shape& shape, const proto::Bid& bid) const;
+  absl::Status CheckScenario(bool holds_stock, const proto::ScenarioBid& bid) const;
+
+  Setting& setting_;
+  PerManager<Shape> shapes_;
+  unsigned round_ = 0;
+  bool priced_ = false;
 };
-BidShape ShapeOf(const proto::Bid& first_bid);
-
-absl::Status CheckBid(const Firm& firm, const proto::Announcement& announcement,
-                      const BidShape& shape, const proto::Bid& bid);
 
 }  // namespace fabplan::method

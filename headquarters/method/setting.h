@@ -4,28 +4,37 @@
 #include <vector>
 
 #include "headquarters/first_stage.h"
+#include "proto/round.pb.h"
 
 namespace fabplan::method {
 
+// Both managers' answers to a round, one for each of the setting's scenarios.
+using Answers = std::vector<const proto::ScenarioBid*>;
+
+// For each scenario: what it pays for a wafer made in a price round.
+using Prices = std::vector<Schedule<Route>>;
+
 struct Setting {
-  const Firm& firm;
-  std::vector<Route> uncertified;
-  StartLimits limits;
-  Footprint footprint;
-
-  // Both managers' scenarios in one list: each one's weight, and whether it can hold stock.
-  std::vector<double> weights;
-  std::vector<bool> holds_stock;
-
-  // Headquarters is told no demand, so it takes its sense of scale from the search itself: about
-  // how many wafers of a technology are started, and the steepest slope that they have met.
-  Schedule<Technology> size;
-  Schedule<Technology> steepness;
+  Setting(const Firm& firm, const Options& options)
+      : firm(firm),
+        uncertified(firm.UncertifiedRoutes()),
+        limits(LimitsOnStarts(firm, options)),
+        expansion_ceiling(ExpansionCeiling(firm, options)) {}
 
   int scenarios() const { return static_cast<int>(weights.size()); }
   double Least(Period t, Route r) const { return Closed(t, r) ? 0 : limits.least(t, r); }
   double Most(Period t, Route r) const { return Closed(t, r) ? 0 : limits.most(t, r); }
   bool Closed(Period t, Route r) const { return footprint.certified(t, r) == 0; }
+
+  const Firm& firm;
+  const std::vector<Route> uncertified;
+  const StartLimits limits;
+  const Schedule<Facility> expansion_ceiling;
+  Footprint footprint;
+
+  // Both managers' scenarios in one list: each one's weight, and whether it can hold stock.
+  std::vector<double> weights;
+  std::vector<bool> holds_stock;
 };
 
 }  // namespace fabplan::method

@@ -119,21 +119,21 @@ TEST_F(Replay, PricesAreTheWeightedSlopesWithTheirNames) {
   firm.period_name.values() = {"early", "late"};
   firm.route.values() = {{Technology(0), Facility(0)}, {Technology(0), Facility(1)}};
   Round round;
-  round.announcements[0].add_periods(1);
   for (const double starts : {1, 2, 3, 4}) round.announcements[0].add_starts(starts);
   for (const double weight : {0.25, 0.5}) {
     proto::ScenarioBid& scenario = *round.bids[1].add_scenarios();
     scenario.set_weight(weight);
+    scenario.mutable_start_slopes()->Resize(2, 0);
     scenario.add_start_slopes(8);
     scenario.add_start_slopes(-4 / weight);
   }
   const std::vector<BidPrice> prices = StartPrices(firm, round);
-  ASSERT_EQ(prices.size(), 2);
-  EXPECT_EQ(prices[1].period, Period(1));
-  EXPECT_EQ(prices[1].facility, Facility(1));
-  EXPECT_EQ(prices[1].amount, 4);
-  EXPECT_EQ(prices[0].total(), -6);
-  EXPECT_THAT(prices[1].price, testing::ElementsAre(0, 8));
+  ASSERT_EQ(prices.size(), 4);
+  EXPECT_EQ(prices[3].period, Period(1));
+  EXPECT_EQ(prices[3].facility, Facility(1));
+  EXPECT_EQ(prices[3].amount, 4);
+  EXPECT_EQ(prices[2].total(), -6);
+  EXPECT_THAT(prices[3].price, testing::ElementsAre(0, 8));
 
   EXPECT_THAT(Run(SampleRun(), {"--no-rerun", "--round", "1"}).output,
               HasSubstr("Dearest bid prices"));

@@ -1,0 +1,76 @@
+#include "headquarters/method/scales.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "headquarters/method/knob.h"
+
+namespace fabplan::method {
+namespace {
+
+double Mean(const Schedule<Technology>& table) {
+  return std::accumulate(table.values().begin(), table.values().end(), 0.0) /
+         static_cast<double>(table.values().size());
+}
+
+}  // namespace
+
+Scales::Scales(const Setting& setting)
+    : setting_(setting),
+      firm_(setting.firm),
+      size_(firm_.periods(), firm_.technologies(), 1),
+      steepest_(firm_.periods(), firm_.technologies()),
+      boldness_(firm_.periods(), firm_.technologies(), 1) {}
+
+void Scales::NoteTrial(const Answers& answers, const Schedule<Route>& best,
+                       const Schedule<Route>& trial) {
+  Schedule<Technology> rise(firm_.periods(), firm_.technologies());  // At the trial, along the move.
+  for (int s = 0; s < setting_.scenarios(); ++s) {
+    const double* start_slope = answers[s]->start_slopes().data();
+    for (Period t : firm_.periods()) {
+      for (Route r : firm_.routes()) {
+        const Technology i = firm_.route[r].technology;
+        const double slope = firm_.route[r].production_cost + *start_slope++;
+        steepest_(t, i) = std::max(steepest_(t, i), std::abs(slope));
+        rise(t, i) += setting_.weights[s] * slope * (trial(t, r) - best(t, r));
+      }
+    }
+  }
+  const double mean = Mean(steepest_);
+  least_steepness_ = mean > 0 ? mean / 100 : 1;
+
+  for (size_t k = 0; k < rise.values().size(); ++k) {
+    double& boldness = boldness_.values()[k];
+    if (rise.values()[k] < 0) boldness *= KNOB(up, 1.2);
+    if (rise.values()[k] > 0) boldness /= KNOB(down, 1.2);
+    // Square roots are exactly rounded everywhere, which std::pow is not.
+    double root = std::sqrt(std::sqrt(boldness));
+    for (int n = 2; n < KNOB(roots, 3); ++n) root = std::sqrt(root);
+    boldness /= root;
+  }
+}
+
+void Scales::NoteBest(const Schedule<Route>& best, double cost) {
+  size_ = {firm_.periods(), firm_.technologies()};
+  By<Technology> over_time(firm_.technologies());
+  for (Period t : firm_.periods()) {
+    for (Route r : firm_.routes()) {
+      size_(t, firm_.route[r].technology) += best(t, r);
+      over_time[firm_.route[r].technology] += best(t, r) / firm_.periods().size();
+    }
+  }
+  // With nothing configured, the cost is roughly the demand times the slope.
+  if (first_guess_ == 0) {
+    const double slopes = Mean(steepest_) * static_cast<double>(size_.values().size());
+    first_guess_ = cost > 0 && slopes > 0 ? cost / slopes : 1;
+  }
+  const double mean = Mean(size_);
+  for (Period t : firm_.periods()) {
+    for (Technology i : firm_.technologies()) {
+      size_(t, i) = mean > 0 ? size_(t, i) + KNOB(sz1, 0.2) * over_time[i] + KNOB(sz2, 0.05) * mean : first_guess_;
+    }
+  }
+}
+
+}  // namespace fabplan::method
