@@ -10,6 +10,7 @@ class Message;
 namespace fabplan {
 
 std::string ToJson(const google::protobuf::Message& message);
+std::string ToCompactJson(const google::protobuf::Message& message);  // On one line.
 
 // False if `json` is not such a message. Fields from a later release are skipped.
 [[nodiscard]] bool FromJson(const std::string& json, google::protobuf::Message& message);

@@ -27,9 +27,7 @@ constexpr const char* kPalette[] = {"#0072b2", "#e69f00", "#009e73", "#d55e00",
 
 const char* Colour(int position) { return kPalette[position % std::size(kPalette)]; }
 
-std::string Markup(const std::string& text) {
-  return absl::StrReplaceAll(ShowText(text), {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}});
-}
+std::string Markup(const std::string& text) { return EscapeMarkup(ShowText(text)); }
 
 // Cut to fit `pixels`, between characters.
 std::string Fit(const std::string& text, double pixels) {
@@ -246,6 +244,10 @@ std::string ToSvg(const std::vector<Panel>& panels) {
       "viewBox=\"0 0 %.0f %.0f\" font-family=\"sans-serif\" font-size=\"12\" fill=\"#222\">\n"
       "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n%s</svg>\n",
       kWidth, height, kWidth, height, body);
+}
+
+std::string EscapeMarkup(const std::string& text) {
+  return absl::StrReplaceAll(text, {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}});
 }
 
 }  // namespace fabplan::charts

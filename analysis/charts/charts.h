@@ -54,4 +54,7 @@ Panel Draw(const PointChart& chart);
 // One <svg> element with the panels one above another.
 std::string ToSvg(const std::vector<Panel>& panels);
 
+// For the text of an SVG or HTML element, though not for an attribute.
+std::string EscapeMarkup(const std::string& text);
+
 }  // namespace fabplan::charts

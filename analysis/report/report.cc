@@ -1,0 +1,85 @@
+#include "analysis/report/report.h"
+
+#include <filesystem>
+#include <fstream>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+
+#include "analysis/charts/charts.h"
+#include "analysis/comparison.h"
+#include "analysis/experiment/runner.h"
+#include "analysis/report/page_sources.h"
+#include "analysis/report/run_report.h"
+#include "analysis/report/study_report.h"
+#include "common/display.h"
+#include "common/files.h"
+#include "common/json.h"
+#include "common/version.h"
+#include "headquarters/result_file.h"
+#include "headquarters/summary.h"
+
+namespace fabplan::report {
+namespace {
+
+// In the head of every report.
+constexpr char kSignature[] = R"(<meta name="generator" content="fabplan report">)";
+
+std::string FolderName(const std::string& folder) {
+  std::error_code ignored;
+  return ShowText(std::filesystem::canonical(folder, ignored).filename());
+}
+
+// For a reader whose viewer runs no scripts, as a mail program's preview does not.
+std::string PlainSummary(const proto::Report& report) {
+  if (report.has_run()) return Summary(report.run().result());
+  if (report.has_comparison()) return DescribeComparison(report.comparison().comparison());
+  return report.experiment().progress();
+}
+
+bool IsReport(const std::string& path) {
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return false;
+  std::string head(512, '\0');
+  std::ifstream(path).read(head.data(), std::ssize(head));
+  return absl::StrContains(head, kSignature);
+}
+
+}  // namespace
+
+absl::StatusOr<proto::Report> ReadReport(const std::string& folder, const Case* whole) {
+  proto::Report report;
+  if (HoldsFile(folder, kLogFile) || HoldsFile(folder, kResultFile)) {
+    RETURN_IF_ERROR(AddRun(folder, whole, report));
+  } else if (HoldsFile(folder, kComparisonFile)) {
+    ASSIGN_OR_RETURN(*report.mutable_comparison(), ReadComparisonReport(folder));
+  } else if (HoldsFile(folder, experiment::kSummaryFile)) {
+    ASSIGN_OR_RETURN(*report.mutable_experiment(), ReadExperimentReport(folder));
+  } else {
+    return absl::InvalidArgumentError(absl::StrCat(
+        ShowText(folder), " is not a folder with ", kResultFile, ", ", kComparisonFile, " or ",
+        experiment::kSummaryFile, "; give the --out folder of run, compare or experiment"));
+  }
+  report.set_title(FolderName(folder));
+  report.set_version(Version());
+  return report;
+}
+
+std::string ToPage(const proto::Report& report) {
+  using charts::EscapeMarkup;
+  // With no "<" in it, no name can end the element that holds the data.
+  const std::string data = absl::StrReplaceAll(ToCompactJson(report), {{"<", "\\u003c"}});
+  // One pass, so a name that looks like a placeholder is left alone.
+  return absl::StrReplaceAll(kPageHtml, {{"{{signature}}", kSignature},
+                                         {"{{title}}", EscapeMarkup(report.title())},
+                                         {"{{style}}", kPageStyle},
+                                         {"{{summary}}", EscapeMarkup(PlainSummary(report))},
+                                         {"{{data}}", data},
+                                         {"{{script}}", kPageScript}});
+}
+
+absl::Status WritePage(const proto::Report& report, const std::string& path) {
+  return WriteFile(path, ToPage(report), IsReport(path) ? Overwrite::kReplace : Overwrite::kRefuse);
+}
+
+}  // namespace fabplan::report

@@ -1,0 +1,23 @@
+// The page that `fabplan report` writes. C++ gathers the figures, and the script in page/ lays
+// them out.
+#pragma once
+
+#include <string>
+
+#include "analysis/case.h"
+#include "common/status.h"
+#include "proto/report.pb.h"
+
+namespace fabplan::report {
+
+// `folder` is the output of `run`, `compare` or `experiment`. `whole` may be null, and only a run
+// makes use of it.
+absl::StatusOr<proto::Report> ReadReport(const std::string& folder, const Case* whole);
+
+// One HTML file that needs nothing else.
+std::string ToPage(const proto::Report& report);
+
+// Replaces an earlier report at `path`, but no other file.
+absl::Status WritePage(const proto::Report& report, const std::string& path);
+
+}  // namespace fabplan::report

@@ -1,0 +1,206 @@
+#include "analysis/report/run_report.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+
+#include "agents/knowledge.h"
+#include "agents/manufacturing/tables.h"
+#include "agents/product/tables.h"
+#include "analysis/evaluation.h"
+#include "analysis/replay/story.h"
+#include "analysis/report/frames.h"
+#include "common/display.h"
+#include "common/net/address.h"
+#include "common/plan_tables.h"
+#include "common/process/self.h"
+#include "common/protocol/forms.h"
+#include "headquarters/protocol/options_form.h"
+#include "headquarters/result_file.h"
+#include "headquarters/rules.h"
+#include "proto/disclosure.pb.h"
+
+namespace fabplan::report {
+namespace {
+
+constexpr size_t kFrameBudget = 500'000;  // About 2.5 MB of JSON.
+constexpr size_t kMaxWorkbookBytes = size_t{1} << 30;
+
+std::vector<double> TotalsByPeriod(const Firm& firm, const std::vector<double>& cells) {
+  std::vector<double> totals(firm.periods().size());
+  const size_t width = cells.size() / totals.size();
+  for (size_t k = 0; k < cells.size(); ++k) totals[k / width] += cells[k];
+  return totals;
+}
+
+absl::Status AddPlan(const Firm& firm, const Options& options, const Plan& plan,
+                     proto::RunReport& run) {
+  *run.mutable_starts() = Rounded(plan.starts.values(), 8);
+  const absl::Status foreign =
+      absl::InvalidArgumentError("the plan holds an investment that is not on offer");
+  for (const Expansion& expansion : plan.expansions) {
+    if (FindOption(options, expansion) == nullptr) return foreign;
+    run.add_expansion_costs(CostOf(options, expansion));
+  }
+  for (const Certification& certification : plan.certifications) {
+    const CertificationOption* option = FindOption(options, certification.route);
+    if (option == nullptr) return foreign;
+    run.add_certification_costs(option->cost);
+  }
+  ASSIGN_OR_RETURN(const PrivateFolder scratch, PrivateFolder::Create());
+  const std::string workbook = scratch.path() + "/plan.xlsx";
+  RETURN_IF_ERROR(WritePlan(firm, plan, workbook));
+  ASSIGN_OR_RETURN(*run.mutable_workbook(), ReadFile(workbook, kMaxWorkbookBytes));
+  return absl::OkStatus();
+}
+
+void AddRounds(const Story& story, proto::RunReport& run) {
+  for (const RoundSummary& summary : story.rounds) {
+    proto::RunReport::Round& round = *run.add_rounds();
+    round.set_round(summary.round);
+    round.set_price_round(summary.price_round);
+    round.set_seconds(summary.seconds);
+    round.set_lower_bound(summary.lower_bound);
+    if (summary.objective) round.set_objective(*summary.objective);
+    round.set_gap(summary.gap);
+    round.set_better_plan(summary.better_plan);
+  }
+  for (const PlanChange& change : story.plan_changes) {
+    proto::RunReport::PlanChange& shown = *run.add_plan_changes();
+    shown.set_round(change.round);
+    shown.set_entered(change.entered);
+    if (change.technology) shown.set_technology(change.technology->value);
+    shown.set_facility(change.facility.value);
+    shown.set_period(change.period.value);
+  }
+  for (const Turn& turn : story.turns) {
+    proto::RunReport::Turn& shown = *run.add_turns();
+    shown.set_after_round(turn.after_round);
+    shown.set_what(ShowText(turn.what));
+  }
+}
+
+void AddDisclosures(const Ledger& ledger, proto::RunReport& run) {
+  for (int m = 0; m < std::ssize(kManagers); ++m) {
+    const std::optional<proto::Disclosed>& disclosed = ledger.disclosure(m);
+    if (!disclosed) continue;
+    proto::RunReport::Disclosure& shown = *run.add_disclosures();
+    shown.set_manager(kManagers[m]);
+    shown.set_sealed(disclosed->sealed());
+    proto::Disclosure content;
+    if (disclosed->sealed() || !content.ParseFromString(disclosed->content())) continue;
+    // Headquarters relays a disclosure unread, so the log of a failed run may hold a faulty one.
+    const absl::StatusOr<Knowledge> knowledge = FromDisclosure(ledger.firm(), content);
+    if (!knowledge.ok()) continue;
+    for (const Outlook& outlook : knowledge->outlooks) {
+      proto::RunReport::Disclosure::Table& table = *shown.add_tables();
+      table.set_probability(outlook.probability);
+      *table.mutable_totals() = Rounded(TotalsByPeriod(ledger.firm(), outlook.cells), 8);
+    }
+  }
+}
+
+proto::RunReport::Outlook RangeOfTotals(const Firm& firm, const std::vector<Outlook>& outlooks) {
+  const std::vector<double> mean = TotalsByPeriod(firm, Mean(outlooks).cells);
+  std::vector<double> low = mean;
+  std::vector<double> high = mean;
+  for (const Outlook& outlook : outlooks) {
+    if (outlook.probability == 0) continue;
+    const std::vector<double> totals = TotalsByPeriod(firm, outlook.cells);
+    for (size_t t = 0; t < totals.size(); ++t) {
+      low[t] = std::min(low[t], totals[t]);
+      high[t] = std::max(high[t], totals[t]);
+    }
+  }
+  proto::RunReport::Outlook range;
+  *range.mutable_low() = Rounded(low, 8);
+  *range.mutable_mean() = Rounded(mean, 8);
+  *range.mutable_high() = Rounded(high, 8);
+  return range;
+}
+
+absl::Status AddCase(const Case& whole, const Plan& plan, proto::RunReport& run) {
+  ASSIGN_OR_RETURN(*run.mutable_evaluation(), Evaluate(whole, plan));
+  const std::vector<Outlook> capacities = KnowledgeOf(whole.manufacturing).outlooks;
+  *run.mutable_demand() = RangeOfTotals(whole.firm, KnowledgeOf(whole.product).outlooks);
+  *run.mutable_capacity() = RangeOfTotals(whole.firm, capacities);
+  *run.mutable_mean_capacity() = Rounded(Mean(capacities).cells, 8);
+  return absl::OkStatus();
+}
+
+// Another firm is a mistake. Other scenarios or costs may be a deliberate what-if, so get a note.
+absl::Status CompareWithRun(const Case& whole, const Ledger& ledger, proto::Report& report) {
+  if (whole.firm != ledger.firm()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("--case is not the case of this run: they differ in ",
+                     DifferingTables(BasisOf(whole.firm).firm(), ledger.header().basis().firm())));
+  }
+  const auto note = [&report](const std::string& tables) {
+    report.add_notes(absl::StrCat("The case has changed since this run, in ", tables,
+                                  ". The true cost is that of the run's plan in the case as it is "
+                                  "now, and another plan may be better there."));
+  };
+  if (whole.options.expansions != ledger.options().expansions ||
+      whole.options.certifications != ledger.options().certifications) {
+    note("the investments on offer");
+  }
+  const PerManager<std::vector<Table>> tables = {
+      ManufacturingTables(whole.firm, whole.manufacturing),
+      ProductTables(whole.firm, whole.product)};
+  for (int m = 0; m < std::ssize(kManagers); ++m) {
+    // A manager that seals also keys its fingerprints, and then nobody else can check them.
+    if (!ledger.tables(m) || !ledger.disclosure(m) || ledger.disclosure(m)->sealed()) continue;
+    const std::string differing = DifferingTables(FingerprintsOf(tables[m]), *ledger.tables(m));
+    if (!differing.empty()) note(differing);
+  }
+  return absl::OkStatus();
+}
+
+void AddFirm(const Firm& firm, const Options& options, proto::RunReport& run) {
+  *run.mutable_firm() = ToProto(firm);
+  run.mutable_firm()->clear_increase_cost();
+  run.mutable_firm()->clear_decrease_cost();
+  *run.mutable_rules() = ToProto(options).rules();
+}
+
+absl::Status AddRunWithoutLog(const std::string& folder, const Case* whole, proto::Report& report) {
+  proto::RunReport& run = *report.mutable_run();
+  ASSIGN_OR_RETURN(*run.mutable_result(), ReadResult(folder));
+  report.add_notes(absl::StrCat("The run's folder has no ", kLogFile,
+                                ", so the negotiation and its bid prices are left out."));
+  if (whole == nullptr || !run.result().has_objective()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const Plan plan, ReadPlan(folder, whole->firm));
+  AddFirm(whole->firm, whole->options, run);
+  RETURN_IF_ERROR(AddCase(*whole, plan, run));
+  return AddPlan(whole->firm, whole->options, plan, run);
+}
+
+}  // namespace
+
+absl::Status AddRun(const std::string& folder, const Case* whole, proto::Report& report) {
+  if (!HoldsFile(folder, kLogFile)) return AddRunWithoutLog(folder, whole, report);
+  FrameSampler sampler(kFrameBudget);
+  StoryListeners listeners;
+  listeners.on_round = [&sampler](const Ledger& ledger, const Round& round) {
+    sampler.Take(ledger.firm(), round);
+    return absl::OkStatus();
+  };
+  ASSIGN_OR_RETURN(const Story story, ReadStory(folder, listeners));
+  const Ledger& ledger = *story.ledger;
+  if (whole != nullptr) RETURN_IF_ERROR(CompareWithRun(*whole, ledger, report));
+
+  proto::RunReport& run = *report.mutable_run();
+  *run.mutable_result() = ledger.Result();
+  run.set_unix_time(static_cast<double>(ledger.header().unix_time()));
+  AddFirm(ledger.firm(), ledger.options(), run);
+  AddRounds(story, run);
+  for (proto::RunReport::Frame& frame : sampler.Frames()) *run.add_frames() = std::move(frame);
+  AddDisclosures(ledger, run);
+
+  const std::optional<Plan>& plan = ledger.standing().plan;
+  if (!plan) return absl::OkStatus();
+  if (whole != nullptr) RETURN_IF_ERROR(AddCase(*whole, *plan, run));
+  return AddPlan(ledger.firm(), ledger.options(), *plan, run);
+}
+
+}  // namespace fabplan::report

@@ -1,0 +1,16 @@
+// The figures for a report on one run.
+#pragma once
+
+#include <string>
+
+#include "analysis/case.h"
+#include "common/status.h"
+#include "proto/report.pb.h"
+
+namespace fabplan::report {
+
+// Works from the log in `folder`, or from result.json and plan/ where there is none. `whole` may be
+// null; InvalidArgument if it describes another firm than the run's.
+absl::Status AddRun(const std::string& folder, const Case* whole, proto::Report& report);
+
+}  // namespace fabplan::report

@@ -1,0 +1,272 @@
+#include "analysis/report/report.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_cat.h"
+
+#include "analysis/evaluation.h"
+#include "analysis/report/frames.h"
+#include "common/display.h"
+#include "common/json.h"
+#include "common/plan_tables.h"
+#include "headquarters/result_file.h"
+#include "tests/report/browser.h"
+#include "tests/support/paths.h"
+#include "tests/support/process.h"
+
+namespace fabplan::test {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::Not;
+using Seen = std::map<std::string, std::string>;
+using Words = std::vector<std::string>;
+
+constexpr char kEverySection[] =
+    "decisions,configuration,cost,capacity,risk,proof,bid-prices,disclosures,replay";
+
+Case Example(const std::string& name) { return ReadCase(ExampleCase(name)).value(); }
+
+std::string Contents(const std::string& path) { return ReadFile(path, 1 << 26).value(); }
+
+class ReportCommand : public ::testing::Test {
+ protected:
+  static Finished Fabplan(Words words, int exit_status = 0) {
+    words.insert(words.begin(), "fabplan");
+    const Finished finished = RunToEnd(words);
+    EXPECT_EQ(finished.exit_status, exit_status) << finished.errors;
+    return finished;
+  }
+
+  void Negotiate(const Case& whole, Words flags = {}, int exit_status = 0) {
+    ASSERT_TRUE(WriteCase(whole, case_).ok());
+    flags.insert(flags.begin(), {"run", case_, "--out", out_});
+    Fabplan(flags, exit_status);
+  }
+
+  ScratchFolder scratch_;
+  const std::string case_ = scratch_ / "case";
+  const std::string out_ = scratch_ / "out";
+  const std::string page_ = out_ + "/report.html";
+};
+
+class ReportInBrowser : public ReportCommand {
+ protected:
+  void SetUp() override {
+    if (!HasBrowser()) GTEST_SKIP() << "chromium is not on PATH; `deploy/setup test` installs it";
+  }
+
+  // With the checks that every page must pass.
+  Seen Open(Words flags = {}) {
+    flags.insert(flags.begin(), {"report", out_});
+    Fabplan(flags);
+    Seen seen = Probe(page_);
+    EXPECT_EQ(seen.at("errors"), "");
+    EXPECT_EQ(seen.at("fetches"), "");
+    EXPECT_EQ(seen.at("nonsense"), "");
+    EXPECT_EQ(seen.at("injected"), "false");
+    EXPECT_EQ(seen.at("overflows"), "false");
+    return seen;
+  }
+};
+
+TEST_F(ReportInBrowser, ShowsARunAndStepsThroughIt) {
+  const Case whole = Example("small");
+  Negotiate(whole, {"--gap", "0.01"});
+  Seen seen = Open({"--case", case_});
+  const proto::Result result = ReadResult(out_).value();
+  const Plan plan = ReadPlan(out_, whole.firm).value();
+
+  EXPECT_EQ(seen["sections"], kEverySection);
+  EXPECT_THAT(seen["text"], HasSubstr("Proven within 1%"));
+  ASSERT_FALSE(result.expansions().empty());
+  for (const proto::Result::Expansion& expansion : result.expansions()) {
+    EXPECT_THAT(seen["decisions"], HasSubstr("+" + ShowAmount(std::round(expansion.size()))));
+  }
+  for (Facility j : whole.firm.facilities()) {
+    double starts = 0;
+    for (Route r : whole.firm.routes()) {
+      if (whole.firm.route[r].facility == j) starts += plan.starts(Period(1), r);
+    }
+    EXPECT_THAT(seen["configuration"], HasSubstr(ShowAmount(std::round(starts))));
+  }
+  const proto::Evaluation truth = Evaluate(whole, plan).value();
+  EXPECT_THAT(seen["cost"], AllOf(HasSubstr(ShowAmount(result.objective())),
+                                  HasSubstr(ShowAmount(truth.expected_cost()))));
+  EXPECT_THAT(seen["risk"], HasSubstr(ShowAmount(truth.spread().max())));
+  EXPECT_THAT(seen["proof"], HasSubstr(ShowAmount(result.lower_bound())));
+  EXPECT_THAT(seen["disclosures"], HasSubstr(result.sent().product().disclosure()));
+  EXPECT_THAT(seen["bid-prices"], HasSubstr(absl::StrCat("round ", result.plan_round(), ", when")));
+  EXPECT_THAT(seen["product-prices"], HasSubstr("prices of product alone"));
+
+  const std::string of_all = absl::StrCat(" of ", result.rounds());
+  EXPECT_THAT(seen["replay"], AllOf(HasSubstr(absl::StrCat("Round ", result.rounds(), of_all)),
+                                    HasSubstr(ShowAmount(result.objective()))));
+  EXPECT_THAT(seen["first-round"],
+              AllOf(HasSubstr("Round 1" + of_all), Not(HasSubstr(ShowAmount(result.objective())))));
+  EXPECT_EQ(seen["stepped"], "Round 2" + of_all);
+  EXPECT_GT(std::stoi(seen["played"]), 1);
+}
+
+TEST_F(ReportInBrowser, KeepsHostileNamesAsText) {
+  const Words names = {"</script><script>window.injected=1</script>",
+                       "<img id=injected src=x onerror=\"window.injected=1\">",
+                       "=1+1",
+                       "<!--<script>{{script}} &amp; '\"\\",
+                       "晶圆厂 مصنع " + std::string(120, 'W'),
+                       "__proto__"};
+  Case whole = Example("small");
+  Firm& firm = whole.firm;
+  ASSERT_GE(firm.technologies().size(), names.size());
+  for (size_t k = 0; k < names.size(); ++k) firm.technology_name.values()[k] = names[k];
+  firm.facility_name.values()[0] = names[0];
+  firm.facility_name.values()[1] = names[4];
+  firm.period_name.values()[0] = names[1];
+  firm.period_name.values()[1] = names[2];
+  whole.product.scenarios[0].name = names[3];
+  whole.manufacturing.scenarios[0].name = names[5];
+  Negotiate(whole, {"--gap", "0.05"});
+  Seen seen = Open({"--case", case_});
+  EXPECT_EQ(seen["sections"], kEverySection);
+  for (const std::string& name : names) EXPECT_THAT(seen["configuration"], HasSubstr(name));
+
+  std::string workbook;
+  ASSERT_TRUE(absl::Base64Unescape(seen["workbook"], &workbook));
+  ASSERT_TRUE(WriteFile(scratch_ / "saved.xlsx", workbook).ok());
+  firm = ReadCase(case_).value().firm;
+  EXPECT_EQ(ReadPlan(scratch_ / "saved.xlsx", firm).value(), ReadPlan(out_, firm).value());
+}
+
+TEST_F(ReportInBrowser, SaysThatAStoppedRunIsNotProvenAndThatNothingIsBuilt) {
+  Case whole = Example("small");
+  whole.options = {};
+  Negotiate(whole, {"--max-rounds", "2"}, 3);
+  Seen seen = Open();
+  EXPECT_THAT(seen["text"], AllOf(HasSubstr("Not proven."), Not(HasSubstr("Proven within"))));
+  EXPECT_THAT(seen["decisions"], HasSubstr("No expansion."));
+  EXPECT_THAT(seen["cost"], HasSubstr("--case"));
+}
+
+TEST_F(ReportInBrowser, ShowsAFirmWithNothingToMake) {
+  Case whole = Example("tiny");
+  for (auto& scenario : whole.product.scenarios) std::ranges::fill(scenario.table.values(), 0);
+  for (auto& scenario : whole.manufacturing.scenarios)
+    std::ranges::fill(scenario.table.values(), 0);
+  Negotiate(whole, {"--policy", "none"});
+  EXPECT_EQ(Open({"--case", case_})["sections"], kEverySection);
+}
+
+TEST_F(ReportInBrowser, ShowsTheDecisionsWithoutALog) {
+  Negotiate(Example("tiny"));
+  std::filesystem::remove(out_ + "/" + kLogFile);
+  Seen seen = Open();
+  EXPECT_EQ(seen["sections"], "decisions,cost,disclosures");
+  EXPECT_THAT(seen["text"], HasSubstr("has no negotiation.log"));
+}
+
+TEST_F(ReportInBrowser, DrawsAComparison) {
+  const std::string policy = scratch_ / "policy.txtpb";
+  std::ofstream(policy) << R"(name: "<b id=injected>" policy: "partial")";
+  Fabplan({"compare", ExampleCase("tiny"), "--policies", policy, "--no-perfect-information",
+           "--out", out_});
+  proto::Comparison comparison;
+  ASSERT_TRUE(FromJson(Contents(out_ + "/comparison.json"), comparison));
+  Seen seen = Open();
+  EXPECT_EQ(seen["sections"], "policies,decisions");
+  EXPECT_EQ(seen["figures"], "1");
+  ASSERT_EQ(comparison.policies_size(), 3);
+  for (const proto::Trial& trial : comparison.policies()) {
+    EXPECT_THAT(seen["policies"],
+                AllOf(HasSubstr(trial.policy()), HasSubstr(ShowAmount(trial.true_cost()))));
+  }
+}
+
+TEST_F(ReportInBrowser, DrawsAnExperiment) {
+  const std::string settings = scratch_ / "study.txtpb";
+  std::ofstream(settings) << "cases: " << ExampleCase("tiny") << R"( policies: ["none", "full"])";
+  Fabplan({"experiment", settings, "--out", out_});
+  Seen seen = Open();
+  EXPECT_THAT(seen["text"], AllOf(HasSubstr("2 of 2 runs"), HasSubstr("Loss by cell")));
+  EXPECT_EQ(seen["figures"], "3");
+}
+
+TEST_F(ReportInBrowser, TheProbeNoticesWhatItLooksFor) {
+  Negotiate(Example("tiny"));
+  Fabplan({"report", out_});
+  Seen seen = Probe(page_, "<img id=injected src=logo.png><script>missing()</script>");
+  EXPECT_THAT(seen["errors"], HasSubstr("missing is not defined"));
+  EXPECT_NE(seen["fetches"], "");
+  EXPECT_EQ(seen["injected"], "true");
+}
+
+TEST_F(ReportCommand, ReplacesItsOwnPageAndNoOtherFile) {
+  Negotiate(Example("tiny"));
+  Fabplan({"report", out_});
+  Fabplan({"report", out_, "--case", case_});
+  EXPECT_THAT(Contents(page_), HasSubstr("\"expected_cost\":"));
+
+  const std::string result = out_ + "/" + kResultFile;
+  const std::string before = Contents(result);
+  Fabplan({"report", out_, "--out", result}, 2);
+  EXPECT_EQ(Contents(result), before);
+}
+
+TEST_F(ReportCommand, WritesThePlanAsANewWorkbook) {
+  const Case whole = Example("tiny");
+  Negotiate(whole);
+  const std::string workbook = scratch_ / "plan.xlsx";
+  Fabplan({"report", out_, "--workbook", workbook});
+  EXPECT_EQ(ReadPlan(workbook, whole.firm).value(), ReadPlan(out_, whole.firm).value());
+  Fabplan({"report", out_, "--workbook", workbook}, 2);
+  Fabplan({"report", out_, "--workbook", scratch_ / "plan.csv"}, 2);
+}
+
+TEST_F(ReportCommand, RefusesAnotherFirmAndNotesChangedDemand) {
+  Case whole = Example("tiny");
+  Negotiate(whole);
+  EXPECT_THAT(Fabplan({"report", out_, "--case", ExampleCase("small")}, 2).errors,
+              HasSubstr("firm/routes.csv"));
+  EXPECT_FALSE(std::filesystem::exists(page_));
+
+  EXPECT_TRUE(report::ReadReport(out_, &whole).value().notes().empty());
+  whole.product.scenarios[0].table.values()[0] += 1;
+  EXPECT_THAT(report::ReadReport(out_, &whole).value().notes(),
+              ::testing::ElementsAre(HasSubstr("product/demand.csv")));
+}
+
+TEST_F(ReportCommand, RefusesAFolderThatHoldsNoResult) {
+  EXPECT_THAT(Fabplan({"report", ExampleCase("tiny")}, 2).errors, HasSubstr("--out folder"));
+  ASSERT_TRUE(WriteFile(out_ + "/summary.json", R"({"author": "someone else"})").ok());
+  EXPECT_THAT(Fabplan({"report", out_}, 2).errors, HasSubstr("summary.json"));
+}
+
+TEST_F(ReportCommand, ThinsFramesToItsBudgetAndKeepsThePlansOwn) {
+  const Case whole = Example("small");
+  Negotiate(whole, {"--gap", "0.01"});
+  const int cells = whole.firm.periods().size() * whole.firm.routes().size();
+  report::FrameSampler sampler(3 * cells * 6);
+  StoryListeners listeners;
+  listeners.on_round = [&sampler](const Ledger& ledger, const Round& round) {
+    sampler.Take(ledger.firm(), round);
+    return absl::OkStatus();
+  };
+  const Story story = ReadStory(out_, listeners).value();
+  const std::vector<proto::RunReport::Frame> frames = sampler.Frames();
+  ASSERT_GT(story.rounds.size(), 16);
+  EXPECT_THAT(frames.size(), AllOf(::testing::Ge(3), ::testing::Le(8)));
+
+  const Standing& standing = story.ledger->standing();
+  const auto best = std::ranges::find(frames, standing.plan_round, &proto::RunReport::Frame::round);
+  ASSERT_NE(best, frames.end());
+  EXPECT_THAT(best->starts(),
+              ::testing::Pointwise(::testing::DoubleNear(0.1), standing.plan->starts.values()));
+}
+
+}  // namespace
+}  // namespace fabplan::test
