@@ -8,9 +8,9 @@ const GREEN = "var(--green)";
 const INK = "var(--ink)";
 
 /** An axis is {low, high, ticks, label}, and `warp` where it is not linear. */
-function roundAxis(low, high, label = brief, smallestStep = 0) {
+function roundAxis(low, high, {label = brief, smallestStep = 0, steps = 6} = {}) {
   if (!(high - low > 1e-9 * Math.abs(high))) high = low + Math.max(1, Math.abs(low) / 100);
-  const rough = (high - low) / 6;
+  const rough = (high - low) / steps;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = Math.max(smallestStep, power * [1, 2, 5, 10].find((m) => m * power >= rough * 0.999));
   const first = Math.floor(low / step);

@@ -2,7 +2,7 @@
 
 function roundsAxis(rounds) {
   const high = rounds.at(-1).round;
-  const axis = roundAxis(0, high, whole, 1);
+  const axis = roundAxis(0, high, {label: whole, smallestStep: 1});
   return {...axis, high, ticks: axis.ticks.filter((tick) => tick <= high)};
 }
 

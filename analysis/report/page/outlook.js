@@ -48,13 +48,13 @@ function capacitySection(run, firm) {
 }
 
 function spreadChart({pairs, spread, expected_cost: mean}) {
-  const x = roundAxis(spread.min, spread.max);
+  const x = roundAxis(spread.min, spread.max, {steps: 12});
   const bins = Array(4 * (x.ticks.length - 1)).fill(0);
   const width = (x.high - x.low) / bins.length;
   for (const {cost, probability} of pairs) {
     bins[Math.max(0, Math.min(bins.length - 1, Math.floor((cost - x.low) / width)))] += probability;
   }
-  const y = roundAxis(0, most(bins), percent);
+  const y = roundAxis(0, most(bins), {label: percent});
   const plot = new Plot({width: 1060, height: 250, x, y, xTitle: "Total cost", description: "The chance of each cost"});
   bins.forEach((chance, k) => {
     const from = x.low + k * width;
