@@ -94,7 +94,8 @@ class Sessions {
       std::string& errors = session->errors();
       if (session->ending() && !errors.empty() && !errors.ends_with('\n')) errors += '\n';
       for (size_t end; (end = errors.find('\n')) != std::string::npos; errors.erase(0, end + 1)) {
-        const std::string line(absl::StripTrailingAsciiWhitespace(errors.substr(0, end)));
+        std::string line(absl::StripTrailingAsciiWhitespace(errors.substr(0, end)));
+        if (line.starts_with(role + ": ")) line.erase(0, role.size() + 2);
         std::cerr << absl::StrFormat("%-13s | %s\n", role, ShowText(line));
       }
       const bool dismissed = stopping_ && role != kHeadquarters;
