@@ -214,7 +214,7 @@ Command LaunchCommand() {
       arguments.begin(),
       {"HOSTS", "", "A file that gives each party's host and folder", &flags->hosts_file, true});
   return {"launch", "Start the three parties over ssh, and bring back the result",
-          "fabplan launch hosts.textproto --policy partial --out result", arguments,
+          "fabplan launch hosts.txtpb --policy partial --out result", arguments,
           [flags] { return Launch(flags->hosts_file, flags->settings); }};
 }
 

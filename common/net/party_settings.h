@@ -22,7 +22,7 @@ class PartySettings;
 
 inline constexpr std::array<const char*, 3> kRoles = {kHeadquarters, kManufacturing, kProduct};
 
-inline constexpr char kSettingsFile[] = "settings.textproto";
+inline constexpr char kSettingsFile[] = "settings.txtpb";
 inline constexpr char kSecretKeyFile[] = "secret.key";
 inline constexpr unsigned kSettingsFormat = 1;
 inline constexpr char kDefaultCap[] = "partial";

@@ -63,7 +63,7 @@ cd "${0%/*}" && setsid --wait sh -c "$command")"));
 };
 
 TEST_F(Launch, SendsAPolicyFileStopsAtALimitResumesAndBringsBackThePlan) {
-  const std::string policy = scratch_ / "policy.textproto";
+  const std::string policy = scratch_ / "policy.txtpb";
   ASSERT_OK(WriteFile(policy, "name: \"it's ours\" policy: 'partial' alpha: 0.25"));
   const Finished stopped = RunToEnd(LaunchWords({"--policy", policy, "--max-rounds", "2"}));
   ASSERT_EQ(stopped.exit_status, 3) << stopped.errors;

@@ -43,7 +43,7 @@ TEST_F(Machines, SplitGivesEachPartyOnlyWhatIsItsOwn) {
       entries.insert(entry.path().filename());
     }
     EXPECT_THAT(entries, ::testing::UnorderedElementsAre("firm", role, role + ".pub", "secret.key",
-                                                         "settings.textproto"));
+                                                         "settings.txtpb"));
     using std::filesystem::perms;
     EXPECT_EQ(std::filesystem::status(Folder(role) + "/secret.key").permissions(),
               perms::owner_read | perms::owner_write);
@@ -94,7 +94,7 @@ TEST_F(Machines, TrustRefusesASecretKeyOrASecondKeyAndChangesNothing) {
   const std::string before = TextOfFile(Folder(kProduct) + "/" + kSettingsFile);
   for (const auto& [file, cause] : {std::pair{"/secret.key", "this is a secret key"},
                                     {"/headquarters.pub", "another key is already given"},
-                                    {"/settings.textproto", "not a public key"}}) {
+                                    {"/settings.txtpb", "not a public key"}}) {
     const Finished trust = RunToEnd(
         {"fabplan", "trust", Folder(kProduct), PublicKeyFile(kHeadquarters), other + file});
     EXPECT_EQ(trust.exit_status, 2);
