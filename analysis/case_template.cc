@@ -18,9 +18,11 @@ The example rows make a small case that runs as it is. Replace them with your ow
 Start with the firm's tables: they declare the names that the others use, so spell each name the same everywhere.
 Amounts are wafer starts per week. Costs are in one currency, and a cost per wafer is per wafer start a week, for one period.
 Rows and columns may come in any order, except that the periods give the order of time. Columns of your own are ignored.
-Then run:  fabplan check CASE
-and:  fabplan run CASE --out result
-and:  fabplan report result)";
+Then save it and run these, with its name in place of CASE:
+  fabplan check CASE
+  fabplan run CASE --policy full --out result
+  fabplan report result --case CASE --workbook plan.xlsx
+and open result/report.html. Policy full gives the best plan where the divisions keep no secrets from each other.)";
 
 struct TemplateTable {
   const char* name;

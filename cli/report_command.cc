@@ -54,8 +54,9 @@ absl::StatusOr<Exit> RunReportCommand(const ReportFlags& flags) {
   if (flags.case_path) {
     ASSIGN_OR_RETURN(whole, ReadCaseAloud(*flags.case_path));
   }
-  ASSIGN_OR_RETURN(const proto::Report report,
+  ASSIGN_OR_RETURN(proto::Report report,
                    report::ReadReport(flags.folder, whole ? &*whole : nullptr));
+  if (flags.case_path) report::NameCase(*flags.case_path, report);
   PrintNotes({report.notes().begin(), report.notes().end()});
   if (flags.workbook) RETURN_IF_ERROR(WritePlanWorkbook(report, *flags.workbook));
 

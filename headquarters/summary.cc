@@ -80,7 +80,8 @@ std::string SummaryOfRun(const proto::Result& result, const std::string& folder)
   return absl::StrCat(Summary(result), "\nThe result", result.has_objective() ? ", plan" : "",
                       " and log are in ", ShowText(folder), ", after ",
                       ShowSeconds(result.usage().seconds()), ".",
-                      can_go_on ? " --resume carries on from here.\n" : "\n");
+                      can_go_on ? " --resume carries on from here.\n" : "\n",
+                      "`fabplan report` makes a web page and a workbook of them.\n");
 }
 
 }  // namespace fabplan

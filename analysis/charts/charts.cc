@@ -132,6 +132,20 @@ class Canvas {
                           y, anchor, style, Markup(text));
   }
 
+  // Names a point, unless that would cover another's name. The legend has them all.
+  void Label(double x, double y, const std::string& name) {
+    const std::string text = Fit(name, 200);
+    const double width = kLetterWidth * static_cast<double>(text.size());
+    const bool fits_right = x + 8 + width < kWidth;
+    const double left = fits_right ? x + 8 : x - 8 - width;
+    const auto covers = [&](const Place& other) {
+      return std::abs(other.y - y) < 13 && other.left < left + width && left < other.right;
+    };
+    if (std::ranges::any_of(labels_, covers)) return;
+    labels_.push_back({left, left + width, y});
+    Text(fits_right ? x + 8 : x - 8, y - 5, fits_right ? "start" : "end", text);
+  }
+
   void XTick(double x, const std::string& text) {
     Text(x, top_ + kPlotHeight + 18, "middle", text);
   }
@@ -142,6 +156,12 @@ class Canvas {
   }
 
  private:
+  struct Place {
+    double left;
+    double right;
+    double y;
+  };
+
   // Gives the top of the plot.
   double DrawHeading(const std::string& title, const LegendEntries& legend) {
     Text(kLeft, 26, "start", Fit(title, 0.8 * (kRight - kLeft)),
@@ -172,6 +192,7 @@ class Canvas {
   std::string svg_;
   double top_;
   Axis y_;
+  std::vector<Place> labels_;
 };
 
 }  // namespace
@@ -224,6 +245,7 @@ Panel Draw(const PointChart& chart) {
                 canvas.Y(line[k].second), "#777");
   }
   for (const PointChart::Point& point : chart.points) {
+    canvas.Label(x.Pixel(point.x), canvas.Y(point.y.value), point.name);
     canvas.Whisker(x.Pixel(point.x), point.y);
     canvas.Dot(x.Pixel(point.x), canvas.Y(point.y.value), point.colour,
                absl::StrCat(point.name, ": ", ShowAmount(point.y.value)));

@@ -14,6 +14,9 @@ struct Measure {
   double half_width = 0;
 };
 
+// The palette's position for a series that should not be taken for any other.
+inline constexpr int kGrey = 9;
+
 struct BarChart {
   struct Series {
     std::string name;

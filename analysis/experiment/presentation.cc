@@ -81,7 +81,8 @@ std::optional<charts::Panel> LossPanel(const Summary::Group& group, Names& colou
 }
 
 std::optional<charts::Panel> TimePanel(const Summary::Group& group, Names& /*colours*/) {
-  charts::BarChart chart{"Time of a negotiation: " + group.name(), "policy", "seconds", {}, {{}}};
+  charts::BarChart chart{
+      "Time of a negotiation: " + group.name(), "policy", "seconds", {}, {{"", charts::kGrey, {}}}};
   for (const Summary::Policy& policy : group.policies()) {
     if (!policy.has_seconds()) continue;
     chart.categories.push_back(policy.policy());

@@ -6,6 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
 
 #include "analysis/charts/charts.h"
 #include "analysis/comparison.h"
@@ -26,9 +27,9 @@ namespace {
 // In the head of every report.
 constexpr char kSignature[] = R"(<meta name="generator" content="fabplan report">)";
 
-std::string FolderName(const std::string& folder) {
+std::string LastName(const std::string& path) {
   std::error_code ignored;
-  return ShowText(std::filesystem::canonical(folder, ignored).filename());
+  return ShowText(std::filesystem::canonical(path, ignored).filename());
 }
 
 // For a reader whose viewer runs no scripts, as a mail program's preview does not.
@@ -60,9 +61,14 @@ absl::StatusOr<proto::Report> ReadReport(const std::string& folder, const Case* 
         ShowText(folder), " is not a folder with ", kResultFile, ", ", kComparisonFile, " or ",
         experiment::kSummaryFile, "; give the --out folder of run, compare or experiment"));
   }
-  report.set_title(FolderName(folder));
+  report.set_title(LastName(folder));
   report.set_version(Version());
   return report;
+}
+
+void NameCase(const std::string& case_path, proto::Report& report) {
+  const std::string name(absl::StripSuffix(LastName(case_path), ".xlsx"));
+  if (name != report.title()) report.set_title(absl::StrCat(name, " · ", report.title()));
 }
 
 std::string ToPage(const proto::Report& report) {

@@ -14,6 +14,9 @@ namespace fabplan::report {
 // makes use of it.
 absl::StatusOr<proto::Report> ReadReport(const std::string& folder, const Case* whole);
 
+// Puts the case's name in the title, since a run's folder is often just "result".
+void NameCase(const std::string& case_path, proto::Report& report);
+
 // One HTML file that needs nothing else.
 std::string ToPage(const proto::Report& report);
 

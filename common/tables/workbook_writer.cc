@@ -18,28 +18,56 @@ namespace {
 
 struct SheetFormats {
   lxw_format* caption;
-  lxw_format* header;
+  lxw_format* text_header;
+  lxw_format* number_header;
   lxw_format* text;
+  lxw_format* computed;
 };
 
 SheetFormats AddSheetFormats(lxw_workbook* workbook) {
-  const SheetFormats formats{workbook_add_format(workbook), workbook_add_format(workbook),
-                             workbook_add_format(workbook)};
+  const auto add = [workbook] { return workbook_add_format(workbook); };
+  const SheetFormats formats{add(), add(), add(), add(), add()};
   format_set_italic(formats.caption);
   format_set_font_color(formats.caption, 0x595959);
-  format_set_bold(formats.header);
-  format_set_bg_color(formats.header, 0xDDE6F0);
-  format_set_bottom(formats.header, LXW_BORDER_THIN);
+  for (lxw_format* header : {formats.text_header, formats.number_header}) {
+    format_set_bold(header);
+    format_set_bg_color(header, 0xDDE6F0);
+    format_set_bottom(header, LXW_BORDER_THIN);
+  }
+  // Aligned left, a heading would seem to stand over the numbers of the column before it.
+  format_set_align(formats.number_header, LXW_ALIGN_RIGHT);
+  format_set_indent(formats.text_header, 1);
+  format_set_indent(formats.text, 1);
   // Keeps a spreadsheet from making a date or a formula of a name that is typed or edited later.
   format_set_num_format(formats.text, "@");
+  format_set_num_format(formats.computed, "0.00");
   return formats;
 }
 
+struct ColumnStyle {
+  lxw_format* header;
+  lxw_format* numbers = nullptr;
+};
+
+// Amounts such as a solver's 560.00000031622 are shown rounded, though stored in full.
+ColumnStyle StyleOfColumn(const Table& table, size_t c, const SheetFormats& formats) {
+  ColumnStyle style{formats.text_header};
+  for (const std::vector<Cell>& row : table.rows) {
+    const double* number = c < row.size() ? std::get_if<double>(&row[c]) : nullptr;
+    if (number == nullptr) continue;
+    if (*number >= 10 && FormatNumber(*number).size() > 12) {
+      return {formats.number_header, formats.computed};
+    }
+    style.header = formats.number_header;
+  }
+  return style;
+}
+
 lxw_error WriteSheetCell(lxw_worksheet* sheet, lxw_row_t row, lxw_col_t column, const Cell& cell,
-                         lxw_format* text_format) {
+                         lxw_format* text_format, lxw_format* number_format) {
   const double* number = std::get_if<double>(&cell);
   if (number != nullptr && std::isfinite(*number)) {
-    return worksheet_write_number(sheet, row, column, *number, nullptr);
+    return worksheet_write_number(sheet, row, column, *number, number_format);
   }
   std::string text = number != nullptr ? FormatNumber(*number) : std::get<std::string>(cell);
   if (text.empty()) return LXW_NO_ERROR;
@@ -70,11 +98,19 @@ lxw_error AddTableSheet(lxw_workbook* workbook, const Table& table, const Captio
   lxw_worksheet* sheet = workbook_add_worksheet(workbook, name.c_str());
   if (sheet == nullptr) return LXW_ERROR_MEMORY_MALLOC_FAILED;
   ShapeSheetColumns(sheet, table, formats);
+  worksheet_set_landscape(sheet);
+  worksheet_fit_to_pages(sheet, 1, 0);
+  std::vector<ColumnStyle> styles;
+  for (size_t c = 0; c < table.columns.size(); ++c)
+    styles.push_back(StyleOfColumn(table, c, formats));
   lxw_row_t row = 0;
   lxw_error error = LXW_NO_ERROR;
+  // A header has no `format` of its own.
   const auto write_row = [&](const std::vector<Cell>& cells, lxw_format* format) {
     for (size_t c = 0; c < cells.size() && error == LXW_NO_ERROR; ++c) {
-      error = WriteSheetCell(sheet, row, c, cells[c], format);
+      const ColumnStyle style = c < styles.size() ? styles[c] : ColumnStyle{};
+      error = WriteSheetCell(sheet, row, c, cells[c], format != nullptr ? format : style.header,
+                             style.numbers);
     }
     ++row;
   };
@@ -82,7 +118,7 @@ lxw_error AddTableSheet(lxw_workbook* workbook, const Table& table, const Captio
     for (const std::string& line : lines->second) write_row({line}, formats.caption);
     ++row;
   }
-  write_row({table.columns.begin(), table.columns.end()}, formats.header);
+  write_row({table.columns.begin(), table.columns.end()}, nullptr);
   if (!table.columns.empty()) worksheet_freeze_panes(sheet, row, 0);
   for (const std::vector<Cell>& cells : table.rows) write_row(cells, formats.text);
   return error;

@@ -15,7 +15,7 @@
     for (const section of all("section")) seen[section.id] = section.innerText;
     seen.figures = all("figure.drawn svg").length;
     seen.workbook = find("a[download]")?.href.split(",")[1] ?? "";
-    seen.overflows = document.documentElement.scrollWidth > innerWidth;
+    seen.overflows = all("html, .scroll").some((box) => box.scrollWidth > box.clientWidth + 1);
     seen.nonsense = all("header, main").map((part) => part.innerHTML.replace(/href="data:[^"]*"/, ""))
         .join().match(/NaN|undefined|Infinity|∞|\[object/g) ?? "";
   }

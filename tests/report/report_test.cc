@@ -162,6 +162,19 @@ TEST_F(ReportInBrowser, ShowsAFirmWithNothingToMake) {
   EXPECT_EQ(Open({"--case", case_})["sections"], kEverySection);
 }
 
+TEST_F(ReportInBrowser, ShowsARunThatWasKilledBeforeItHadAPlan) {
+  Negotiate(Example("tiny"));
+  ASSERT_TRUE(RemoveResult(out_).ok());
+  const std::string log = out_ + "/" + kLogFile;
+  while (ReadStory(log).value().ledger->standing().plan) {
+    std::filesystem::resize_file(log, std::filesystem::file_size(log) * 9 / 10);
+  }
+  Seen seen = Open({"--case", case_});
+  EXPECT_THAT(seen["text"], AllOf(HasSubstr("No plan yet"), HasSubstr("Not proven.")));
+  EXPECT_THAT(seen["sections"], Not(HasSubstr("decisions")));
+  Fabplan({"report", out_, "--workbook", scratch_ / "plan.xlsx"}, 2);
+}
+
 TEST_F(ReportInBrowser, ShowsTheDecisionsWithoutALog) {
   Negotiate(Example("tiny"));
   std::filesystem::remove(out_ + "/" + kLogFile);

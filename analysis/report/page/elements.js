@@ -58,7 +58,7 @@ function refill(element, ...children) {
 }
 
 /** A user's name, which may run right to left without reordering what stands around it. */
-const named = (text) => html("bdi", {}, text);
+const named = (text) => html("bdi", {class: text?.length > 18 ? "long" : undefined}, text);
 const code = (text) => html("code", {}, text);
 const lead = (...text) => html("p", {class: "lead"}, text);
 const aside = (...text) => html("p", {class: "aside"}, text);

@@ -105,10 +105,14 @@ function facilityMap(firm, j, values, shades, rowHeight, cellWidth) {
   });
   const pen = canvas.getContext("2d");
   pen.scale(density, density);
+  Object.assign(pen, {font: `${rowHeight > 15 ? 12 : 10}px sans-serif`, textAlign: "center", textBaseline: "middle"});
   for (const [i, r] of routeOf) {
     firm.ofRoute(values, r).forEach((value, t) => {
       pen.fillStyle = shades.colour(value);
       pen.fillRect(t * cellWidth, i * rowHeight, cellWidth - 0.5, rowHeight - 1);
+      if (value === 0 || cellWidth < 44) return;
+      pen.fillStyle = shades.strength(value) > 0.68 ? "#fff" : "#17232f";
+      pen.fillText(shades.format(value), (t + 0.5) * cellWidth, (i + 0.5) * rowHeight, cellWidth - 4);
     });
   }
   return canvas;
@@ -129,7 +133,7 @@ function routeMap(firm, values, shades, unit) {
         html("div"), band.map(heading),
         html("div", {class: "names", style: `grid-column:1;line-height:${rowHeight}px`}, firm.technologies.map(label)),
         band.map((j) => facilityMap(firm, j, values, shades, rowHeight, cellWidth))));
-  return [shades.legend(unit), maps,
+  return [shades.legend(unit), html("div", {class: "scroll"}, maps),
     aside(!labelled && ["Within each fab, time runs from ", named(firm.periods[0]), " on the left to ",
       named(firm.periods.at(-1)), " on the right. "],
     firm.routes.length < firm.technologies.length * firm.facilities.length && "White means that there is no route. ",

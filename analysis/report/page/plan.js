@@ -146,7 +146,9 @@ function costSection({result, evaluation}) {
         ["Reconfiguring", parts.reconfiguration], ["Idle capacity", parts.idle_capacity],
         ["Holding stock", parts.inventory], ["Outsourcing", parts.outsourcing],
         ["Missed preferences", parts.missed_preferences],
-      ], evaluation.expected_cost));
+      ], evaluation.expected_cost),
+      result.policy !== "full" && aside("A plan made with ", code("--policy full"), ", where the managers disclose ",
+          "everything, may truly cost less. ", code("fabplan compare"), " shows by how much."));
   return section("Cost", "Where the money goes",
       lead("Blue is committed now. Orange is the expected cost of reacting once demand and capacity are known, ",
           "and green a saving."),

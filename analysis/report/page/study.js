@@ -2,8 +2,6 @@
 
 function policyTable(trials) {
   const largest = most(trials.map(({loss}) => Math.abs(loss ?? 0)));
-  const told = ({manufacturing_disclosed: manufacturing, product_disclosed: product}) =>
-    (manufacturing === product ? product : [manufacturing, html("br"), product]);
   return [
     table("lrrlrrr", ["Policy", "True cost", "Loss", "", "Numbers disclosed", "Rounds", "Time"], trials.map((trial) => [
       [named(trial.policy), trial.status !== "optimal" && " (not proven)"], amount(trial.true_cost),
@@ -11,7 +9,8 @@ function policyTable(trials) {
       whole(trial.numbers_disclosed), whole(trial.rounds), duration(trial.seconds),
     ])),
     block("What the managers tell each other",
-        table("ll", ["Policy", "Manufacturing, then product"], trials.map((trial) => [named(trial.policy), told(trial)]))),
+        table("lll", ["Policy", "Manufacturing", "Product"],
+            trials.map((trial) => [named(trial.policy), trial.manufacturing_disclosed, trial.product_disclosed]))),
   ];
 }
 
@@ -47,7 +46,7 @@ function comparisonPage({comparison, results, figures}) {
   const value = (label, saving, detail) => saving !== undefined && card(label, amount(saving), detail);
   return {
     kind: "Comparison of policies",
-    headline: ["What each way of sharing information costs on ", named(comparison.case), "."],
+    headline: ["What each way of sharing information costs on ", named(comparison.case.split("/").findLast(Boolean)), "."],
     notes: [
       ...failed.map(({policy, error}) => [named(policy), " failed: ", error]),
       comparison.error && ["A run under perfect information failed: ", comparison.error],
