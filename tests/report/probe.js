@@ -1,8 +1,12 @@
 // Runs ahead of a report's own script, works its controls, and leaves what it saw in the document
 // as lines of "seen NAME HEX".
 (() => {
-  const seen = {errors: "", fetches: ""};
-  addEventListener("error", (event) => (seen.errors += `${event.message ?? "load failed"}\n`), true);
+  const seen = { errors: "", fetches: "" };
+  addEventListener(
+    "error",
+    (event) => (seen.errors += `${event.message ?? "load failed"}\n`),
+    true,
+  );
   // The page's policy blocks every request, so an attempt shows as a violation.
   addEventListener("securitypolicyviolation", (event) => (seen.fetches += `${event.blockedURI}\n`));
   const find = (selector) => document.querySelector(selector);
@@ -11,13 +15,18 @@
 
   function look() {
     seen.text = document.body.innerText;
-    seen.sections = all("section").map(({id}) => id).join();
+    seen.sections = all("section")
+      .map(({ id }) => id)
+      .join();
     for (const section of all("section")) seen[section.id] = section.innerText;
     seen.figures = all("figure.drawn svg").length;
     seen.workbook = find("a[download]")?.href.split(",")[1] ?? "";
     seen.overflows = all("html, .scroll").some((box) => box.scrollWidth > box.clientWidth + 1);
-    seen.nonsense = all("header, main").map((part) => part.innerHTML.replace(/href="data:[^"]*"/, ""))
-        .join().match(/NaN|undefined|Infinity|∞|\[object/g) ?? "";
+    seen.nonsense =
+      all("header, main")
+        .map((part) => part.innerHTML.replace(/href="data:[^"]*"/, ""))
+        .join()
+        .match(/NaN|undefined|Infinity|∞|\[object/g) ?? "";
   }
 
   async function workControls() {
@@ -50,10 +59,12 @@
       seen.errors += error;
     }
     await wait(100);
-    seen.fetches += performance.getEntriesByType("resource").map(({name}) => name);
+    seen.fetches += performance.getEntriesByType("resource").map(({ name }) => name);
     seen.injected = all("#injected").length > 0 || "injected" in window;
     const hex = (value) =>
-      [...new TextEncoder().encode(String(value))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+      [...new TextEncoder().encode(String(value))]
+        .map((byte) => byte.toString(16).padStart(2, "0"))
+        .join("");
     const lines = Object.entries(seen).map(([name, value]) => `\nseen ${name} ${hex(value)}\n`);
     document.documentElement.replaceChildren(lines.join(""));
   });

@@ -4,7 +4,7 @@
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
-const indices = (count) => Array.from({length: count}, (_, k) => k);
+const indices = (count) => Array.from({ length: count }, (_, k) => k);
 
 /** `values` in consecutive runs of near-equal length, none longer than `limit`. */
 function inBands(values, limit) {
@@ -17,9 +17,9 @@ function numberFormat(options) {
   const format = new Intl.NumberFormat("en-US", options);
   return (value) => format.format(Math.abs(value) < 1e-9 ? 0 : value).replace("-", "−");
 }
-const whole = numberFormat({maximumFractionDigits: 0});
-const threeDigits = numberFormat({maximumSignificantDigits: 3});
-const brief = numberFormat({notation: "compact", maximumSignificantDigits: 4});
+const whole = numberFormat({ maximumFractionDigits: 0 });
+const threeDigits = numberFormat({ maximumSignificantDigits: 3 });
+const brief = numberFormat({ notation: "compact", maximumSignificantDigits: 4 });
 const amount = (value) => (Math.abs(value) >= 100 ? whole(value) : threeDigits(value));
 const percent = (fraction) => threeDigits(100 * fraction) + "%";
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
@@ -28,7 +28,7 @@ const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s
 function formatFor(largest) {
   if (largest >= 1e8) return brief;
   const decimals = largest >= 100 || largest === 0 ? 0 : largest >= 10 ? 1 : largest >= 0.1 ? 2 : 4;
-  const format = numberFormat({minimumFractionDigits: decimals, maximumFractionDigits: decimals});
+  const format = numberFormat({ minimumFractionDigits: decimals, maximumFractionDigits: decimals });
   return (value) => format(Number(value.toFixed(decimals)));
 }
 
@@ -48,9 +48,9 @@ function filled(element, attributes, children) {
 }
 
 const html = (tag, attributes = {}, ...children) =>
-    filled(document.createElement(tag), attributes, children);
+  filled(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
-    filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 function refill(element, ...children) {
   element.replaceChildren();
@@ -58,39 +58,54 @@ function refill(element, ...children) {
 }
 
 /** A user's name, which may run right to left without reordering what stands around it. */
-const named = (text) => html("bdi", {class: text?.length > 18 ? "long" : undefined}, text);
+const named = (text) => html("bdi", { class: text?.length > 18 ? "long" : undefined }, text);
 const code = (text) => html("code", {}, text);
-const lead = (...text) => html("p", {class: "lead"}, text);
-const aside = (...text) => html("p", {class: "aside"}, text);
+const lead = (...text) => html("p", { class: "lead" }, text);
+const aside = (...text) => html("p", { class: "aside" }, text);
 const block = (title, ...children) => html("div", {}, html("h3", {}, title), children);
-const columns = (...blocks) => html("div", {class: "columns"}, blocks);
-const cards = (...each) => html("div", {class: "cards"}, each);
+const columns = (...blocks) => html("div", { class: "columns" }, blocks);
+const cards = (...each) => html("div", { class: "cards" }, each);
 const card = (label, value, ...detail) =>
-    html("div", {class: "card"}, label, html("strong", {}, value), detail);
+  html("div", { class: "card" }, label, html("strong", {}, value), detail);
 
 /** `label` is its name in the page's menu. */
 function section(label, title, ...children) {
   const id = label.toLowerCase().replaceAll(" ", "-");
-  return html("section", {id, "data-label": label}, html("h2", {}, title), children);
+  return html("section", { id, "data-label": label }, html("h2", {}, title), children);
 }
 
 function bar(value, largest, kind = "") {
   return html("span", {
     class: `bar ${value < 0 ? "saving" : kind}`,
-    style: `width:${largest > 0 ? 100 * Math.abs(value) / largest : 0}%`,
+    style: `width:${largest > 0 ? (100 * Math.abs(value)) / largest : 0}%`,
   });
 }
 
 /** A short table is kept on one printed page. */
 function scrolling(rowCount, element) {
-  return html("div", {class: rowCount <= 30 ? "scroll short" : "scroll"}, element);
+  return html("div", { class: rowCount <= 30 ? "scroll short" : "scroll" }, element);
 }
 
 /** `alignment` has a letter for each column, l or r. `total` is an optional last row. */
 function table(alignment, header, rows, total) {
   const line = (tag, cells, kind) =>
-      html("tr", {class: kind}, [...alignment].map((side, c) => html(tag, {class: side}, cells[c])));
-  return scrolling(rows.length, html("table", {},
+    html(
+      "tr",
+      { class: kind },
+      [...alignment].map((side, c) => html(tag, { class: side }, cells[c])),
+    );
+  return scrolling(
+    rows.length,
+    html(
+      "table",
+      {},
       header && html("thead", {}, line("th", header)),
-      html("tbody", {}, rows.map((row) => line("td", row)), total && line("td", total, "total"))));
+      html(
+        "tbody",
+        {},
+        rows.map((row) => line("td", row)),
+        total && line("td", total, "total"),
+      ),
+    ),
+  );
 }

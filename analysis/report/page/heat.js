@@ -18,7 +18,9 @@ class Firm {
 
   /** By period: a table of routes, summed over those at facility j. */
   totalAt(values, j) {
-    return this.periods.map((_, t) => sum(this.routesAt[j].map((r) => values[t * this.routes.length + r])));
+    return this.periods.map((_, t) =>
+      sum(this.routesAt[j].map((r) => values[t * this.routes.length + r])),
+    );
   }
 
   totalByPeriod(values) {
@@ -29,7 +31,7 @@ class Firm {
 
 /** Blue above `middle` and orange below, which colour-blind readers can tell apart. */
 class Shades {
-  constructor(values, {middle = 0, reach, reversed = false} = {}) {
+  constructor(values, { middle = 0, reach, reversed = false } = {}) {
     this.middle = middle;
     this.low = Math.min(middle, least(values));
     this.high = Math.max(middle, most(values));
@@ -39,7 +41,7 @@ class Shades {
   }
 
   strength(value) {
-    return Math.max(-1, Math.min(1, this.sign * (value - this.middle) / this.reach));
+    return Math.max(-1, Math.min(1, (this.sign * (value - this.middle)) / this.reach));
   }
 
   /** A `depth` under 1 gives a paler colour, for text to stand on. */
@@ -51,9 +53,16 @@ class Shades {
   }
 
   legend(unit) {
-    const stops = indices(21).map((k) => this.colour(this.low + k / 20 * (this.high - this.low)));
-    return html("div", {class: "scale"}, this.format(this.low),
-        html("i", {style: `background:linear-gradient(to right,${stops})`}), this.format(this.high), " ", unit);
+    const stops = indices(21).map((k) => this.colour(this.low + (k / 20) * (this.high - this.low)));
+    return html(
+      "div",
+      { class: "scale" },
+      this.format(this.low),
+      html("i", { style: `background:linear-gradient(to right,${stops})` }),
+      this.format(this.high),
+      " ",
+      unit,
+    );
   }
 }
 
@@ -61,29 +70,61 @@ class Shades {
  * Each row is {name, values}, perhaps with `marks` and a `kind`: "part" and "total" rows are not
  * shaded. Too many columns for a page's width continue in a further table.
  */
-function heatTable({corner, header, rows, shades, format = shades.format}) {
-  const cell = ({values, marks, kind}, c) => {
+function heatTable({ corner, header, rows, shades, format = shades.format }) {
+  const cell = ({ values, marks, kind }, c) => {
     const known = Number.isFinite(values[c]);
     const shaded = known && !kind;
-    return html("td", {
-      class: "r",
-      style: shaded ? `background:${shades.colour(values[c], 0.6)}` : undefined,
-      title: marks?.[c],
-    }, marks?.[c] && html("span", {class: "mark"}, "▲"), known ? format(values[c]) : "–");
+    return html(
+      "td",
+      {
+        class: "r",
+        style: shaded ? `background:${shades.colour(values[c], 0.6)}` : undefined,
+        title: marks?.[c],
+      },
+      marks?.[c] && html("span", { class: "mark" }, "▲"),
+      known ? format(values[c]) : "–",
+    );
   };
-  const digits = most(rows.map((row) => format(most([0, ...row.values.filter(Number.isFinite)])).length));
+  const digits = most(
+    rows.map((row) => format(most([0, ...row.values.filter(Number.isFinite)])).length),
+  );
   return inBands(indices(header.length), Math.min(14, Math.floor(100 / (digits + 2)))).map((band) =>
-    scrolling(rows.length, html("table", {class: "heat"},
-        html("thead", {}, html("tr", {}, html("th", {}, corner),
-            band.map((c) => html("th", {class: "r"}, named(header[c]))))),
-        html("tbody", {}, rows.map((row) => html("tr", {class: row.kind},
-            html("th", {scope: "row"}, named(row.name)), band.map((c) => cell(row, c))))))));
+    scrolling(
+      rows.length,
+      html(
+        "table",
+        { class: "heat" },
+        html(
+          "thead",
+          {},
+          html(
+            "tr",
+            {},
+            html("th", {}, corner),
+            band.map((c) => html("th", { class: "r" }, named(header[c]))),
+          ),
+        ),
+        html(
+          "tbody",
+          {},
+          rows.map((row) =>
+            html(
+              "tr",
+              { class: row.kind },
+              html("th", { scope: "row" }, named(row.name)),
+              band.map((c) => cell(row, c)),
+            ),
+          ),
+        ),
+      ),
+    ),
+  );
 }
 
 /** `valuesAt(j)` gives facility j's values by period. */
 function facilityTable(firm, valuesAt, shades, format) {
-  const rows = firm.facilities.map((name, j) => ({name, values: valuesAt(j)}));
-  return heatTable({corner: "Fab", header: firm.periods, rows, shades, format});
+  const rows = firm.facilities.map((name, j) => ({ name, values: valuesAt(j) }));
+  return heatTable({ corner: "Fab", header: firm.periods, rows, shades, format });
 }
 
 /** One facility's technologies by period. A canvas, since there may be thousands of cells. */
@@ -93,26 +134,40 @@ function facilityMap(firm, j, values, shades, rowHeight, cellWidth) {
   const density = height > 2000 ? 1 : 2;
   const routeOf = new Map(firm.routesAt[j].map((r) => [firm.routes[r].technology, r]));
   const canvas = html("canvas", {
-    width: periods * cellWidth * density, height: height * density, style: `height:${height}px`,
-    role: "img", "aria-label": firm.facilities[j],
-    mousemove({offsetX, offsetY}) {
-      const t = Math.floor(periods * offsetX / canvas.clientWidth);
+    width: periods * cellWidth * density,
+    height: height * density,
+    style: `height:${height}px`,
+    role: "img",
+    "aria-label": firm.facilities[j],
+    mousemove({ offsetX, offsetY }) {
+      const t = Math.floor((periods * offsetX) / canvas.clientWidth);
       const i = Math.floor(offsetY / rowHeight);
       const value = values[t * firm.routes.length + routeOf.get(i)];
-      canvas.title = value === undefined ? "No route" :
-          `${firm.technologies[i]} at ${firm.facilities[j]} in ${firm.periods[t]}: ${amount(value)}`;
+      canvas.title =
+        value === undefined
+          ? "No route"
+          : `${firm.technologies[i]} at ${firm.facilities[j]} in ${firm.periods[t]}: ${amount(value)}`;
     },
   });
   const pen = canvas.getContext("2d");
   pen.scale(density, density);
-  Object.assign(pen, {font: `${rowHeight > 15 ? 12 : 10}px sans-serif`, textAlign: "center", textBaseline: "middle"});
+  Object.assign(pen, {
+    font: `${rowHeight > 15 ? 12 : 10}px sans-serif`,
+    textAlign: "center",
+    textBaseline: "middle",
+  });
   for (const [i, r] of routeOf) {
     firm.ofRoute(values, r).forEach((value, t) => {
       pen.fillStyle = shades.colour(value);
       pen.fillRect(t * cellWidth, i * rowHeight, cellWidth - 0.5, rowHeight - 1);
       if (value === 0 || cellWidth < 44) return;
       pen.fillStyle = shades.strength(value) > 0.68 ? "#fff" : "#17232f";
-      pen.fillText(shades.format(value), (t + 0.5) * cellWidth, (i + 0.5) * rowHeight, cellWidth - 4);
+      pen.fillText(
+        shades.format(value),
+        (t + 0.5) * cellWidth,
+        (i + 0.5) * rowHeight,
+        cellWidth - 4,
+      );
     });
   }
   return canvas;
@@ -124,18 +179,46 @@ function routeMap(firm, values, shades, unit) {
   const perBand = Math.max(1, Math.min(12, Math.floor(150 / firm.periods.length)));
   const bands = inBands(indices(firm.facilities.length), perBand);
   const cellWidth = Math.max(2, Math.round(920 / bands[0].length / firm.periods.length));
-  const label = (name) => html("bdi", {title: name}, name);
+  const label = (name) => html("bdi", { title: name }, name);
   const labelled = cellWidth >= 7 * most(firm.periods.map((name) => name.length));
-  const heading = (j) => html("div", {class: "fab"}, label(firm.facilities[j]),
-      labelled && html("div", {class: "periods"}, firm.periods.map(label)));
+  const heading = (j) =>
+    html(
+      "div",
+      { class: "fab" },
+      label(firm.facilities[j]),
+      labelled && html("div", { class: "periods" }, firm.periods.map(label)),
+    );
   const maps = bands.map((band) =>
-    html("div", {class: "map", style: `grid-template-columns:fit-content(16%) repeat(${bands[0].length},1fr)`},
-        html("div"), band.map(heading),
-        html("div", {class: "names", style: `grid-column:1;line-height:${rowHeight}px`}, firm.technologies.map(label)),
-        band.map((j) => facilityMap(firm, j, values, shades, rowHeight, cellWidth))));
-  return [shades.legend(unit), html("div", {class: "scroll"}, maps),
-    aside(!labelled && ["Within each fab, time runs from ", named(firm.periods[0]), " on the left to ",
-      named(firm.periods.at(-1)), " on the right. "],
-    firm.routes.length < firm.technologies.length * firm.facilities.length && "White means that there is no route. ",
-    html("span", {class: "screen"}, "Point at a cell for its value."))];
+    html(
+      "div",
+      {
+        class: "map",
+        style: `grid-template-columns:fit-content(16%) repeat(${bands[0].length},1fr)`,
+      },
+      html("div"),
+      band.map(heading),
+      html(
+        "div",
+        { class: "names", style: `grid-column:1;line-height:${rowHeight}px` },
+        firm.technologies.map(label),
+      ),
+      band.map((j) => facilityMap(firm, j, values, shades, rowHeight, cellWidth)),
+    ),
+  );
+  return [
+    shades.legend(unit),
+    html("div", { class: "scroll" }, maps),
+    aside(
+      !labelled && [
+        "Within each fab, time runs from ",
+        named(firm.periods[0]),
+        " on the left to ",
+        named(firm.periods.at(-1)),
+        " on the right. ",
+      ],
+      firm.routes.length < firm.technologies.length * firm.facilities.length &&
+        "White means that there is no route. ",
+      html("span", { class: "screen" }, "Point at a cell for its value."),
+    ),
+  ];
 }

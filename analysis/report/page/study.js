@@ -1,16 +1,33 @@
 // The output of `compare` and of `experiment`.
 
 function policyTable(trials) {
-  const largest = most(trials.map(({loss}) => Math.abs(loss ?? 0)));
+  const largest = most(trials.map(({ loss }) => Math.abs(loss ?? 0)));
   return [
-    table("lrrlrrr", ["Policy", "True cost", "Loss", "", "Numbers disclosed", "Rounds", "Time"], trials.map((trial) => [
-      [named(trial.policy), trial.status !== "optimal" && " (not proven)"], amount(trial.true_cost),
-      trial.loss !== undefined && formatFor(1)(100 * trial.loss) + "%", bar(trial.loss ?? 0, largest, "later"),
-      whole(trial.numbers_disclosed), whole(trial.rounds), duration(trial.seconds),
-    ])),
-    block("What the managers tell each other",
-        table("lll", ["Policy", "Manufacturing", "Product"],
-            trials.map((trial) => [named(trial.policy), trial.manufacturing_disclosed, trial.product_disclosed]))),
+    table(
+      "lrrlrrr",
+      ["Policy", "True cost", "Loss", "", "Numbers disclosed", "Rounds", "Time"],
+      trials.map((trial) => [
+        [named(trial.policy), trial.status !== "optimal" && " (not proven)"],
+        amount(trial.true_cost),
+        trial.loss !== undefined && formatFor(1)(100 * trial.loss) + "%",
+        bar(trial.loss ?? 0, largest, "later"),
+        whole(trial.numbers_disclosed),
+        whole(trial.rounds),
+        duration(trial.seconds),
+      ]),
+    ),
+    block(
+      "What the managers tell each other",
+      table(
+        "lll",
+        ["Policy", "Manufacturing", "Product"],
+        trials.map((trial) => [
+          named(trial.policy),
+          trial.manufacturing_disclosed,
+          trial.product_disclosed,
+        ]),
+      ),
+    ),
   ];
 }
 
@@ -19,73 +36,132 @@ function investmentMatrix(results) {
   const rows = new Map();
   const enter = (words, column, text) => {
     const key = JSON.stringify(words);
-    if (!rows.has(key)) rows.set(key, {label: words.map((word, k) => (k % 2 ? named(word) : word)), cells: []});
+    if (!rows.has(key))
+      rows.set(key, { label: words.map((word, k) => (k % 2 ? named(word) : word)), cells: [] });
     rows.get(key).cells[column] = text;
   };
   results.forEach((result, column) => {
-    for (const {facility, period, size} of result.expansions) {
+    for (const { facility, period, size } of result.expansions) {
       enter(["Expand ", facility, " in ", period], column, "+" + amount(size));
     }
-    for (const {technology, facility} of result.certifications) {
+    for (const { technology, facility } of result.certifications) {
       enter(["Certify ", technology, " at ", facility], column, "yes");
     }
   });
-  const order = new Intl.Collator("en", {numeric: true}).compare;
-  const sorted = [...rows].sort(([a], [b]) => order(b[2], a[2]) || order(a, b)).map(([, row]) => row);
+  const order = new Intl.Collator("en", { numeric: true }).compare;
+  const sorted = [...rows]
+    .sort(([a], [b]) => order(b[2], a[2]) || order(a, b))
+    .map(([, row]) => row);
   return inBands(indices(results.length), 8).map((band) =>
-    table("l" + "r".repeat(band.length), ["", ...band.map((c) => named(results[c].policy))],
-        sorted.map(({label, cells}) => [label, ...band.map((c) => cells[c] ?? "–")]),
-        ["Capital", ...band.map((c) => amount(results[c].costs.expansion + results[c].costs.certification))]));
+    table(
+      "l" + "r".repeat(band.length),
+      ["", ...band.map((c) => named(results[c].policy))],
+      sorted.map(({ label, cells }) => [label, ...band.map((c) => cells[c] ?? "–")]),
+      [
+        "Capital",
+        ...band.map((c) => amount(results[c].costs.expansion + results[c].costs.certification)),
+      ],
+    ),
+  );
 }
 
-function comparisonPage({comparison, results, figures}) {
-  const failed = comparison.policies.filter(({status}) => status === "failed");
-  const trials = comparison.policies.filter(({status}) => status !== "failed").sort((a, b) => a.true_cost - b.true_cost);
-  const rank = ({policy}) => trials.findIndex((trial) => trial.policy === policy);
+function comparisonPage({ comparison, results, figures }) {
+  const failed = comparison.policies.filter(({ status }) => status === "failed");
+  const trials = comparison.policies
+    .filter(({ status }) => status !== "failed")
+    .sort((a, b) => a.true_cost - b.true_cost);
+  const rank = ({ policy }) => trials.findIndex((trial) => trial.policy === policy);
   const plans = results.filter(hasPlan).sort((a, b) => rank(a) - rank(b));
-  const value = (label, saving, detail) => saving !== undefined && card(label, amount(saving), detail);
+  const value = (label, saving, detail) =>
+    saving !== undefined && card(label, amount(saving), detail);
   return {
     kind: "Comparison of policies",
-    headline: ["What each way of sharing information costs on ", named(comparison.case.split("/").findLast(Boolean)), "."],
+    headline: [
+      "What each way of sharing information costs on ",
+      named(comparison.case.split("/").findLast(Boolean)),
+      ".",
+    ],
     notes: [
-      ...failed.map(({policy, error}) => [named(policy), " failed: ", error]),
+      ...failed.map(({ policy, error }) => [named(policy), " failed: ", error]),
       comparison.error && ["A run under perfect information failed: ", comparison.error],
     ],
     body: trials.length > 0 && [
-      cards(card("Lowest true cost", amount(trials[0].true_cost), "under ", named(trials[0].policy)),
-          value("Value of the stochastic solution", comparison.value_of_stochastic_solution,
-              "saved by planning for scenarios, not for averages"),
-          value("Value of perfect information", comparison.value_of_perfect_information,
-              "saved if the future were known beforehand")),
-      section("Policies", "What each policy's plan truly costs",
-          lead("Every plan is costed the same way, over every scenario. Loss is its cost above that of the plan made ",
-              "with everything disclosed."),
-          policyTable(trials), figures.map(drawnFigure)),
-      plans.length > 0 && section("Decisions", "What each plan decides",
-          lead("Expansions are in wafer starts a week. A decision that every plan shares does not hang on the policy."),
-          investmentMatrix(plans)),
+      cards(
+        card("Lowest true cost", amount(trials[0].true_cost), "under ", named(trials[0].policy)),
+        value(
+          "Value of the stochastic solution",
+          comparison.value_of_stochastic_solution,
+          "saved by planning for scenarios, not for averages",
+        ),
+        value(
+          "Value of perfect information",
+          comparison.value_of_perfect_information,
+          "saved if the future were known beforehand",
+        ),
+      ),
+      section(
+        "Policies",
+        "What each policy's plan truly costs",
+        lead(
+          "Every plan is costed the same way, over every scenario. Loss is its cost above that of the plan made ",
+          "with everything disclosed.",
+        ),
+        policyTable(trials),
+        figures.map(drawnFigure),
+      ),
+      plans.length > 0 &&
+        section(
+          "Decisions",
+          "What each plan decides",
+          lead(
+            "Expansions are in wafer starts a week. A decision that every plan shares does not hang on the policy.",
+          ),
+          investmentMatrix(plans),
+        ),
     ],
   };
 }
 
-function experimentPage({progress, gap, groups, figures}) {
-  const shown = (title, {alignment, rows}, ...remarks) => rows.length > 1 &&
-      block(title, table(alignment, rows[0].cells.map(named),
-          rows.slice(1).map(({cells}) => cells.map((cell, c) => (c === 0 ? named(cell) : cell)))), remarks);
+function experimentPage({ progress, gap, groups, figures }) {
+  const shown = (title, { alignment, rows }, ...remarks) =>
+    rows.length > 1 &&
+    block(
+      title,
+      table(
+        alignment,
+        rows[0].cells.map(named),
+        rows.slice(1).map(({ cells }) => cells.map((cell, c) => (c === 0 ? named(cell) : cell))),
+      ),
+      remarks,
+    );
   return {
     kind: "Experiment",
     headline: `${progress} Each asked for a gap of ${percent(gap)}.`,
     body: [
-      figures.length > 0 && section("Figures", "How the policies compare",
-          lead("Loss is a plan's true cost above that of the plan made with everything disclosed. Figures are means; ",
-              "whiskers and ± give the 95% confidence interval over seeds."),
-          figures.map(drawnFigure)),
+      figures.length > 0 &&
+        section(
+          "Figures",
+          "How the policies compare",
+          lead(
+            "Loss is a plan's true cost above that of the plan made with everything disclosed. Figures are means; ",
+            "whiskers and ± give the 95% confidence interval over seeds.",
+          ),
+          figures.map(drawnFigure),
+        ),
       groups.map((group, k) => {
-        const tables = section(`Group ${k + 1}`, named(group.name),
-            shown("Policies, on the cases that all of them ran", group.policies),
-            shown("Loss by cell", group.losses),
-            shown("The optimum", group.optimum,
-                aside("t_a is wafers made and t_e is expansions, each over expected capacity plus expansions.")));
+        const tables = section(
+          `Group ${k + 1}`,
+          named(group.name),
+          shown("Policies, on the cases that all of them ran", group.policies),
+          shown("Loss by cell", group.losses),
+          shown(
+            "The optimum",
+            group.optimum,
+            aside(
+              "t_a is wafers made and t_e is expansions, each over expected capacity plus expansions.",
+            ),
+          ),
+        );
         tables.dataset.label = group.name;
         return tables;
       }),
