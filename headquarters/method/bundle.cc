@@ -76,6 +76,13 @@ void Bundle::LearnTrial(const Answers& answers) {
   best_ = trial_;
   best_cost_ = cost;
   scales_.NoteBest(best_.starts, cost);
+  if (!scales_.met_cliff()) return;
+  // Cuts from far up a cliff would swamp the single-precision sums of the step.
+  for (Period t : firm_.periods()) {
+    for (int s = 0; s < setting_.scenarios(); ++s) {
+      model_.pool(t, s).DropFarBelow(model_.Point(best_, t, s), std::abs(cost));
+    }
+  }
 }
 
 void Bundle::LearnPrices(const Answers& answers, const Prices& prices, double bound) {

@@ -125,7 +125,7 @@ class Coordinator::Method {
   }
 
   bool GiveStock() const {
-    return bundle_->StockShare() < KNOB(rare, 0.02) && std::ssize(setting_.limits.least.values()) >= KNOB(big, 0);
+    return !bundle_->scales().met_cliff() && bundle_->StockShare() < KNOB(rare, 0.02) && std::ssize(setting_.limits.least.values()) >= KNOB(big, 0);
   }
 
   // ---- What it does next ----

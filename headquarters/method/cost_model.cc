@@ -110,4 +110,9 @@ double CostModel::MeanStockSlope(Period t, int scenario, Technology i) const {
          pool(t + 1, scenario).mean().slopes[opening_stock_at_ + i.value];
 }
 
+double CostModel::StockSlopeSpread(Period t, int scenario, Technology i) const {
+  return std::max(pool(t, scenario).Spread(closing_stock_at_ + i.value),
+                  pool(t + 1, scenario).Spread(opening_stock_at_ + i.value));
+}
+
 }  // namespace fabplan::method

@@ -43,6 +43,9 @@ class CostModel {
   By<Route> MeanStartSlopes(Period t) const;  // With production.
   double MeanStockSlope(Period t, int scenario, Technology i) const;
 
+  // How far any one cut's slope in that stock lies from its pool's mean.
+  double StockSlopeSpread(Period t, int scenario, Technology i) const;
+
  private:
   void AddCut(const proto::ScenarioBid& bid, Period t, int scenario, std::vector<double> slopes,
               const std::vector<double>& point);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "headquarters/method/knob.h"
 
@@ -48,6 +49,25 @@ void CutPool::MakeRoom() {
   for (size_t c = 0; c < merged.slopes.size(); ++c) {
     merged.slopes[c] += share * (leaving.slopes[c] - merged.slopes[c]);
   }
+}
+
+void CutPool::DropFarBelow(std::span<const double> point, double depth) {
+  const auto height = [&](const Cut& cut) { return cut.At(point); };
+  const double floor = height(*std::ranges::max_element(cuts_, {}, height)) - depth;
+  if (std::erase_if(cuts_, [&](const Cut& cut) { return height(cut) < floor; }) == 0) return;
+  std::vector<double> weights;
+  for (const Cut& cut : cuts_) weights.push_back(cut.weight);
+  weights[std::ranges::max_element(cuts_, {}, height) - cuts_.begin()] +=
+      std::max(0.0, 1 - std::accumulate(weights.begin(), weights.end(), 0.0));
+  Reweigh(weights);
+}
+
+double CutPool::Spread(int coordinate) const {
+  double spread = 0;
+  for (const Cut& cut : cuts_) {
+    spread = std::max(spread, std::abs(cut.slopes[coordinate] - mean_.slopes[coordinate]));
+  }
+  return spread;
 }
 
 void CutPool::Reweigh(const std::vector<double>& weights) {

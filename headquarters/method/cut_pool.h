@@ -22,10 +22,15 @@ class CutPool {
   // it first drops an unused one, or merges the two least used.
   void Add(std::vector<double> slopes, double cost, std::span<const double> point, int capacity);
 
+  // Drops the cuts that lie more than `depth` below the highest at `point`.
+  void DropFarBelow(std::span<const double> point, double depth);
+
   void Reweigh(const std::vector<double>& weights);
 
   const std::vector<Cut>& cuts() const { return cuts_; }
   const Cut& mean() const { return mean_; }  // By weight.
+  // The furthest that a cut's slope in one coordinate lies from the mean's.
+  double Spread(int coordinate) const;
 
  private:
   void MakeRoom();

@@ -39,6 +39,9 @@ void Scales::NoteTrial(const Answers& answers, const Schedule<Route>& best,
   }
   const double mean = Mean(steepest_);
   least_steepness_ = mean > 0 ? mean / 100 : 1;
+  for (const proto::ScenarioBid* answer : answers) {
+    for (const double slope : answer->opening_stock_slopes()) met_cliff_ |= std::abs(slope) > 100 * mean;
+  }
 
   for (size_t k = 0; k < rise.values().size(); ++k) {
     double& boldness = boldness_.values()[k];

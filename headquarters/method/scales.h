@@ -23,6 +23,9 @@ class Scales {
   // Above 1 where recent moves fell short, and below where they overshot.
   double Boldness(Period t, Technology i) const { return boldness_(t, i); }
 
+  // Whether a wafer's price has dwarfed every slope in x, as a prohibitive cost makes it.
+  bool met_cliff() const { return met_cliff_; }
+
  private:
   const Setting& setting_;
   const Firm& firm_;
@@ -30,6 +33,7 @@ class Scales {
   Schedule<Technology> steepest_;
   Schedule<Technology> boldness_;
   double least_steepness_ = 1;
+  bool met_cliff_ = false;
   double first_guess_ = 0;  // Of a size, until there are starts to go by.
 };
 

@@ -77,8 +77,9 @@ void Stepper::SetUpStock(Period t, int scenario, const Position& best, const Pos
       part.pressure[i.value] = weight * slope;
       continue;
     }
+    const double steepness = std::max(scales_.Steepness(t, i), KNOB(spread, 0.3) * model_.StockSlopeSpread(t, scenario, i));
     part.moving.push_back(i.value);
-    segment.variables.push_back({(given ? KNOB(SG, 0.3) : KNOB(S, 1)) * length * std::pow(scales_.Boldness(t, i), KNOB(sbold, 0)) * scales_.Mobility(t, i) / weight, -stock,
+    segment.variables.push_back({(given ? KNOB(SG, 0.3) : KNOB(S, 1)) * length * scales_.Size(t, i) / (steepness * weight), -stock,
                                  lp::kInfinity, weight * slope, part.pressure[i.value]});
   }
 }

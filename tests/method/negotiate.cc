@@ -1,0 +1,54 @@
+#include "tests/method/negotiate.h"
+
+#include "analysis/undecomposed.h"
+#include "common/policy_settings.h"
+#include "tests/support/status.h"
+
+namespace fabplan::test {
+
+PerManager<View> Views(const Case& whole, const std::string& policy, double alpha) {
+  return Must(ViewsOf(whole, Must(LoadPolicySettings(policy, alpha))));
+}
+
+Talks::Talks(const Case& whole, const PerManager<View>& views, double gap, int threads)
+    : coordinator_(whole.firm, whole.options, gap),
+      bidders_{Bidder(whole.firm, views[0], threads), Bidder(whole.firm, views[1], threads)} {}
+
+Step::Kind Talks::Play() {
+  step_ = Must(coordinator_.Next());
+  if (step_.kind != Step::Kind::kAnnounce) return step_.kind;
+  for (size_t m = 0; m < bids_.size(); ++m) bids_[m] = Must(bidders_[m].Answer(step_.announcements[m]));
+  if (const absl::Status taken = coordinator_.Accept(bids_); !taken.ok()) {
+    throw std::runtime_error(taken.ToString());
+  }
+  return step_.kind;
+}
+
+Step::Kind Talks::PlayOut() {
+  while (Play() == Step::Kind::kAnnounce) {
+  }
+  return step_.kind;
+}
+
+void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, double optimum) {
+  Talks talks(whole, views, gap);
+  double bound = 0;
+  const double slack = 2e-6 * optimum + 1e-9;  // The references are solved to 1e-6.
+  while (talks.Play() == Step::Kind::kAnnounce) {
+    ASSERT_GE(talks.standing().lower_bound, bound * (1 - 1e-12));
+    bound = talks.standing().lower_bound;
+  }
+  const Standing& end = talks.standing();
+  EXPECT_EQ(talks.last_step().kind, Step::Kind::kProven) << "gap " << end.gap();
+  EXPECT_LE(end.lower_bound, optimum + slack);
+  EXPECT_GE(end.objective, optimum - slack);
+  EXPECT_LE(end.objective * (1 - gap), optimum + slack);
+  ASSERT_OK(CheckPlan(whole.firm, whole.options, *end.plan));
+  EXPECT_NEAR(Must(CostUnderViews(whole.firm, whole.options, views, *end.plan)), end.objective, slack);
+}
+
+void ExpectAgreement(const Case& whole, const PerManager<View>& views, double gap) {
+  ExpectProof(whole, views, gap, Must(SolveUndecomposed(whole.firm, whole.options, views)).objective);
+}
+
+}  // namespace fabplan::test

@@ -1,0 +1,43 @@
+// The method alone, with no processes: a coordinator and two bidders in one thread.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "agents/bidding/bidder.h"
+#include "analysis/case.h"
+#include "headquarters/method/coordinator.h"
+
+namespace fabplan::test {
+
+PerManager<View> Views(const Case& whole, const std::string& policy, double alpha = 0.5);
+
+class Talks {
+ public:
+  // `whole` must outlive the talks.
+  Talks(const Case& whole, const PerManager<View>& views, double gap, int threads = 1);
+
+  // Plays one round, unless the negotiation has ended.
+  Step::Kind Play();
+  Step::Kind PlayOut();
+
+  Coordinator& coordinator() { return coordinator_; }
+  const Standing& standing() const { return coordinator_.standing(); }
+  const Step& last_step() const { return step_; }
+  const PerManager<proto::Bid>& last_bids() const { return bids_; }
+
+ private:
+  Coordinator coordinator_;
+  PerManager<Bidder> bidders_;
+  Step step_;
+  PerManager<proto::Bid> bids_;
+};
+
+// Negotiates to `gap`, and expects a proof of `optimum` with a plan that keeps every rule and costs
+// what is claimed.
+void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, double optimum);
+
+// The same, with the optimum of an undecomposed solve.
+void ExpectAgreement(const Case& whole, const PerManager<View>& views, double gap = 1e-4);
+
+}  // namespace fabplan::test

@@ -1,0 +1,144 @@
+// Random cases against the undecomposed model. FABPLAN_SEEDS=N tries more of them.
+#include <algorithm>
+#include <numeric>
+
+#include "absl/strings/str_cat.h"
+#include "analysis/undecomposed.h"
+#include "tests/method/negotiate.h"
+#include "tests/method/random_case.h"
+#include "tests/support/status.h"
+
+namespace fabplan::test {
+namespace {
+
+PerManager<View> RandomViews(const Case& whole, Random& random) {
+  const std::array policies = {"none", "simple", "partial", "extremes", "expected", "buckets:2", "full"};
+  const char* policy = policies[random.Below(policies.size())];
+  return Views(whole, policy, random.Below(2) == 0 ? 0.5 : random.Uniform(0, 1));
+}
+
+TEST(RandomCases, AreProvenAtTheUndecomposedOptimum) {
+  for (const std::uint64_t seed : Seeds(150)) {
+    SCOPED_TRACE(absl::StrCat("seed ", seed));
+    Random random(seed);
+    const Case whole = RandomCase(random);
+    ExpectAgreement(whole, RandomViews(whole, random));
+  }
+}
+
+TEST(RandomCases, WithRulesAreProvenOrRefused) {
+  int proven = 0;
+  int refused = 0;
+  for (const std::uint64_t seed : Seeds(150)) {
+    SCOPED_TRACE(absl::StrCat("seed ", seed));
+    Random random(seed, 1);
+    Case whole = RandomCase(random);
+    whole.options.rules = RandomRules(whole, random);
+    const PerManager<View> views = RandomViews(whole, random);
+    if (const absl::Status possible = CheckRules(whole.firm, whole.options); possible.ok()) {
+      ExpectAgreement(whole, views);
+      ++proven;
+    } else {
+      EXPECT_TRUE(absl::IsInvalidArgument(possible)) << possible;
+      EXPECT_FALSE(SolveUndecomposed(whole.firm, whole.options, views).ok());
+      ++refused;
+    }
+  }
+  EXPECT_GT(proven, refused);
+  EXPECT_GT(refused, 0);
+}
+
+Plan RandomPlan(const Case& whole, Random& random) {
+  const Firm& firm = whole.firm;
+  Plan plan{{firm.periods(), firm.routes()}, {}, {}};
+  for (const ExpansionOption& option : whole.options.expansions) {
+    if (random.Below(2) == 0) continue;
+    plan.expansions.push_back(
+        {option.facility, option.period, random.Uniform(option.min_size, option.max_size)});
+  }
+  for (const CertificationOption& option : whole.options.certifications) {
+    if (random.Below(2) == 0) plan.certifications.push_back({option.route, Period(0)});
+  }
+  const Footprint footprint = FootprintOf(firm, plan);
+  for (Period t : firm.periods()) {
+    for (Route r : firm.routes()) {
+      plan.starts(t, r) = footprint.certified(t, r) * random.Below(2) * random.Uniform(0, 400);
+    }
+  }
+  return plan;
+}
+
+// What a scenario's bid on `asked` says of the cost at `plan`, whatever stock is held there.
+double Extrapolate(const Firm& firm, const proto::Announcement& asked, const proto::ScenarioBid& bid,
+                   const Plan& plan) {
+  const Footprint footprint = FootprintOf(firm, plan);
+  double cost = std::accumulate(bid.costs().begin(), bid.costs().end(), 0.0);
+  for (int k = 0; k < asked.starts_size(); ++k) {
+    cost += bid.start_slopes(k) * (plan.starts.values()[k] - asked.starts(k));
+  }
+  for (int k = 0; k < asked.expanded_size(); ++k) {
+    cost += bid.expansion_slopes(k) * (footprint.expanded.values()[k] - asked.expanded(k));
+  }
+  int k = 0;
+  for (Period t : firm.periods()) {
+    for (Route r : firm.UncertifiedRoutes()) {
+      cost += bid.certification_slopes(k) * (footprint.certified(t, r) - asked.certified(k));
+      ++k;
+    }
+  }
+  return cost;
+}
+
+// Where the manager chose the stock, no other stock can lower its cut.
+void ExpectStockCannotHelp(const Firm& firm, const proto::ScenarioBid& bid) {
+  const int width = firm.technologies().size();
+  for (int k = width; k < bid.stock_size(); ++k) {
+    const double slope = bid.closing_stock_slopes(k - width) + bid.opening_stock_slopes(k);
+    EXPECT_GE(slope, -1e-9);
+    EXPECT_NEAR(slope * bid.stock(k - width), 0, 1e-5);
+  }
+}
+
+// Everything but production, expansion and certification, as one round's bids see it at `plan`.
+double ReactionByBids(const Firm& firm, const Talks& talks, const Plan& plan) {
+  double cost = 0;
+  for (size_t m = 0; m < kManagers.size(); ++m) {
+    const proto::Announcement& asked = talks.last_step().announcements[m];
+    auto price = asked.prices().begin();
+    for (const proto::ScenarioBid& bid : talks.last_bids()[m].scenarios()) {
+      ExpectStockCannotHelp(firm, bid);
+      cost += bid.weight() * Extrapolate(firm, asked, bid, plan);
+      if (asked.prices().empty()) continue;
+      for (const double starts : plan.starts.values()) cost -= bid.weight() * *price++ * starts;
+    }
+  }
+  return cost;
+}
+
+TEST(RandomCases, NoBidOverstatesTheCostOfAnotherPlan) {
+  int checked = 0;
+  for (const std::uint64_t seed : Seeds(40)) {
+    SCOPED_TRACE(absl::StrCat("seed ", seed));
+    Random random(seed, 2);
+    const Case whole = RandomCase(random);
+    const PerManager<View> views = RandomViews(whole, random);
+    Talks solved(whole, views, 1e-4);
+    solved.PlayOut();
+    std::vector<std::pair<Plan, double>> others;
+    for (const Plan& plan : {*solved.standing().plan, RandomPlan(whole, random), RandomPlan(whole, random)}) {
+      others.emplace_back(plan, Must(CostUnderViews(whole.firm, whole.options, views, plan)) -
+                                    CostOf(whole.firm, whole.options, plan).total());
+    }
+    for (Talks talks(whole, views, 1e-4); talks.Play() == Step::Kind::kAnnounce;) {
+      if (talks.last_step().announcements[0].stock_given()) continue;
+      for (const auto& [plan, cost] : others) {
+        EXPECT_LE(ReactionByBids(whole.firm, talks, plan), cost + 1e-8 * std::abs(cost) + 1e-5);
+        ++checked;
+      }
+    }
+  }
+  EXPECT_GT(checked, 500);
+}
+
+}  // namespace
+}  // namespace fabplan::test

@@ -1,0 +1,21 @@
+// Small cases that are deliberately unlike the paper's: missing routes, zeros, cheap stock,
+// unrelated scenarios, and decreases that cost less than production.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "analysis/case.h"
+#include "common/random.h"
+
+namespace fabplan::test {
+
+Case RandomCase(Random& random);
+
+// They may contradict each other.
+std::vector<Rule> RandomRules(const Case& whole, Random& random);
+
+// `usual` seeds from 1, or as many as FABPLAN_SEEDS says.
+std::vector<std::uint64_t> Seeds(int usual);
+
+}  // namespace fabplan::test
