@@ -38,12 +38,20 @@ double Outer::Learn(const Answers& answers, const Prices& prices) {
     lesson.closing_stock_slopes.push_back(TableOf(setting_.firm, answer->closing_stock_slopes()));
   }
   prover_.Add(lesson.cut);
-  return candidate_.investment_cost + lesson.cut.At(candidate_.footprint, setting_.firm.periods());
+  const auto height = [this](const Lesson& of) {
+    return of.cut.At(candidate_.footprint, setting_.firm.periods());
+  };
+  const double bound = candidate_.investment_cost + height(lesson);
+  // The guide keeps only the best lesson of each visit.
+  if (KNOB(best, 1) && std::exchange(learnt_at_step_, steps_) == steps_) {
+    lessons_.erase(lessons_.end() - (height(lesson) > height(lessons_.end()[-2]) ? 2 : 1));
+  }
+  return bound;
 }
 
 // The guide supposes that each scenario goes on holding the stock that it holds now.
 void Outer::RebuildGuide(const Position& position) {
-  while (lessons_.size() > KNOB(lessons, 40)) lessons_.pop_front();
+  while (lessons_.size() > KNOB(lessons, 100)) lessons_.pop_front();
   guide_.emplace(setting_.firm, options_, Master::Cuts::kByPeriod);
   for (const Lesson& lesson : lessons_) {
     FootprintCut cut = lesson.cut;

@@ -66,6 +66,8 @@ class Outer {
   double guide_bound_ = 0;
   std::deque<Lesson> lessons_;  // The latest; the guide's cuts, in the same order.
 
+  int learnt_at_step_ = -1;
+
   Candidate candidate_;
   bool fractional_ = true;
   int steps_ = 0;
