@@ -1,12 +1,15 @@
 #include "tests/network/relay.h"
 
 #include <arpa/inet.h>
+#include <netinet/tcp.h>
 #include <poll.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
 #include <stdexcept>
+
+#include "absl/time/clock.h"
 
 namespace fabplan::test {
 namespace {
@@ -55,7 +58,7 @@ bool WriteToPort(int port, const std::string& bytes) {
   return sent;
 }
 
-Relay::Relay(int target_port) : target_port_(target_port) {
+Relay::Relay(int target_port, absl::Duration delay) : target_port_(target_port), delay_(delay) {
   if (listen(port_.descriptor(), 16) != 0) throw std::runtime_error("the relay cannot listen");
   thread_ = std::thread([this] { Run(); });
 }
@@ -88,11 +91,16 @@ void Relay::Run() {
       waiting.insert(waiting.end(), {{pair.client, POLLIN, 0}, {pair.server, POLLIN, 0}});
     }
     lock.unlock();
-    poll(waiting.data(), waiting.size(), 10);
+    poll(waiting.data(), waiting.size(), held_.empty() ? 10 : 1);
     lock.lock();
+    Deliver();
     if (waiting[0].revents != 0) {
       const int client = accept4(port_.descriptor(), nullptr, nullptr, SOCK_CLOEXEC);
       pairs_.push_back({client, ConnectToPort(target_port_)});
+      for (const int end : {client, pairs_.back().server}) {
+        const int yes = 1;
+        setsockopt(end, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes);
+      }
       ++connections_;
     }
     for (auto pair = pairs_.begin(); pair != pairs_.end();) {
@@ -104,6 +112,11 @@ void Relay::Run() {
         ++pair;
         continue;
       }
+      std::erase_if(held_, [&](const Parcel& parcel) {
+        if (parcel.to != pair->client && parcel.to != pair->server) return false;
+        send(parcel.to, parcel.bytes.data(), parcel.bytes.size(), MSG_NOSIGNAL);
+        return true;
+      });
       close(pair->client);
       close(pair->server);
       pair = pairs_.erase(pair);
@@ -121,7 +134,15 @@ bool Relay::Pass(int from, int to, Pair& pair) {
     pair.fault = Fault::kNone;
   }
   traffic_.append(bytes.data(), size);
-  return send(to, bytes.data(), size, MSG_NOSIGNAL) == size;
+  held_.push_back({absl::Now() + delay_, to, std::string(bytes.data(), size)});
+  Deliver();
+  return true;
+}
+
+void Relay::Deliver() {
+  for (; !held_.empty() && held_.front().due <= absl::Now(); held_.pop_front()) {
+    send(held_.front().to, held_.front().bytes.data(), held_.front().bytes.size(), MSG_NOSIGNAL);
+  }
 }
 
 }  // namespace fabplan::test

@@ -2,10 +2,13 @@
 #pragma once
 
 #include <atomic>
+#include <deque>
 #include <mutex>
 #include <string>
 #include <thread>
 #include <vector>
+
+#include "absl/time/time.h"
 
 namespace fabplan::test {
 
@@ -41,7 +44,8 @@ class Relay {
     kCorrupt,  // Flips a bit of the next thing that a client sends.
   };
 
-  explicit Relay(int target_port);
+  // `delay` holds back whatever passes, in each direction.
+  explicit Relay(int target_port, absl::Duration delay = absl::ZeroDuration());
   ~Relay();
 
   int port() const { return port_.number(); }
@@ -57,11 +61,20 @@ class Relay {
     Fault fault = Fault::kNone;
   };
 
+  struct Parcel {
+    absl::Time due;
+    int to;
+    std::string bytes;
+  };
+
   void Run();
+  void Deliver();
   bool Pass(int from, int to, Pair& pair);
 
   ReservedPort port_;
   int target_port_;
+  absl::Duration delay_;
+  std::deque<Parcel> held_;
   std::atomic<bool> closing_ = false;
   std::atomic<int> connections_ = 0;
   std::mutex mutex_;

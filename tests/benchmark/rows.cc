@@ -1,0 +1,169 @@
+#include "tests/benchmark/rows.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "analysis/generator.h"
+#include "analysis/mps.h"
+#include "common/policy_settings.h"
+#include "tests/benchmark/peers.h"
+#include "tests/benchmark/timing.h"
+#include "tests/support/paths.h"
+
+namespace fabplan::benchmark {
+namespace {
+
+struct RaceRow {
+  const char* name;
+  const char* example;  // Null where the case is always generated.
+  CaseSize size;
+  const char* policy;
+  double target;
+};
+
+constexpr CaseSize kLarge = {18, 3, 5, 6, 6};
+constexpr CaseSize kIndustrial = {55, 5, 10, 6, 6};
+constexpr std::array<RaceRow, 5> kRaces = {{
+    {"large-partial", "large", kLarge, "partial", 4},
+    {"large-full", "large", kLarge, "full", 20},
+    {"stock-partial", nullptr, {25, 4, 12, 3, 5}, "partial", 8},
+    {"industrial-partial", "industrial", kIndustrial, "partial", 10},
+    {"industrial-full", "industrial", kIndustrial, "full", 20},
+}};
+
+void Say(const std::string& line) { std::cout << line << std::endl; }
+
+// Gives each technology a life cycle that peaks in a period of its own, and makes stock cheap.
+void MakeStockPay(Case& whole) {
+  const int periods = whole.firm.periods().size();
+  for (double& cost : whole.product.terms.inventory_cost.values()) cost /= 8;
+  for (double& cost : whole.firm.decrease_cost.values()) cost /= 3;
+  for (Scenario<Technology>& scenario : whole.product.scenarios) {
+    for (Period t : whole.firm.periods()) {
+      for (Technology i : whole.firm.technologies()) {
+        const double from_peak = std::abs(t.value - 5 * i.value % periods);
+        scenario.table(t, i) *= 2.5 * std::max(0.0, 1 - from_peak / (0.45 * periods));
+      }
+    }
+  }
+}
+
+absl::Status WriteGenerated(const Recipe& recipe, bool stock_pays, const std::string& path) {
+  ASSIGN_OR_RETURN(Case whole, Generate(recipe));
+  if (stock_pays) MakeStockPay(whole);
+  return WriteCase(whole, path);
+}
+
+absl::Status RunRace(const RaceRow& row, const RaceSettings& settings) {
+  if (row.example != nullptr && !settings.seed) {
+    return Race(row.name, test::ExampleCase(row.example), row.policy, row.target, settings);
+  }
+  for (int structure = 1; structure <= (settings.seed ? 4 : 1); ++structure) {
+    const Recipe recipe{.size = row.size,
+                        .cost_structure = structure,
+                        .seed = static_cast<std::uint64_t>(settings.seed.value_or(1) + structure - 1)};
+    const test::ScratchFolder scratch;
+    RETURN_IF_ERROR(WriteGenerated(recipe, row.example == nullptr, scratch / "case"));
+    RETURN_IF_ERROR(Race(absl::StrFormat("%s, CS%d, seed %d", row.name, structure, recipe.seed),
+                         scratch / "case", row.policy, row.target, settings));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RunGrowth(const RaceSettings& settings) {
+  const std::array<std::pair<const char*, CaseSize>, 3> sizes = {{
+      {"large size", kLarge},
+      {"ten times the scenarios a side", {18, 3, 5, 60, 60}},
+      {"ten times the technologies", {180, 3, 5, 6, 6}},
+  }};
+  std::optional<Timing> base;
+  for (const auto& [label, size] : sizes) {
+    const test::ScratchFolder scratch;
+    const Recipe recipe{.size = size, .seed = static_cast<std::uint64_t>(settings.seed.value_or(1))};
+    RETURN_IF_ERROR(WriteGenerated(recipe, false, scratch / "case"));
+    ASSIGN_OR_RETURN(const Timing timing, TimeRun(scratch / "case", "partial"));
+    Say(absl::StrFormat("growth, %s\n  fabplan  %s", label, timing.Describe()));
+    if (!base) {
+      base = timing;
+      continue;
+    }
+    const double time = timing.seconds / base->seconds;
+    const double memory = timing.PeakMemoryBytes() / base->PeakMemoryBytes();
+    Say(absl::StrFormat("  %.1f times the time and %.1f times the memory; target 15: %s", time,
+                        memory, std::max(time, memory) <= 15 ? "met" : "MISSED"));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RunDelay() {
+  ASSIGN_OR_RETURN(const Timing timing, TimeDelayedRun(test::ExampleCase("large"), 0.05));
+  Say("large, partial, with keys and 50 ms of round-trip delay\n  fabplan  " + timing.Describe());
+  return absl::OkStatus();
+}
+
+absl::Status WriteModel(const std::string& case_path, const std::string& policy,
+                        const std::string& path) {
+  ASSIGN_OR_RETURN(const Case whole, ReadCase(case_path));
+  ASSIGN_OR_RETURN(const proto::PolicySettings settings, LoadPolicySettings(policy));
+  ASSIGN_OR_RETURN(const Export model, ExportModel(whole, settings));
+  return WriteFile(path, model.mps, Overwrite::kRefuse);
+}
+
+}  // namespace
+
+absl::Status Race(const std::string& label, const std::string& case_path, const std::string& policy,
+                  double target, const RaceSettings& settings) {
+  const test::ScratchFolder scratch;
+  const std::string model = scratch / "model.mps";
+  RETURN_IF_ERROR(WriteModel(case_path, policy, model));
+  ASSIGN_OR_RETURN(const Timing ours, TimeRun(case_path, policy));
+  Say(absl::StrFormat("%s\n  fabplan  %s", label, ours.Describe()));
+
+  double fastest = settings.uncut ? lp::kInfinity : target * ours.seconds;
+  bool raced = false;
+  bool finished = false;
+  for (const std::string& peer : settings.peers) {
+    ASSIGN_OR_RETURN(const PeerTime time, TimePeer(peer, model, fastest));
+    raced |= time.outcome != PeerTime::Outcome::kAbsent;
+    if (time.outcome == PeerTime::Outcome::kAbsent) {
+      Say(absl::StrFormat("  %-8s not on PATH", peer));
+    } else if (time.outcome == PeerTime::Outcome::kCutOff) {
+      Say(absl::StrFormat("  %-8s cut off after %.2f s, past the %s", peer, time.seconds,
+                          finished ? "fastest peer" : "target ratio"));
+    } else if (time.objective < (1 - 1e-6) * ours.result.lower_bound() ||
+               (1 - 1.001e-3) * time.objective > ours.result.objective()) {
+      return absl::InternalError(absl::StrFormat("%s found %.2f, which contradicts fabplan's %.2f",
+                                                 peer, time.objective, ours.result.objective()));
+    } else {
+      Say(absl::StrFormat("  %-8s %.2f s, and its objective agrees", peer, time.seconds));
+      fastest = std::min(fastest, time.seconds);
+      finished = true;
+    }
+  }
+  if (!raced) return absl::OkStatus();
+  Say(absl::StrFormat("  %s%.1f times as fast as the fastest peer; target %g: %s",
+                      finished ? "" : "over ", fastest / ours.seconds, target,
+                      !finished || fastest >= target * ours.seconds ? "met" : "MISSED"));
+  return absl::OkStatus();
+}
+
+std::vector<std::string> RowNames() {
+  std::vector<std::string> names = {"delay", "growth"};
+  for (const RaceRow& row : kRaces) names.emplace_back(row.name);
+  return names;
+}
+
+absl::Status RunRow(const std::string& name, const RaceSettings& settings) {
+  if (name == "delay") return RunDelay();
+  if (name == "growth") return RunGrowth(settings);
+  for (const RaceRow& row : kRaces) {
+    if (name == row.name) return RunRace(row, settings);
+  }
+  return absl::InvalidArgumentError(
+      absl::StrFormat("there is no row \"%s\"; the rows are %s", name, absl::StrJoin(RowNames(), ", ")));
+}
+
+}  // namespace fabplan::benchmark
