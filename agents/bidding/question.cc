@@ -26,7 +26,8 @@ std::vector<Schedule<I>> UnpackEach(const Firm& firm, Range<I> indices,
   return each;
 }
 
-absl::Status CheckAnnouncement(const Firm& firm, const View& view, const proto::Announcement& said) {
+absl::Status CheckAnnouncement(const Firm& firm, const View& view,
+                               const proto::Announcement& said) {
   const bool priced = said.kind() == proto::Announcement::PRICES;
   if (!proto::Announcement::Kind_IsValid(said.kind()) || (priced && said.stock_given())) {
     return absl::FailedPreconditionError("it is of an unknown kind");
@@ -35,7 +36,8 @@ absl::Status CheckAnnouncement(const Firm& firm, const View& view, const proto::
   const size_t cells = periods * firm.routes().size();
   const size_t fabs = periods * firm.facilities().size();
   const size_t situations = view.situations.size();
-  const size_t stocks = said.stock_given() && view.product ? periods * firm.technologies().size() : 0;
+  const size_t stocks =
+      said.stock_given() && view.product ? periods * firm.technologies().size() : 0;
   RETURN_IF_ERROR(CheckNumbers("stock", said.stock(), situations * stocks, 0));
   RETURN_IF_ERROR(CheckNumbers("starts", said.starts(), priced ? 0 : cells, 0));
   RETURN_IF_ERROR(CheckNumbers("expanded", said.expanded(), fabs, 0));

@@ -1,7 +1,6 @@
 #include "agents/bidding/scenario_solver.h"
 
 #include "agents/bidding/cut.h"
-#include "headquarters/method/knob.h"
 
 namespace fabplan::bidding {
 namespace {
@@ -48,14 +47,15 @@ absl::Status ScenarioSolver::Bid(const Reaction& reaction, WarmStart& warm, prot
                                  const StopRequested& stop) {
   const Question& question = reaction.question();
   const Schedule<Technology> zeros(firm_.periods(), firm_.technologies());
-  Solution solution{{{firm_.periods(), firm_.facilities()}, zeros}, By<Period>(firm_.periods()), zeros};
+  Solution solution{
+      {{firm_.periods(), firm_.facilities()}, zeros}, By<Period>(firm_.periods()), zeros};
   if (question.stock_given || warm.together.empty()) {
     RETURN_IF_ERROR(SolveApart(reaction, warm, solution, stop));
   }
   if (!warm.together.empty()) {
     ASSIGN_OR_RETURN(const TransportLp* lp,
                      Solve(reaction, firm_.periods(), warm.together, solution, stop));
-    if (lp->ShareStocked() < KNOB(much, kMuchStock)) warm.together.clear();
+    if (lp->ShareStocked() < kMuchStock) warm.together.clear();
     RepairWithinPeriods(reaction, solution.duals);
     RepairAcrossPeriods(reaction, solution.duals);
   }

@@ -12,7 +12,7 @@ namespace fabplan::bidding {
 // All that a manager remembers about one scenario from round to round, for one kind of round.
 struct WarmStart {
   std::vector<Basis> apart;  // By period.
-  Basis together;            // Kept only while much stock is held. A little is quicker to add to `apart`.
+  Basis together;  // Kept only while much stock is held. A little is quicker to add to `apart`.
 };
 
 // One thread's GLPK problems.
@@ -21,7 +21,7 @@ class ScenarioSolver {
   ScenarioSolver(const Firm& firm, const View& view) : firm_(firm), view_(view) {}
 
   absl::Status Bid(const Reaction& reaction, WarmStart& warm, proto::ScenarioBid& bid,
-                             const StopRequested& stop);
+                   const StopRequested& stop);
 
  private:
   struct Solution {
@@ -31,9 +31,10 @@ class ScenarioSolver {
   };
 
   absl::Status SolveApart(const Reaction& reaction, WarmStart& warm, Solution& solution,
- const StopRequested& stop);
-  absl::StatusOr<const TransportLp*> Solve(const Reaction& reaction, Range<Period> periods, Basis& basis,
-                     Solution& solution, const StopRequested& stop);
+                          const StopRequested& stop);
+  absl::StatusOr<const TransportLp*> Solve(const Reaction& reaction, Range<Period> periods,
+                                           Basis& basis, Solution& solution,
+                                           const StopRequested& stop);
 
   const Firm& firm_;
   const View& view_;

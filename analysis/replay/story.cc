@@ -120,7 +120,8 @@ class Storyteller {
 
 using Reals = google::protobuf::RepeatedField<double>;
 
-// `columns` name the places of one period. A bid of any other shape, as from another method, gives no prices.
+// `columns` name the places of one period. A bid of any other shape, as from another method, gives
+// no prices.
 std::vector<BidPrice> PricesFromSlopes(const Firm& firm, const Round& round,
                                        const std::vector<BidPrice>& columns, const Reals& amounts,
                                        const Reals& (proto::ScenarioBid::*slopes)() const) {

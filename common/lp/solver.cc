@@ -7,8 +7,6 @@
 
 #include "absl/strings/str_cat.h"
 
-#include "headquarters/method/knob.h"
-long g_lps, g_its;
 namespace fabplan::lp {
 namespace {
 
@@ -119,9 +117,6 @@ absl::StatusOr<Outcome> Solver::Solve(Method method, const StopRequested& stop) 
   settings.meth = method == Method::kDual ? GLP_DUALP : GLP_PRIMAL;
   settings.r_test = method == Method::kDual ? GLP_RT_FLIP : GLP_RT_HAR;
   settings.tol_dj = 1e-10;  // Relative to the largest cost, which may be a penalty of 1e9.
-  if (KNOB(std, 0)) settings.pricing = GLP_PT_STD;
-  if (KNOB(har, 0)) settings.r_test = GLP_RT_HAR;
-  ++g_lps; g_its -= glp_get_it_cnt(problem_);
   // GLPK can cycle. A limit on iterations, unlike one on time, keeps the solve repeatable.
   settings.it_lim = 1000 + 10 * (glp_get_num_rows(problem_) + glp_get_num_cols(problem_));
 
@@ -130,7 +125,6 @@ absl::StatusOr<Outcome> Solver::Solve(Method method, const StopRequested& stop) 
     if (stop && stop()) return Cancelled();
     code = glp_simplex(problem_, &settings);
     const int status = glp_get_status(problem_);
-    g_its += glp_get_it_cnt(problem_);
     if (code == 0 && status == GLP_OPT) return Outcome::kOptimal;
     // Only the primal method from a fresh basis is trusted to say that there is no optimum.
     if (code == 0 && attempt > 0) {

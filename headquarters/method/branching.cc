@@ -2,11 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "headquarters/method/knob.h"
-
-long g_nodes;
 namespace fabplan::method {
+namespace {
+
+// Until a binary has a history, this share of its own cost stands in for one.
+constexpr double kFirstGuess = 0.3;
+// A dive ends this share of the way from the lowest leaf to a bound that is high enough.
+constexpr double kDiveDepth = 0.3;
+
+}  // namespace
 
 Relaxation::Relaxation(lp::Model model, double unit, double ceiling)
     : model_(std::move(model)), solver_(model_), unit_(unit), ceiling_(ceiling) {
@@ -17,7 +23,6 @@ Relaxation::Relaxation(lp::Model model, double unit, double ceiling)
 }
 
 absl::StatusOr<double> Relaxation::Solve(const Fixings& fixings, const StopRequested& stop) {
-  ++g_nodes;
   for (size_t k = 0; k < fixings.size(); ++k) {
     lp::Model::Column& column = model_.column(binaries_[k]);
     column.lower = fixings[k] == 1 ? 1 : 0;
@@ -56,9 +61,8 @@ std::optional<int> Tree::ChooseBranch(const Relaxation& relaxation) const {
     const lp::Variable binary = relaxation.binaries()[k];
     const double value = relaxation.solver().Value(binary);
     if (std::min(value, 1 - value) < 1e-9) continue;
-    // Until a binary has a history, a part of its own cost stands in for it.
     const auto rate = [&](const History& side) {
-      return (side.rise + KNOB(prior, 0.3) * relaxation.CostOf(binary)) / (side.count + 1);
+      return (side.rise + kFirstGuess * relaxation.CostOf(binary)) / (side.count + 1);
     };
     const double score = rate(history_[k][0]) * value * rate(history_[k][1]) * (1 - value);
     if (score > best_score) {
@@ -71,7 +75,6 @@ std::optional<int> Tree::ChooseBranch(const Relaxation& relaxation) const {
 
 absl::StatusOr<bool> Tree::Search(Relaxation& relaxation, double enough,
                                   const StopRequested& stop) {
-  if (KNOB(fresh, 0)) { leaves_.clear(); planted_ = false; }
   if (!std::exchange(planted_, true)) {
     history_.resize(relaxation.binaries().size());
     leaves_.emplace(0, Leaf{Relaxation::Fixings(history_.size(), Relaxation::kFree)});
@@ -88,7 +91,7 @@ absl::StatusOr<bool> Tree::Search(Relaxation& relaxation, double enough,
     }
     const Relaxation::Fixings fixings = std::move(leaves_.extract(next).mapped().fixings);
     const double lowest = std::min(lower_bound(), bound);
-    const bool among_best = bound < enough && bound <= lowest + KNOB(dive, 0.3) * (enough - lowest);
+    const bool among_best = bound < enough && bound <= lowest + kDiveDepth * (enough - lowest);
     const std::optional<int> branch = among_best ? ChooseBranch(relaxation) : std::nullopt;
     if (!branch) {
       if (bound < lp::kInfinity) leaves_.emplace(bound, Leaf{fixings});

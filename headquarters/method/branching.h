@@ -5,6 +5,7 @@
 // starts again after every cut, while this tree is kept: cuts only raise the bounds of its leaves.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -31,7 +32,9 @@ class Relaxation {
   absl::StatusOr<double> Solve(const Fixings& fixings, const StopRequested& stop);
 
   const lp::Solver& solver() const { return solver_; }
-  double CostOf(lp::Variable variable) const { return unit_ * model_.columns()[variable.index].cost; }
+  double CostOf(lp::Variable variable) const {
+    return unit_ * model_.columns()[variable.index].cost;
+  }
 
  private:
   double ProvenBound() const;

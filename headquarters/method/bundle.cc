@@ -4,10 +4,25 @@
 #include <cmath>
 #include <numeric>
 
-#include "headquarters/method/knob.h"
-
 namespace fabplan::method {
 namespace {
+
+// At a length of 1, the steepest slope moves a technology's starts by their own size. Shorter steps
+// than the shortest would still find the optimum, but with slopes too unbalanced to prove it.
+constexpr double kFirstLength = 0.55;
+constexpr double kShortest = 0.12;
+constexpr double kLongest = 12;
+
+// The length changes by the share of its promised gain that a step kept.
+constexpr double kGoodShare = 0.55;
+constexpr double kBadShare = -0.8;
+constexpr double kAfterGoodStep = 1.4;
+constexpr double kAfterFairStep = 0.96;
+constexpr double kAfterBadStep = 0.6;
+
+// A bound is weak if it lies this many promised gains below the best cost.
+constexpr double kWeakBound = 1.5;
+constexpr double kAfterWeakBound = 2;
 
 template <typename I>
 double Total(const Schedule<I>& table) {
@@ -23,7 +38,7 @@ Bundle::Bundle(const Setting& setting)
       scales_(setting),
       stepper_(setting, scales_, model_),
       best_{setting.limits.least, {}},
-      length_(KNOB(first, 0.5)) {
+      length_(kFirstLength) {
   for (const bool holds_stock : setting.holds_stock) {
     best_.stock.emplace_back();
     if (holds_stock) best_.stock.back() = {firm_.periods(), firm_.technologies()};
@@ -31,9 +46,7 @@ Bundle::Bundle(const Setting& setting)
   trial_ = best_;
 }
 
-void Bundle::Stretch(double factor) {
-  length_ = std::clamp(length_ * factor, KNOB(floor, 0.1), KNOB(ceil, 10));
-}
+void Bundle::Stretch(double factor) { length_ = std::clamp(length_ * factor, kShortest, kLongest); }
 
 void Bundle::Refit(const Footprint& before) {
   const Footprint& now = setting_.footprint;
@@ -47,12 +60,13 @@ void Bundle::Refit(const Footprint& before) {
       shift += std::abs(now.expanded(t, j) - before.expanded(t, j));
     }
     for (Route r : setting_.uncertified) {
-      shift += KNOB(zshift, 0.5) * scales_.Size(t, firm_.route[r].technology) *
+      shift += 0.5 * scales_.Size(t, firm_.route[r].technology) *
                std::abs(now.certified(t, r) - before.certified(t, r));
-      best_.starts(t, r) = std::clamp(best_.starts(t, r), setting_.Least(t, r), setting_.Most(t, r));
+      best_.starts(t, r) =
+          std::clamp(best_.starts(t, r), setting_.Least(t, r), setting_.Most(t, r));
     }
   }
-  Stretch(std::max(KNOB(refit, 1), KNOB(reopen, 1) * shift / size / length_));
+  Stretch(std::max(1.0, shift / size / 2 / length_));
 }
 
 void Bundle::Propose() {
@@ -70,7 +84,11 @@ void Bundle::LearnTrial(const Answers& answers) {
   scales_.NoteTrial(answers, best_.starts, trial_.starts);
   if (promised_gain_ > 0 && best_cost_ < lp::kInfinity) {
     const double kept = (best_cost_ - cost) / promised_gain_;
-    Stretch(kept > KNOB(good, 0.5) ? KNOB(grow, 1.5) : kept < -KNOB(bad, 0.5) ? KNOB(shrink, 0.7) : KNOB(mid, 0.95));
+    if (kept > kGoodShare) {
+      Stretch(kAfterGoodStep);
+    } else {
+      Stretch(kept < kBadShare ? kAfterBadStep : kAfterFairStep);
+    }
   }
   if (cost > best_cost_) return;
   best_ = trial_;
@@ -86,14 +104,14 @@ void Bundle::LearnTrial(const Answers& answers) {
 }
 
 void Bundle::LearnPrices(const Answers& answers, const Prices& prices, double bound) {
-  if (KNOB(lift, 1)) model_.AddPrices(answers, prices);
-  // Short steps leave slopes that do not balance, and those make a weak bound.
-  if (best_cost_ - bound > KNOB(kappa, 3) * promised_gain_) Stretch(KNOB(widen, 2));
+  model_.AddPrices(answers, prices);
+  if (best_cost_ - bound > kWeakBound * promised_gain_) Stretch(kAfterWeakBound);
 }
 
 double Bundle::StockShare() const {
   double stock = 0;
-  for (int s = 0; s < setting_.scenarios(); ++s) stock += setting_.weights[s] * Total(best_.stock[s]);
+  for (int s = 0; s < setting_.scenarios(); ++s)
+    stock += setting_.weights[s] * Total(best_.stock[s]);
   return stock > 0 ? stock / (stock + Total(best_.starts)) : 0;
 }
 

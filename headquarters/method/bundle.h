@@ -35,8 +35,6 @@ class Bundle {
   // The expected stock of the best position, as a share of its starts.
   double StockShare() const;
 
-  double length() const { return length_; }
-  void SetGiven(bool g) { stepper_.given = g; }
  private:
   void Stretch(double factor);
 

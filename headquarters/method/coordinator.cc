@@ -1,16 +1,36 @@
 #include "headquarters/method/coordinator.h"
 
 #include <algorithm>
-#include <bit>
-#include <cstdio>
 #include <numeric>
+#include <utility>
 
-#include "headquarters/method/knob.h"
 #include "headquarters/method/outer.h"
 #include "headquarters/method/pricing.h"
 #include "headquarters/method/rounds.h"
 
 namespace fabplan {
+namespace {
+
+// A candidate's cost is sought to within a share of the gap asked for, or of the gap still open.
+constexpr double kShareOfGap = 0.4;
+constexpr double kShareOfFractionalGap = 0.6;
+constexpr double kShareOfWholeGap = 0.15;
+// It is left sooner once its bound is within this share of the gap from the best plan's cost, and
+// in any case after so many price rounds.
+constexpr double kRuledOut = 0.8;
+constexpr int kPriceRoundsIfFractional = 3;
+constexpr int kPriceRoundsIfWhole = 6;
+
+// Trials between price rounds: the fewest once the promised gain is this share of what is needed.
+constexpr int kFewestTrials = 2;
+constexpr int kMostTrials = 7;
+constexpr double kShareOfNeed = 0.75;
+
+constexpr double kRareStock = 0.005;  // As a share of the starts.
+constexpr int kStepsBetweenRoundings = 4;
+constexpr int kRoundsToStall = 2000;  // Without a hundredth off the gap.
+
+}  // namespace
 
 class Coordinator::Method {
  public:
@@ -30,7 +50,6 @@ class Coordinator::Method {
       if (standing_.gap() <= gap_) return Step{Step::Kind::kProven, {}};
       if (auto prices = outer_.Recall(Enough(1))) return AskAt(*std::move(prices), Ask::kRecall);
     }
-    bundle_->SetGiven(GiveStock());
     bundle_->Propose();
     if (TimeForPrices()) return AskAt(SetPrices(setting_, *bundle_), Ask::kPrices);
     return AskAboutTrial();
@@ -46,7 +65,6 @@ class Coordinator::Method {
       ++visit_.trials_since_prices;
     } else if (asked_ == Ask::kPrices || asked_ == Ask::kRecall) {
       const double bound = outer_.Learn(answers, prices_);
-      if (KNOB(v, 0)) fprintf(stderr, "   price %d est %.0f below %.0f promise %.0f tol %.0f len %.3f stock %.4f\n", standing_.rounds, Estimate(), Estimate() - bound, bundle_->promised_gain(), Tolerance(), bundle_->length(), bundle_->StockShare());
       if (asked_ == Ask::kPrices) {
         bundle_->LearnPrices(answers, prices_, bound - outer_.candidate().investment_cost);
       }
@@ -86,7 +104,9 @@ class Coordinator::Method {
   // How closely the candidate's cost must be known: loosely while the outer gap is wide.
   double Tolerance() const {
     const double cost = std::min(Record(), Estimate());
-    return visit_.care * std::max(KNOB(tg, 0.4) * gap_ * cost, (outer_.fractional() ? KNOB(tr, 0.15) : KNOB(ti, 0.15)) * (cost - outer_.likely_bound()));
+    return visit_.care * std::max(kShareOfGap * gap_ * cost,
+                                  (outer_.fractional() ? kShareOfFractionalGap : kShareOfWholeGap) *
+                                      (cost - outer_.likely_bound()));
   }
 
   // Whether more rounds on this candidate would teach the master little.
@@ -94,9 +114,11 @@ class Coordinator::Method {
     if (visit_.price_rounds == 0) return false;
     const double bound = outer_.BoundAtCandidate();
     if (Estimate() - bound <= Tolerance()) return true;
-    if (outer_.fractional()) return bound >= Record() || visit_.price_rounds >= KNOB(rp, 3);
-    if (asked_ != Ask::kRecall && visit_.price_rounds >= KNOB(ip, 8) / visit_.care) return true;
-    return bound >= Enough(asked_ == Ask::kRecall ? 0.99 : KNOB(out, 0.7));
+    if (outer_.fractional())
+      return bound >= Record() || visit_.price_rounds >= kPriceRoundsIfFractional;
+    if (asked_ != Ask::kRecall && visit_.price_rounds >= kPriceRoundsIfWhole / visit_.care)
+      return true;
+    return bound >= Enough(asked_ == Ask::kRecall ? 0.999 : kRuledOut);
   }
 
   bool Stalled() {
@@ -104,7 +126,8 @@ class Coordinator::Method {
       gap_at_last_progress_ = standing_.gap();
       round_of_last_progress_ = standing_.rounds;
     }
-    return standing_.rounds - round_of_last_progress_ > std::max(2000, round_of_last_progress_);
+    return standing_.rounds - round_of_last_progress_ >
+           std::max(kRoundsToStall, round_of_last_progress_);
   }
 
   bool WorthCosting() const {
@@ -114,18 +137,20 @@ class Coordinator::Method {
 
   // Fractional candidates are no plans, so now and then one is rounded for a run that is cut short.
   bool WorthRounding() const {
-    return KNOB(rounding, 1) && outer_.fractional() && asked_ != Ask::kRounded && outer_.steps() > 0 &&
-           outer_.steps() % 4 == 0;
+    return outer_.fractional() && asked_ != Ask::kRounded && outer_.steps() > 0 &&
+           outer_.steps() % kStepsBetweenRoundings == 0;
   }
 
   bool TimeForPrices() const {
     const double need = std::max(Tolerance(), Estimate() - Record());
-    return visit_.trials_since_prices >= KNOB(pmax, 10) ||
-           (visit_.trials_since_prices >= KNOB(pmin, 3) && bundle_->promised_gain() <= KNOB(pp, 0.5) * need);
+    return visit_.trials_since_prices >= kMostTrials ||
+           (visit_.trials_since_prices >= kFewestTrials &&
+            bundle_->promised_gain() <= kShareOfNeed * need);
   }
 
+  // Giving the stock makes a round several times cheaper, and its cuts worse where stock matters.
   bool GiveStock() const {
-    return !bundle_->scales().met_cliff() && bundle_->StockShare() < KNOB(rare, 0.02) && std::ssize(setting_.limits.least.values()) >= KNOB(big, 0);
+    return !bundle_->scales().met_cliff() && bundle_->StockShare() < kRareStock && visit_.care == 1;
   }
 
   // ---- What it does next ----
@@ -153,7 +178,6 @@ class Coordinator::Method {
   }
 
   Step AskAboutTrial() {
-    if (KNOB(v, 0) > 1) fprintf(stderr, "   trial %d est %.0f promise %.0f step %.4f\n", standing_.rounds, Estimate(), bundle_->promised_gain(), bundle_->length());
     if (!GiveStock()) return AskForCost(bundle_->trial().starts, outer_.candidate(), Ask::kTrial);
     asked_ = Ask::kTrial;
     return {Step::Kind::kAnnounce, rounds_.AskWithStockGiven(bundle_->trial())};
@@ -185,7 +209,8 @@ class Coordinator::Method {
     for (size_t manager = 0; manager < bids.size(); ++manager) {
       for (const proto::ScenarioBid& scenario : bids[manager].scenarios()) {
         const auto& costs = scenario.costs();
-        reaction_cost[manager] += scenario.weight() * std::accumulate(costs.begin(), costs.end(), 0.0);
+        reaction_cost[manager] +=
+            scenario.weight() * std::accumulate(costs.begin(), costs.end(), 0.0);
       }
       objective += reaction_cost[manager];
     }

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 
-#include "headquarters/method/knob.h"
-
 namespace fabplan::method {
 namespace {
+
+// Cuts in a pool: the most, unless all pools together would then hold too many numbers.
+constexpr size_t kMostCuts = 40;
+constexpr size_t kFewestCuts = 8;
+constexpr size_t kNumbersInPools = 30'000'000;
 
 void Append(std::span<const double> from, std::vector<double>& to) {
   to.insert(to.end(), from.begin(), from.end());
@@ -25,7 +28,10 @@ CostModel::CostModel(const Setting& setting)
       opening_stock_at_(firm_.routes().size() + firm_.facilities().size() +
                         static_cast<int>(setting.uncertified.size())),
       closing_stock_at_(opening_stock_at_ + firm_.technologies().size()),
-      pools_(static_cast<size_t>(firm_.periods().size()) * setting.scenarios()) {}
+      pools_(static_cast<size_t>(firm_.periods().size()) * setting.scenarios()) {
+  const size_t numbers = pools_.size() * (closing_stock_at_ + firm_.technologies().size());
+  capacity_ = static_cast<int>(std::clamp(kNumbersInPools / numbers, kFewestCuts, kMostCuts));
+}
 
 std::vector<double> CostModel::Point(const Position& position, Period t, int scenario) const {
   std::vector<double> point;
@@ -48,7 +54,7 @@ void CostModel::AddCut(const proto::ScenarioBid& bid, Period t, int scenario,
                             &bid.opening_stock_slopes(), &bid.closing_stock_slopes()}) {
     Append(RowOf(*table, t, firm_), slopes);
   }
-  pool(t, scenario).Add(std::move(slopes), bid.costs(t.value), point, KNOB(cap, 24));
+  pool(t, scenario).Add(std::move(slopes), bid.costs(t.value), point, capacity_);
 }
 
 double CostModel::AddTrial(const Answers& answers, Position& position) {
@@ -65,9 +71,9 @@ double CostModel::AddTrial(const Answers& answers, Position& position) {
 }
 
 void CostModel::AddPrices(const Answers& answers, const Prices& prices) {
-  const Position nothing{
-      {firm_.periods(), firm_.routes()},
-      std::vector(setting_.scenarios(), Schedule<Technology>(firm_.periods(), firm_.technologies()))};
+  const Position nothing{{firm_.periods(), firm_.routes()},
+                         std::vector(setting_.scenarios(),
+                                     Schedule<Technology>(firm_.periods(), firm_.technologies()))};
   for (int s = 0; s < setting_.scenarios(); ++s) {
     for (Period t : firm_.periods()) {
       std::vector<double> slopes(firm_.routes().size());

@@ -23,7 +23,9 @@ class CostModel {
   int opening_stock_at() const { return opening_stock_at_; }
   int closing_stock_at() const { return closing_stock_at_; }
 
-  CutPool& pool(Period t, int scenario) { return pools_[t.value * setting_.scenarios() + scenario]; }
+  CutPool& pool(Period t, int scenario) {
+    return pools_[t.value * setting_.scenarios() + scenario];
+  }
   const CutPool& pool(Period t, int scenario) const {
     return pools_[t.value * setting_.scenarios() + scenario];
   }
@@ -56,6 +58,7 @@ class CostModel {
   const int opening_stock_at_;
   const int closing_stock_at_;
   std::vector<CutPool> pools_;
+  int capacity_;
 };
 
 }  // namespace fabplan::method

@@ -5,15 +5,19 @@
 #include <cmath>
 #include <numeric>
 
-#include "headquarters/method/knob.h"
-
 namespace fabplan::method {
+namespace {
+
+constexpr int kMostIdleSteps = 20;
+
+}  // namespace
 
 double CutPool::Cut::At(std::span<const double> point) const {
   std::array<double, 4> sums = {};  // Four chains of additions run side by side.
   size_t c = 0;
   for (; c + sums.size() <= point.size(); c += sums.size()) {
-    for (size_t lane = 0; lane < sums.size(); ++lane) sums[lane] += slopes[c + lane] * point[c + lane];
+    for (size_t lane = 0; lane < sums.size(); ++lane)
+      sums[lane] += slopes[c + lane] * point[c + lane];
   }
   for (; c < point.size(); ++c) sums[0] += slopes[c] * point[c];
   return intercept + (sums[0] + sums[1]) + (sums[2] + sums[3]);
@@ -28,7 +32,7 @@ void CutPool::Add(std::vector<double> slopes, double cost, std::span<const doubl
     same->idle_steps = 0;
     return;
   }
-  std::erase_if(cuts_, [](const Cut& old) { return old.idle_steps > KNOB(idle, 20); });
+  std::erase_if(cuts_, [](const Cut& old) { return old.idle_steps > kMostIdleSteps; });
   if (std::ssize(cuts_) >= capacity) MakeRoom();
   cuts_.push_back(std::move(cut));
 }

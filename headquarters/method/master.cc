@@ -33,9 +33,8 @@ template <typename I>
 Schedule<I> Values(const lp::Solver& solver, const Schedule<I, lp::Expression>& amounts,
                    double most) {
   Schedule<I> values(amounts.periods(), amounts.indices());
-  std::ranges::transform(amounts.values(), values.values().begin(), [&](const auto& amount) {
-    return std::min(most, solver.Value(amount));
-  });
+  std::ranges::transform(amounts.values(), values.values().begin(),
+                         [&](const auto& amount) { return std::min(most, solver.Value(amount)); });
   return values;
 }
 

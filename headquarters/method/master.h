@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "headquarters/first_stage.h"
 #include "common/stop.h"
+#include "headquarters/first_stage.h"
 #include "headquarters/method/branching.h"
 
 namespace fabplan::method {

@@ -1,17 +1,27 @@
 #include "headquarters/method/outer.h"
 
 #include <algorithm>
-#include <cstdio>
 #include <numeric>
+#include <utility>
 
-#include "headquarters/method/knob.h"
 #include "headquarters/method/pricing.h"
 
-extern long g_nodes;
 namespace fabplan::method {
 namespace {
 
-Schedule<Technology> TableOf(const Firm& firm, const google::protobuf::RepeatedField<double>& from) {
+// Fractional candidates go this far from the best one towards the master's, until the gap between
+// the two is this small.
+constexpr double kShareOfTheWay = 0.5;
+constexpr double kFractionalGap = 0.005;
+constexpr int kMostFractionalSteps = 40;
+
+// The guide's lessons: the most, unless they would then hold too many prices.
+constexpr size_t kMostLessons = 100;
+constexpr size_t kFewestLessons = 10;
+constexpr size_t kPricesInLessons = 15'000'000;
+
+Schedule<Technology> TableOf(const Firm& firm,
+                             const google::protobuf::RepeatedField<double>& from) {
   Schedule<Technology> table(firm.periods(), firm.technologies());
   std::ranges::copy(from, table.values().begin());
   return table;
@@ -32,7 +42,8 @@ absl::Status Outer::Begin(const StopRequested& stop) {
 }
 
 double Outer::Learn(const Answers& answers, const Prices& prices) {
-  Lesson& lesson = lessons_.emplace_back(Lesson{prices, CutFromPrices(setting_, prices, answers), {}, {}});
+  Lesson& lesson =
+      lessons_.emplace_back(Lesson{prices, CutFromPrices(setting_, prices, answers), {}, {}});
   for (const proto::ScenarioBid* answer : answers) {
     lesson.opening_stock_slopes.push_back(TableOf(setting_.firm, answer->opening_stock_slopes()));
     lesson.closing_stock_slopes.push_back(TableOf(setting_.firm, answer->closing_stock_slopes()));
@@ -43,7 +54,7 @@ double Outer::Learn(const Answers& answers, const Prices& prices) {
   };
   const double bound = candidate_.investment_cost + height(lesson);
   // The guide keeps only the best lesson of each visit.
-  if (KNOB(best, 1) && std::exchange(learnt_at_step_, steps_) == steps_) {
+  if (std::exchange(learnt_at_step_, steps_) == steps_) {
     lessons_.erase(lessons_.end() - (height(lesson) > height(lessons_.end()[-2]) ? 2 : 1));
   }
   return bound;
@@ -51,12 +62,15 @@ double Outer::Learn(const Answers& answers, const Prices& prices) {
 
 // The guide supposes that each scenario goes on holding the stock that it holds now.
 void Outer::RebuildGuide(const Position& position) {
-  while (lessons_.size() > KNOB(lessons, 100)) lessons_.pop_front();
+  const size_t numbers = position.starts.values().size() * setting_.scenarios();
+  while (lessons_.size() > std::clamp(kPricesInLessons / numbers, kFewestLessons, kMostLessons)) {
+    lessons_.pop_front();
+  }
   guide_.emplace(setting_.firm, options_, Master::Cuts::kByPeriod);
   for (const Lesson& lesson : lessons_) {
     FootprintCut cut = lesson.cut;
     for (int s = 0; s < setting_.scenarios(); ++s) {
-      if (!setting_.holds_stock[s] || !KNOB(gstock, 1)) continue;
+      if (!setting_.holds_stock[s]) continue;
       for (Period t : Range<Period>(Period(0), setting_.firm.periods().back())) {
         const auto stock = position.stock[s].In(t);
         cut.constant[t] += setting_.weights[s] * Worth(lesson.closing_stock_slopes[s].In(t), stock);
@@ -71,40 +85,44 @@ void Outer::RebuildGuide(const Position& position) {
 absl::Status Outer::Advance(double estimate, const Position& position, double objective, double gap,
                             const StopRequested& stop) {
   ++steps_;
-  if (fractional_ && estimate < anchor_cost_) {
-    anchor_ = candidate_;
-    anchor_cost_ = estimate;
-  }
   RebuildGuide(position);
-  std::optional<Candidate> next;
   if (fractional_) {
-    const double record = Record(objective);
-    ASSIGN_OR_RETURN(next, prover_.BestRelaxed(record, stop));
-    if (KNOB(guide, 1)) {
-      ASSIGN_OR_RETURN(next, guide_->BestRelaxed(record, stop));
+    if (estimate < anchor_cost_) {
+      anchor_ = candidate_;
+      anchor_cost_ = estimate;
     }
-    guide_bound_ = guide_->lower_bound();
-    fractional_ = steps_ < KNOB(rmax, 40) && record - likely_bound() > std::max(KNOB(rgap, 0.002), gap) * record;
-    next = Between(anchor_, *next, KNOB(share, 0.4));
+    RETURN_IF_ERROR(AdvanceFractional(Record(objective), gap, stop));
   }
-  if (!fractional_) {
-    const double enough = (1 - 0.999 * gap) * objective;
-    next.reset();
-    if (KNOB(guide, 1) && guide_bound_ < (1 - KNOB(again, 0.999) * gap) * objective) {
-      ASSIGN_OR_RETURN(next, guide_->BestWhole(objective, enough, stop));
-      guide_bound_ = guide_->lower_bound();
-    }
-    if (!next) {
-      ASSIGN_OR_RETURN(next, prover_.BestWhole(objective, enough, stop));
-    }
-  }
-  if (KNOB(v, 0)) fprintf(stderr, "== outer %s guide %.0f lb %.0f record %.0f gap %.4f%% nodes %ld\n", fractional_ ? "lp" : "int", guide_bound_, lower_bound(), Record(objective), 100 * (1 - lower_bound() / Record(objective)), g_nodes);
-  if (next) candidate_ = *std::move(next);
+  // A hair higher than need be, so that rounding cannot leave the gap unproven.
+  return fractional_ ? absl::OkStatus()
+                     : AdvanceWhole(objective, (1 - 0.999 * gap) * objective, stop);
+}
+
+absl::Status Outer::AdvanceFractional(double record, double gap, const StopRequested& stop) {
+  RETURN_IF_ERROR(prover_.BestRelaxed(record, stop).status());
+  ASSIGN_OR_RETURN(const Candidate best, guide_->BestRelaxed(record, stop));
+  guide_bound_ = guide_->lower_bound();
+  fractional_ = steps_ < kMostFractionalSteps &&
+                record - likely_bound() > std::max(kFractionalGap, gap) * record;
+  if (fractional_) candidate_ = Between(anchor_, best, kShareOfTheWay);
+  return absl::OkStatus();
+}
+
+absl::Status Outer::AdvanceWhole(double objective, double enough, const StopRequested& stop) {
+  ASSIGN_OR_RETURN(const std::optional<Candidate>& unproven,
+                   prover_.BestWhole(objective, enough, stop));
+  if (!unproven) return absl::OkStatus();
+  candidate_ = *unproven;
+  if (guide_bound_ >= enough) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const std::optional<Candidate>& promising,
+                   guide_->BestWhole(objective, enough, stop));
+  guide_bound_ = guide_->lower_bound();
+  if (promising) candidate_ = *promising;
   return absl::OkStatus();
 }
 
 std::optional<Prices> Outer::Recall(double enough) const {
-  if (!KNOB(recall, 1) || fractional_ || guide_->BoundAt(candidate_) < enough) return std::nullopt;
+  if (fractional_ || guide_->BoundAt(candidate_) < enough) return std::nullopt;
   Prices prices = lessons_.back().prices;
   for (Period t : setting_.firm.periods()) {
     const Prices& then = lessons_[guide_->Highest(candidate_.footprint, t)].prices;

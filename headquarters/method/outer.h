@@ -25,7 +25,7 @@ class Outer {
   double Learn(const Answers& answers, const Prices& prices);
 
   // Leaves the candidate, whose best cost found is `estimate`, with `position`. `objective` is the
-  // best plan's. Keeps the candidate if no other can cost less than `enough`.
+  // best plan's. Keeps the candidate if the bound now proves `gap`.
   absl::Status Advance(double estimate, const Position& position, double objective, double gap,
                        const StopRequested& stop);
 
@@ -58,6 +58,8 @@ class Outer {
   };
 
   void RebuildGuide(const Position& position);
+  absl::Status AdvanceFractional(double record, double gap, const StopRequested& stop);
+  absl::Status AdvanceWhole(double objective, double enough, const StopRequested& stop);
 
   const Setting& setting_;
   const Options& options_;

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "headquarters/method/knob.h"
-
 namespace fabplan::method {
 namespace {
+
+// Slopes on a kink move first, then those inside their range, and those at its ends last.
+constexpr double kFreedomInside = 0.02;
+constexpr double kLeastFreedom = 4e-5;
 
 // One scenario's slope on one route.
 struct Slope {
@@ -51,8 +53,7 @@ By<Route> Disagreement(const Firm& firm, const CutPool& pool) {
   return variance;
 }
 
-void PricePeriod(const Setting& setting, const Bundle& bundle, Period t,
-                 Prices& prices) {
+void PricePeriod(const Setting& setting, const Bundle& bundle, Period t, Prices& prices) {
   const Firm& firm = setting.firm;
   std::vector<By<Route>> disagreement;
   for (int s = 0; s < setting.scenarios(); ++s) {
@@ -65,24 +66,25 @@ void PricePeriod(const Setting& setting, const Bundle& bundle, Period t,
     const double scale = bundle.scales().Steepness(t, firm.route[r].technology);
     double net = firm.route[r].production_cost;
     for (int s = 0; s < setting.scenarios(); ++s) {
-      const double value = std::clamp(bundle.model().pool(t, s).mean().slopes[r.value], lowest, highest);
+      const double value =
+          std::clamp(bundle.model().pool(t, s).mean().slopes[r.value], lowest, highest);
       const double inside = std::min({value - lowest, highest - value, scale}) / scale;
       slopes[s] = {value, setting.weights[s],
-                   KNOB(fv, 1) * std::pow(disagreement[s][r] / (scale * scale), KNOB(fp, 1)) + KNOB(fi, 0.01) * inside + KNOB(f0, 1e-4)};
+                   disagreement[s][r] / (scale * scale) + kFreedomInside * inside + kLeastFreedom};
       net += setting.weights[s] * value;
     }
     // A rule that holds x at a bound has a price of its own, which stays.
     const double starts = bundle.trial().starts(t, r);
-    const bool held = net > 0 ? setting.limits.least(t, r) > 0 && starts == setting.limits.least(t, r)
-                              : starts == setting.limits.most(t, r);
+    const bool held = net > 0
+                          ? setting.limits.least(t, r) > 0 && starts == setting.limits.least(t, r)
+                          : starts == setting.limits.most(t, r);
     if (!held) Shift(-net, net > 0 ? lowest : highest, slopes);
     for (int s = 0; s < setting.scenarios(); ++s) prices[s](t, r) = -slopes[s].value;
   }
 }
 
 // Adds the least that x can cost at these prices within the rules.
-void AddConfiguration(const Setting& setting, const Prices& prices,
-                      FootprintCut& cut) {
+void AddConfiguration(const Setting& setting, const Prices& prices, FootprintCut& cut) {
   const Firm& firm = setting.firm;
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) {
@@ -108,7 +110,9 @@ Prices SetPrices(const Setting& setting, const Bundle& bundle) {
 
 FootprintCut CutFromPrices(const Setting& setting, const Prices& prices, const Answers& answers) {
   const Firm& firm = setting.firm;
-  FootprintCut cut{By<Period>(firm.periods()), {firm.periods(), firm.facilities()}, {firm.periods(), firm.routes()}};
+  FootprintCut cut{By<Period>(firm.periods()),
+                   {firm.periods(), firm.facilities()},
+                   {firm.periods(), firm.routes()}};
   By<Period> cost(firm.periods());
   for (int s = 0; s < setting.scenarios(); ++s) {
     const double weight = setting.weights[s];

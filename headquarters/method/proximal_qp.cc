@@ -5,8 +5,6 @@
 #include <cstring>
 #include <numeric>
 
-#include "headquarters/method/knob.h"
-
 // The lanes are explicit, so every processor adds in the same order and gets the same bits.
 #if defined(__x86_64__) && !defined(__SANITIZE_THREAD__) && !defined(__clang__)
 #define FABPLAN_WIDE __attribute__((target_clones("avx2", "default")))
@@ -14,9 +12,14 @@
 #define FABPLAN_WIDE
 #endif
 
-long g_sweeps, g_solves;
 namespace fabplan::method {
 namespace {
+
+// Sweeps end once the duality gap is this share of how far the weighted cuts fall short.
+constexpr double kAccuracy = 0.035;
+constexpr int kFewestSweeps = 3;
+constexpr int kMostSweeps = 24;
+constexpr int kExchangesInVisit = 4;
 
 constexpr int kLanes = ProximalQp::kLanes;
 using Lanes = float __attribute__((vector_size(kLanes * sizeof(float)), aligned(4), may_alias));
@@ -99,7 +102,7 @@ double ProximalQp::Balance(const Block& block, BlockWork& work, double& shortfal
 
   before_ = weights;
   const auto probability = static_cast<float>(block.probability);
-  for (int exchange = 0; exchange < KNOB(exch, 4); ++exchange) {
+  for (int exchange = 0; exchange < kExchangesInVisit; ++exchange) {
     const int up = static_cast<int>(std::ranges::max_element(heights_) - heights_.begin());
     const float* up_row = &work.gram[static_cast<size_t>(up) * cuts];
     int down = -1;
@@ -141,8 +144,10 @@ double ProximalQp::Balance(const Block& block, BlockWork& work, double& shortfal
 void ProximalQp::PressOnBounds(Segment& segment, SegmentWork& work) {
   bool changed = false;
   for (size_t c = 0; c < segment.variables.size(); ++c) {
-    const double released = work.move[c] - segment.variables[c].mobility * segment.variables[c].pressure;
-    const double held = std::clamp(released, segment.variables[c].lowest, segment.variables[c].highest);
+    const double released =
+        work.move[c] - segment.variables[c].mobility * segment.variables[c].pressure;
+    const double held =
+        std::clamp(released, segment.variables[c].lowest, segment.variables[c].highest);
     const double pressure = (held - released) / segment.variables[c].mobility;
     work.push[c] = static_cast<float>(pressure - segment.variables[c].pressure);
     segment.variables[c].pressure = pressure;
@@ -153,7 +158,7 @@ void ProximalQp::PressOnBounds(Segment& segment, SegmentWork& work) {
   AddMultiple(1, work.response.data(), static_cast<int>(work.move.size()), work.move.data());
 }
 
-void ProximalQp::Solve(double accuracy, int most_sweeps) {
+void ProximalQp::Solve() {
   segment_work_.resize(segments.size());
   block_work_.resize(blocks.size());
   for (size_t s = 0; s < segments.size(); ++s) {
@@ -169,27 +174,26 @@ void ProximalQp::Solve(double accuracy, int most_sweeps) {
   }
   for (size_t b = 0; b < blocks.size(); ++b) Prepare(blocks[b], block_work_[b]);
 
-  ++g_solves;
-  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-    ++g_sweeps;
+  for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
     double gap = 0;
-    double promise = 0;
-    for (size_t b = 0; b < blocks.size(); ++b) gap += Balance(blocks[b], block_work_[b], promise);
+    double shortfall = 0;
+    for (size_t b = 0; b < blocks.size(); ++b) gap += Balance(blocks[b], block_work_[b], shortfall);
     for (size_t s = 0; s < segments.size(); ++s) {
-      for (int k = 0; k < (segments[s].metric ? KNOB(press, 1) : 1); ++k)
       PressOnBounds(segments[s], segment_work_[s]);
     }
-    if (sweep >= KNOB(minsweep, 2) && gap <= accuracy * promise) break;
+    if (sweep >= kFewestSweeps - 1 && gap <= kAccuracy * shortfall) break;
   }
 
   for (size_t s = 0; s < segments.size(); ++s) {
     Segment& segment = segments[s];
     for (size_t c = 0; c < segment.variables.size(); ++c) {
       const double move = segment_work_[s].move[c];
-      segment.variables[c].move = segment.variables[c].pressure > 0   ? segment.variables[c].lowest
-                        : segment.variables[c].pressure < 0 ? segment.variables[c].highest
-                        : std::isfinite(move) ? std::clamp(move, segment.variables[c].lowest, segment.variables[c].highest)
-                                              : 0;
+      segment.variables[c].move =
+          segment.variables[c].pressure > 0   ? segment.variables[c].lowest
+          : segment.variables[c].pressure < 0 ? segment.variables[c].highest
+          : std::isfinite(move)
+              ? std::clamp(move, segment.variables[c].lowest, segment.variables[c].highest)
+              : 0;
     }
   }
   for (size_t b = 0; b < blocks.size(); ++b) {

@@ -44,8 +44,7 @@ class ProximalQp {
   static constexpr int kLanes = 8;
   static int Padded(size_t size) { return static_cast<int>(size + kLanes - 1) / kLanes * kLanes; }
 
-  // Sweeps until the duality gap is under `accuracy` times the gain that the step promises.
-  void Solve(double accuracy, int most_sweeps);
+  void Solve();
 
   std::vector<Segment> segments;
   std::vector<Block> blocks;

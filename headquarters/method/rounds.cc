@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
+
 #include "common/numbers_on_wire.h"
 
 namespace fabplan::method {
@@ -45,7 +46,8 @@ void Rounds::Deal(const std::vector<Schedule<I>>& tables,
   }
 }
 
-Rounds::Announcements Rounds::AskForCost(const Schedule<Route>& starts, const Footprint& footprint) {
+Rounds::Announcements Rounds::AskForCost(const Schedule<Route>& starts,
+                                         const Footprint& footprint) {
   Announcements announcements = Announce(proto::Announcement::CONFIGURATION, footprint);
   for (proto::Announcement& each : announcements) Pack(starts, each.mutable_starts());
   return announcements;
@@ -78,8 +80,8 @@ absl::Status Rounds::CheckScenario(bool holds_stock, const proto::ScenarioBid& b
   const size_t periods = firm.periods().size();
   const size_t stocks = holds_stock ? periods * firm.technologies().size() : 0;
   RETURN_IF_ERROR(CheckNumbers("costs", bid.costs(), periods));
-  RETURN_IF_ERROR(
-      CheckNumbers("start_slopes", bid.start_slopes(), priced_ ? 0 : periods * firm.routes().size()));
+  RETURN_IF_ERROR(CheckNumbers("start_slopes", bid.start_slopes(),
+                               priced_ ? 0 : periods * firm.routes().size()));
   RETURN_IF_ERROR(
       CheckNumbers("expansion_slopes", bid.expansion_slopes(), periods * firm.facilities().size()));
   RETURN_IF_ERROR(CheckNumbers("certification_slopes", bid.certification_slopes(),

@@ -4,10 +4,14 @@
 #include <cmath>
 #include <numeric>
 
-#include "headquarters/method/knob.h"
-
 namespace fabplan::method {
 namespace {
+
+constexpr double kAfterFallingShort = 1.16;
+constexpr double kAfterOvershooting = 1.1;
+// A size includes this much of the technology's mean and of the firm's, so that 0 can move.
+constexpr double kShareOfOthers = 0.09;
+constexpr double kCliff = 100;  // Times the mean steepness.
 
 double Mean(const Schedule<Technology>& table) {
   return std::accumulate(table.values().begin(), table.values().end(), 0.0) /
@@ -25,7 +29,8 @@ Scales::Scales(const Setting& setting)
 
 void Scales::NoteTrial(const Answers& answers, const Schedule<Route>& best,
                        const Schedule<Route>& trial) {
-  Schedule<Technology> rise(firm_.periods(), firm_.technologies());  // At the trial, along the move.
+  Schedule<Technology> rise(firm_.periods(),
+                            firm_.technologies());  // At the trial, along the move.
   for (int s = 0; s < setting_.scenarios(); ++s) {
     const double* start_slope = answers[s]->start_slopes().data();
     for (Period t : firm_.periods()) {
@@ -40,17 +45,16 @@ void Scales::NoteTrial(const Answers& answers, const Schedule<Route>& best,
   const double mean = Mean(steepest_);
   least_steepness_ = mean > 0 ? mean / 100 : 1;
   for (const proto::ScenarioBid* answer : answers) {
-    for (const double slope : answer->opening_stock_slopes()) met_cliff_ |= std::abs(slope) > 100 * mean;
+    for (const double slope : answer->opening_stock_slopes())
+      met_cliff_ |= std::abs(slope) > kCliff * mean;
   }
 
   for (size_t k = 0; k < rise.values().size(); ++k) {
     double& boldness = boldness_.values()[k];
-    if (rise.values()[k] < 0) boldness *= KNOB(up, 1.2);
-    if (rise.values()[k] > 0) boldness /= KNOB(down, 1.2);
-    // Square roots are exactly rounded everywhere, which std::pow is not.
-    double root = std::sqrt(std::sqrt(boldness));
-    for (int n = 2; n < KNOB(roots, 3); ++n) root = std::sqrt(root);
-    boldness /= root;
+    if (rise.values()[k] < 0) boldness *= kAfterFallingShort;
+    if (rise.values()[k] > 0) boldness /= kAfterOvershooting;
+    // It drifts back to 1. Square roots round alike on every machine, which std::pow does not.
+    boldness /= std::sqrt(std::sqrt(std::sqrt(boldness)));
   }
 }
 
@@ -71,7 +75,8 @@ void Scales::NoteBest(const Schedule<Route>& best, double cost) {
   const double mean = Mean(size_);
   for (Period t : firm_.periods()) {
     for (Technology i : firm_.technologies()) {
-      size_(t, i) = mean > 0 ? size_(t, i) + KNOB(sz1, 0.2) * over_time[i] + KNOB(sz2, 0.05) * mean : first_guess_;
+      size_(t, i) = mean > 0 ? size_(t, i) + kShareOfOthers * over_time[i] + kShareOfOthers * mean
+                             : first_guess_;
     }
   }
 }

@@ -2,6 +2,8 @@
 // no demand, so it takes its sense of scale from the search itself.
 #pragma once
 
+#include <algorithm>
+
 #include "headquarters/method/setting.h"
 
 namespace fabplan::method {
@@ -16,7 +18,9 @@ class Scales {
 
   // About how many wafers are started, and the steepest slope that they have met. Above 0.
   double Size(Period t, Technology i) const { return size_(t, i); }
-  double Steepness(Period t, Technology i) const { return std::max(steepest_(t, i), least_steepness_); }
+  double Steepness(Period t, Technology i) const {
+    return std::max(steepest_(t, i), least_steepness_);
+  }
 
   // Wafers for each unit of slope, at a step of 1.
   double Mobility(Period t, Technology i) const { return Size(t, i) / Steepness(t, i); }

@@ -1,11 +1,21 @@
 #include "headquarters/method/stepper.h"
 
 #include <algorithm>
-#include <cmath>
-
-#include "headquarters/method/knob.h"
+#include <array>
 
 namespace fabplan::method {
+namespace {
+
+// Beside that of a technology's total; a facility's beside its even share of all technologies'.
+constexpr double kRouteMobility = 5;
+constexpr double kFacilityMobility = 5.5;
+constexpr double kStockMobility = 0.4;
+
+// A variable at its bound rests if its slope is over this share of the steepness.
+constexpr double kStartsMargin = 0.015;
+constexpr double kStockMargin = 0.3;
+
+}  // namespace
 
 Stepper::Stepper(const Setting& setting, const Scales& scales, CostModel& model)
     : setting_(setting),
@@ -46,19 +56,20 @@ void Stepper::SetUpStarts(Period t, const Position& best, const Position& last_t
     const double highest = setting_.Most(t, r) - best.starts(t, r);
     const double excess = slopes[r] - slope_to_beat[i];
     const bool resting = lowest == 0 && last_trial.starts(t, r) == best.starts(t, r) &&
-                         excess > KNOB(margin, 0.02) * scales_.Steepness(t, i);
+                         excess > kStartsMargin * scales_.Steepness(t, i);
     if (resting || lowest == highest) {
       part.pressure[r.value] = std::max(0.0, excess);
       continue;
     }
-    const double route_mobility = KNOB(A, 10) * mobility[i];
+    const double route_mobility = kRouteMobility * mobility[i];
     part.moving.push_back(r.value);
     coordinates.push_back({i.value, firm_.route[r].facility.value, route_mobility});
-    segment.variables.push_back({route_mobility, lowest, highest, slopes[r], part.pressure[r.value]});
+    segment.variables.push_back(
+        {route_mobility, lowest, highest, slopes[r], part.pressure[r.value]});
   }
   const int facilities = firm_.facilities().size();
   segment.metric.emplace(std::move(coordinates), std::move(mobility.values()),
-                         std::vector(facilities, KNOB(E, 10) * total_mobility / facilities));
+                         std::vector(facilities, kFacilityMobility * total_mobility / facilities));
 }
 
 void Stepper::SetUpStock(Period t, int scenario, const Position& best, const Position& last_trial,
@@ -73,21 +84,25 @@ void Stepper::SetUpStock(Period t, int scenario, const Position& best, const Pos
     const double stock = best.stock[scenario](t, i);
     const double slope = model_.MeanStockSlope(t, scenario, i);
     if (stock == 0 && last_trial.stock[scenario](t, i) == 0 &&
-        slope > KNOB(smargin, 0.2) * scales_.Steepness(t, i)) {
+        slope > kStockMargin * scales_.Steepness(t, i)) {
       part.pressure[i.value] = weight * slope;
       continue;
     }
-    const double steepness = std::max(scales_.Steepness(t, i), KNOB(spread, 0.3) * model_.StockSlopeSpread(t, scenario, i));
+    // Slopes in stock can be far steeper than any in x, which the firm's own costs bound.
+    const double steepness =
+        std::max(scales_.Steepness(t, i), 0.4 * model_.StockSlopeSpread(t, scenario, i));
     part.moving.push_back(i.value);
-    segment.variables.push_back({(given ? KNOB(SG, 0.3) : KNOB(S, 1)) * length * scales_.Size(t, i) / (steepness * weight), -stock,
-                                 lp::kInfinity, weight * slope, part.pressure[i.value]});
+    segment.variables.push_back(
+        {kStockMobility * length * scales_.Size(t, i) / (steepness * weight), -stock, lp::kInfinity,
+         weight * slope, part.pressure[i.value]});
   }
 }
 
 void Stepper::SetUpBlock(Period t, int scenario, const Position& best,
                          ProximalQp::Block& block) const {
   block.probability = setting_.weights[scenario];
-  block.segments = {StartsPart(t), StockPart(t, scenario), t > Period(0) ? StockPart(t - 1, scenario) : -1};
+  block.segments = {StartsPart(t), StockPart(t, scenario),
+                    t > Period(0) ? StockPart(t - 1, scenario) : -1};
   // Which of a cut's coordinates each place in a row of the block holds; -1 for padding.
   std::vector<int> sources;
   const std::array offsets = {0, model_.closing_stock_at(), model_.opening_stock_at()};
@@ -133,14 +148,15 @@ void Stepper::Step(const Position& best, double length, Position& trial) {
       SetUpBlock(t, s, best, *block++);
     }
   }
-  qp_.Solve(KNOB(acc, 0.1), KNOB(sweeps, 50));
+  qp_.Solve();
 
   trial = best;
   block = qp_.blocks.begin();
   for (Period t : firm_.periods()) {
     Follow(StartsPart(t), trial.starts.In(t));
     for (Route r : firm_.routes()) {
-      trial.starts(t, r) = std::clamp(trial.starts(t, r), setting_.Least(t, r), setting_.Most(t, r));
+      trial.starts(t, r) =
+          std::clamp(trial.starts(t, r), setting_.Least(t, r), setting_.Most(t, r));
     }
     for (int s = 0; s < setting_.scenarios(); ++s) {
       if (setting_.holds_stock[s]) Follow(StockPart(t, s), trial.stock[s].In(t));

@@ -18,7 +18,6 @@ class Stepper {
   // Replaces the last `trial` with the next, and gives the model's cuts their new weights.
   void Step(const Position& best, double length, Position& trial);
 
-  bool given = false;
  private:
   // One period's starts, or one scenario's stock in one period, as a segment of the QP.
   struct Part {

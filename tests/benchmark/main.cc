@@ -1,4 +1,5 @@
 #include "absl/strings/str_join.h"
+
 #include "common/command_line.h"
 #include "tests/benchmark/peers.h"
 #include "tests/benchmark/rows.h"
@@ -16,8 +17,10 @@ int main(int argc, char** argv) {
   program.summary = "Time fabplan against central solvers, to a proven 0.1%";
   program.example = "deploy/benchmark.sh large-partial large-full --seed 11";
   program.arguments = {
-      {"ROWS", "", "Any of " + absl::StrJoin(benchmark::RowNames(), ", ") + " (default: all)", &rows},
-      {"--seed", "N", "Use the generator's four cost structures, with seeds from N", &settings.seed},
+      {"ROWS", "", "Any of " + absl::StrJoin(benchmark::RowNames(), ", ") + " (default: all)",
+       &rows},
+      {"--seed", "N", "Use the generator's four cost structures, with seeds from N",
+       &settings.seed},
       {"--peers", "NAME", "Race only these of highs, glpsol and cbc", &settings.peers},
       {"--uncut", "", "Let the fastest peer finish, also past the target ratio", &settings.uncut},
       {"--case", "CASE", "Race on a case of your own", &case_path},
@@ -28,7 +31,8 @@ int main(int argc, char** argv) {
     if (rows.empty() && !case_path) rows = benchmark::RowNames();
     for (const std::string& row : rows) RETURN_IF_ERROR(benchmark::RunRow(row, settings));
     if (case_path) {
-      RETURN_IF_ERROR(benchmark::Race(*case_path + ", " + policy, *case_path, policy, target, settings));
+      RETURN_IF_ERROR(
+          benchmark::Race(*case_path + ", " + policy, *case_path, policy, target, settings));
     }
     return Exit::kDone;
   };

@@ -5,6 +5,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
+
 #include "common/files.h"
 #include "common/process/child.h"
 
@@ -29,10 +30,12 @@ absl::StatusOr<Invocation> InvocationOf(const std::string& peer, const std::stri
                       "Objective value:"};
   }
   if (peer != "highs") {
-    return absl::InvalidArgumentError(absl::StrCat("the peers are highs, glpsol and cbc, not ", peer));
+    return absl::InvalidArgumentError(
+        absl::StrCat("the peers are highs, glpsol and cbc, not ", peer));
   }
   const std::string options = model + ".options";
-  RETURN_IF_ERROR(WriteFile(options, absl::StrCat("mip_rel_gap = 0.001\nlog_file = ", model, ".log\n"),
+  RETURN_IF_ERROR(WriteFile(options,
+                            absl::StrCat("mip_rel_gap = 0.001\nlog_file = ", model, ".log\n"),
                             Overwrite::kReplace));
   return Invocation{{peer, "--options_file", options, model}, {"Optimal"}, "Primal bound"};
 }

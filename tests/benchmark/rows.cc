@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+
 #include "analysis/generator.h"
 #include "analysis/mps.h"
 #include "common/policy_settings.h"
@@ -62,9 +63,10 @@ absl::Status RunRace(const RaceRow& row, const RaceSettings& settings) {
     return Race(row.name, test::ExampleCase(row.example), row.policy, row.target, settings);
   }
   for (int structure = 1; structure <= (settings.seed ? 4 : 1); ++structure) {
-    const Recipe recipe{.size = row.size,
-                        .cost_structure = structure,
-                        .seed = static_cast<std::uint64_t>(settings.seed.value_or(1) + structure - 1)};
+    const Recipe recipe{
+        .size = row.size,
+        .cost_structure = structure,
+        .seed = static_cast<std::uint64_t>(settings.seed.value_or(1) + structure - 1)};
     const test::ScratchFolder scratch;
     RETURN_IF_ERROR(WriteGenerated(recipe, row.example == nullptr, scratch / "case"));
     RETURN_IF_ERROR(Race(absl::StrFormat("%s, CS%d, seed %d", row.name, structure, recipe.seed),
@@ -82,7 +84,8 @@ absl::Status RunGrowth(const RaceSettings& settings) {
   std::optional<Timing> base;
   for (const auto& [label, size] : sizes) {
     const test::ScratchFolder scratch;
-    const Recipe recipe{.size = size, .seed = static_cast<std::uint64_t>(settings.seed.value_or(1))};
+    const Recipe recipe{.size = size,
+                        .seed = static_cast<std::uint64_t>(settings.seed.value_or(1))};
     RETURN_IF_ERROR(WriteGenerated(recipe, false, scratch / "case"));
     ASSIGN_OR_RETURN(const Timing timing, TimeRun(scratch / "case", "partial"));
     Say(absl::StrFormat("growth, %s\n  fabplan  %s", label, timing.Describe()));
@@ -162,8 +165,8 @@ absl::Status RunRow(const std::string& name, const RaceSettings& settings) {
   for (const RaceRow& row : kRaces) {
     if (name == row.name) return RunRace(row, settings);
   }
-  return absl::InvalidArgumentError(
-      absl::StrFormat("there is no row \"%s\"; the rows are %s", name, absl::StrJoin(RowNames(), ", ")));
+  return absl::InvalidArgumentError(absl::StrFormat("there is no row \"%s\"; the rows are %s", name,
+                                                    absl::StrJoin(RowNames(), ", ")));
 }
 
 }  // namespace fabplan::benchmark

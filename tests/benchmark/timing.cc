@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
+
 #include "common/files.h"
 #include "common/net/party_settings.h"
 #include "common/party.h"
@@ -62,8 +63,9 @@ absl::StatusOr<Timing> TimeRun(const std::string& case_path, const std::string& 
   for (double total = 0; timings.size() < 5 && total < 15; total += timings.back().seconds) {
     const test::ScratchFolder scratch;
     const std::string out = scratch / "out";
-    ASSIGN_OR_RETURN(timings.emplace_back(),
-                     TimePrograms({{"fabplan", "run", case_path, "--policy", policy, "--out", out}}, out));
+    ASSIGN_OR_RETURN(
+        timings.emplace_back(),
+        TimePrograms({{"fabplan", "run", case_path, "--policy", policy, "--out", out}}, out));
   }
   std::ranges::sort(timings, {}, &Timing::seconds);
   return timings[timings.size() / 2];

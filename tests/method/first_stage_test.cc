@@ -1,6 +1,7 @@
 #include "headquarters/first_stage.h"
 
 #include "gmock/gmock.h"
+
 #include "tests/method/negotiate.h"
 #include "tests/support/paths.h"
 #include "tests/support/status.h"
@@ -11,14 +12,16 @@ namespace {
 using Kind = Rule::Kind;
 using testing::HasSubstr;
 
-// `tiny` offers an expansion of each fab in the second period, and a certificate for the last route.
+// `tiny` offers an expansion of each fab in the second period, and a certificate for the last
+// route.
 class FirstStage : public testing::Test {
  protected:
   void Add(Kind kind, std::optional<Period> period = {}, double value = 0) {
     std::vector<Rule>& rules = whole_.options.rules;
     rules.push_back({kind, {}, {}, period, value, "rules.csv:" + std::to_string(rules.size() + 2)});
     if (kind != Kind::kMaxCapital) rules.back().facility = Facility(1);
-    if (kind > Kind::kForbidExpansion && kind != Kind::kMaxCapital) rules.back().technology = Technology(2);
+    if (kind > Kind::kForbidExpansion && kind != Kind::kMaxCapital)
+      rules.back().technology = Technology(2);
   }
 
   Plan Negotiated() {
@@ -27,7 +30,9 @@ class FirstStage : public testing::Test {
     return *talks.standing().plan;
   }
 
-  std::string Contradiction() { return std::string(CheckRules(whole_.firm, whole_.options).message()); }
+  std::string Contradiction() {
+    return std::string(CheckRules(whole_.firm, whole_.options).message());
+  }
   std::string Breach(const Plan& plan) {
     return std::string(CheckPlan(whole_.firm, whole_.options, plan).message());
   }
@@ -48,7 +53,8 @@ TEST_F(FirstStage, AMinimumOnStartsBuysItsCertificateAsEarlyAsAllowed) {
 TEST_F(FirstStage, ACapOnOnePeriodMovesACertificate) {
   Add(Kind::kForceCertification);
   Add(Kind::kMaxCapital, Period(0), 1000);
-  EXPECT_THAT(Negotiated().certifications, testing::ElementsAre(Certification{uncertified_, Period(1)}));
+  EXPECT_THAT(Negotiated().certifications,
+              testing::ElementsAre(Certification{uncertified_, Period(1)}));
 }
 
 TEST_F(FirstStage, OnlyTheRulesThatContradictEachOtherAreNamed) {
@@ -57,7 +63,8 @@ TEST_F(FirstStage, OnlyTheRulesThatContradictEachOtherAreNamed) {
   Add(Kind::kForceCertification);
   EXPECT_EQ(Contradiction(), "");
   Add(Kind::kMaxCapital, {}, 60000);
-  EXPECT_THAT(Contradiction(), testing::StartsWith("rules.csv:2 and rules.csv:4 and rules.csv:5: "));
+  EXPECT_THAT(Contradiction(),
+              testing::StartsWith("rules.csv:2 and rules.csv:4 and rules.csv:5: "));
 }
 
 TEST_F(FirstStage, APlanThatBreaksARuleIsToldWhich) {

@@ -2,6 +2,7 @@
 #include <functional>
 
 #include "absl/strings/str_cat.h"
+
 #include "analysis/undecomposed.h"
 #include "tests/method/negotiate.h"
 #include "tests/support/paths.h"
@@ -114,8 +115,9 @@ TEST_F(HardInput, OnePeriod) {
     table = first;
   };
   whole_.firm.period_name.values().resize(1);
-  for (auto* table : {&whole_.firm.increase_cost, &whole_.firm.decrease_cost,
-                      &whole_.product.terms.inventory_cost, &whole_.product.terms.outsourcing_cost}) {
+  for (auto* table :
+       {&whole_.firm.increase_cost, &whole_.firm.decrease_cost,
+        &whole_.product.terms.inventory_cost, &whole_.product.terms.outsourcing_cost}) {
     shorten(*table);
   }
   for (auto& scenario : demands_) shorten(scenario.table);
@@ -179,7 +181,8 @@ TEST_F(HardInput, AMasterThatKeepsReturningToOnePoint) {
 
 TEST_F(HardInput, AllTheWeightOnOneManager) {
   for (const double alpha : {0.0, 1.0}) {
-    for (const char* policy : {"none", "partial"}) ExpectAgreement(whole_, Views(whole_, policy, alpha));
+    for (const char* policy : {"none", "partial"})
+      ExpectAgreement(whole_, Views(whole_, policy, alpha));
   }
 }
 

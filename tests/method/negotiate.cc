@@ -17,7 +17,8 @@ Talks::Talks(const Case& whole, const PerManager<View>& views, double gap, int t
 Step::Kind Talks::Play() {
   step_ = Must(coordinator_.Next());
   if (step_.kind != Step::Kind::kAnnounce) return step_.kind;
-  for (size_t m = 0; m < bids_.size(); ++m) bids_[m] = Must(bidders_[m].Answer(step_.announcements[m]));
+  for (size_t m = 0; m < bids_.size(); ++m)
+    bids_[m] = Must(bidders_[m].Answer(step_.announcements[m]));
   if (const absl::Status taken = coordinator_.Accept(bids_); !taken.ok()) {
     throw std::runtime_error(taken.ToString());
   }
@@ -44,11 +45,13 @@ void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, d
   EXPECT_GE(end.objective, optimum - slack);
   EXPECT_LE(end.objective * (1 - gap), optimum + slack);
   ASSERT_OK(CheckPlan(whole.firm, whole.options, *end.plan));
-  EXPECT_NEAR(Must(CostUnderViews(whole.firm, whole.options, views, *end.plan)), end.objective, slack);
+  EXPECT_NEAR(Must(CostUnderViews(whole.firm, whole.options, views, *end.plan)), end.objective,
+              slack);
 }
 
 void ExpectAgreement(const Case& whole, const PerManager<View>& views, double gap) {
-  ExpectProof(whole, views, gap, Must(SolveUndecomposed(whole.firm, whole.options, views)).objective);
+  ExpectProof(whole, views, gap,
+              Must(SolveUndecomposed(whole.firm, whole.options, views)).objective);
 }
 
 }  // namespace fabplan::test

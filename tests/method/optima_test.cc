@@ -3,6 +3,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+
 #include "tests/method/negotiate.h"
 #include "tests/support/paths.h"
 #include "tests/support/status.h"
@@ -16,7 +17,8 @@ std::vector<ExpectedRow> ExpectedRows() {
   std::ifstream file(SourcePath("tests/expected.csv"));
   std::vector<ExpectedRow> rows;
   std::string line;
-  for (std::getline(file, line); std::getline(file, line);) rows.push_back(absl::StrSplit(line, ','));
+  for (std::getline(file, line); std::getline(file, line);)
+    rows.push_back(absl::StrSplit(line, ','));
   return rows;
 }
 
@@ -29,11 +31,11 @@ TEST_P(KnownOptimum, IsProven) {
   ExpectProof(whole, Views(whole, row[1]), gap, std::stod(row[2]));
 }
 
-INSTANTIATE_TEST_SUITE_P(Examples, KnownOptimum, testing::ValuesIn(ExpectedRows()),
-                         [](const testing::TestParamInfo<ExpectedRow>& row) {
-                           return absl::StrReplaceAll(row.param[0] + "_" + row.param[1],
-                                                      {{"-", "_"}, {":", "_"}});
-                         });
+INSTANTIATE_TEST_SUITE_P(
+    Examples, KnownOptimum, testing::ValuesIn(ExpectedRows()),
+    [](const testing::TestParamInfo<ExpectedRow>& row) {
+      return absl::StrReplaceAll(row.param[0] + "_" + row.param[1], {{"-", "_"}, {":", "_"}});
+    });
 
 TEST(Industrial, BoundsEncloseWhatIsKnownOfTheOptimum) {
   const Case whole = Must(ReadCase(ExampleCase("industrial")));

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "gmock/gmock.h"
+
 #include "tests/method/negotiate.h"
 #include "tests/support/paths.h"
 #include "tests/support/status.h"
@@ -23,7 +24,8 @@ TEST_F(Method, ThreadsChangeNoByteOfAnyBid) {
   while (alone.Play() == Step::Kind::kAnnounce) {
     together.Play();
     for (size_t m = 0; m < kManagers.size(); ++m) {
-      ASSERT_EQ(alone.last_bids()[m].SerializeAsString(), together.last_bids()[m].SerializeAsString());
+      ASSERT_EQ(alone.last_bids()[m].SerializeAsString(),
+                together.last_bids()[m].SerializeAsString());
     }
   }
   EXPECT_EQ(alone.standing().plan, together.standing().plan);
@@ -55,7 +57,8 @@ TEST_F(Method, AFinishedNegotiationGoesOnToATighterGap) {
 TEST_F(Method, AStopInsideTheMasterLeavesTheStanding) {
   Talks talks(whole_, views_, 1e-3);
   while (talks.standing().lower_bound == 0) talks.Play();
-  PerManager<Bidder> bidders = {Bidder(whole_.firm, views_[0], 1), Bidder(whole_.firm, views_[1], 1)};
+  PerManager<Bidder> bidders = {Bidder(whole_.firm, views_[0], 1),
+                                Bidder(whole_.firm, views_[1], 1)};
   const double bound = talks.standing().lower_bound;
   absl::StatusOr<Step> step;
   while ((step = talks.coordinator().Next([] { return true; })).ok()) {

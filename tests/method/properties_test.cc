@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
+
 #include "analysis/undecomposed.h"
 #include "tests/method/negotiate.h"
 #include "tests/method/random_case.h"
@@ -12,7 +13,8 @@ namespace fabplan::test {
 namespace {
 
 PerManager<View> RandomViews(const Case& whole, Random& random) {
-  const std::array policies = {"none", "simple", "partial", "extremes", "expected", "buckets:2", "full"};
+  const std::array policies = {"none",     "simple",    "partial", "extremes",
+                               "expected", "buckets:2", "full"};
   const char* policy = policies[random.Below(policies.size())];
   return Views(whole, policy, random.Below(2) == 0 ? 0.5 : random.Uniform(0, 1));
 }
@@ -69,8 +71,8 @@ Plan RandomPlan(const Case& whole, Random& random) {
 }
 
 // What a scenario's bid on `asked` says of the cost at `plan`, whatever stock is held there.
-double Extrapolate(const Firm& firm, const proto::Announcement& asked, const proto::ScenarioBid& bid,
-                   const Plan& plan) {
+double Extrapolate(const Firm& firm, const proto::Announcement& asked,
+                   const proto::ScenarioBid& bid, const Plan& plan) {
   const Footprint footprint = FootprintOf(firm, plan);
   double cost = std::accumulate(bid.costs().begin(), bid.costs().end(), 0.0);
   for (int k = 0; k < asked.starts_size(); ++k) {
@@ -125,7 +127,8 @@ TEST(RandomCases, NoBidOverstatesTheCostOfAnotherPlan) {
     Talks solved(whole, views, 1e-4);
     solved.PlayOut();
     std::vector<std::pair<Plan, double>> others;
-    for (const Plan& plan : {*solved.standing().plan, RandomPlan(whole, random), RandomPlan(whole, random)}) {
+    for (const Plan& plan :
+         {*solved.standing().plan, RandomPlan(whole, random), RandomPlan(whole, random)}) {
       others.emplace_back(plan, Must(CostUnderViews(whole.firm, whole.options, views, plan)) -
                                     CostOf(whole.firm, whole.options, plan).total());
     }

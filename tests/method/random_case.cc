@@ -30,7 +30,8 @@ By<I> Amounts(Range<I> indices, double most, Random& random) {
 }
 
 template <typename I>
-std::vector<Scenario<I>> Scenarios(const Firm& firm, Range<I> indices, double most, Random& random) {
+std::vector<Scenario<I>> Scenarios(const Firm& firm, Range<I> indices, double most,
+                                   Random& random) {
   std::vector<Scenario<I>> scenarios;
   double total = 0;
   for (int k = random.Below(4); k >= 0; --k) {
@@ -93,9 +94,10 @@ Case RandomCase(Random& random) {
            Amounts(firm.facilities(), 100, random)};
   for (double& share : terms.max_share.values()) share = 1 - share;
   whole.manufacturing.scenarios = Scenarios(firm, firm.facilities(), 800, random);
-  whole.product.terms = {Amounts(firm, firm.technologies(), random.Below(2) == 0 ? 40 : 400, random),
-                         Amounts(firm, firm.technologies(), 900, random),
-                         Amounts(firm.routes(), 0.8, random), Amounts(firm.routes(), 200, random)};
+  whole.product.terms = {
+      Amounts(firm, firm.technologies(), random.Below(2) == 0 ? 40 : 400, random),
+      Amounts(firm, firm.technologies(), 900, random), Amounts(firm.routes(), 0.8, random),
+      Amounts(firm.routes(), 200, random)};
   for (double& share : whole.product.terms.share.values()) share *= random.Below(2);
   whole.product.scenarios = Scenarios(firm, firm.technologies(), 600, random);
   return whole;
@@ -114,7 +116,8 @@ std::vector<Rule> RandomRules(const Case& whole, Random& random) {
     rule.value = Amount(random, rule.kind == Rule::Kind::kMaxCapital ? 60000 : 300);
     if (rule.kind == Rule::Kind::kMaxCapital) continue;
     rule.facility = OneOrAll(route.facility, random);
-    if (rule.kind > Rule::Kind::kForbidExpansion) rule.technology = OneOrAll(route.technology, random);
+    if (rule.kind > Rule::Kind::kForbidExpansion)
+      rule.technology = OneOrAll(route.technology, random);
   }
   return rules;
 }

@@ -45,7 +45,7 @@ TEST(Checking, RefusesAMalformedAnnouncement) {
   const std::function<void(proto::Announcement&)> edits[] = {
       [](proto::Announcement& announcement) { announcement.set_expanded(0, NAN); },
       [](proto::Announcement& announcement) { announcement.add_expanded(0); },
-      [](proto::Announcement& announcement) { announcement.set_periods(0, 99); },
+      [](proto::Announcement& announcement) { announcement.set_certified(0, 99); },
       [](proto::Announcement& announcement) { announcement.set_round(1); },
   };
   for (const auto& edit : edits) {
