@@ -181,12 +181,16 @@ void TransportLp::ReadOutcome(const Reaction& reaction, By<Period>& cost,
                               Schedule<Technology>& stock) const {
   for (int offset = 0; offset < period_count_; ++offset) {
     const Period t = first_ + offset;
+    // What is mere rounding counts as 0, so that a plan which costs nothing is seen to.
     const auto amount = [&](int column) {
-      return unit_ * solver_->Value(ColumnAt(offset, column));
+      const double value = solver_->Value(ColumnAt(offset, column));
+      return value > 1e-11 ? unit_ * value : 0;
     };
-    cost[t] = 0;
-    for (Route r : firm_.routes()) cost[t] += reaction.Cost(t, r).constant;
+    double constants = 0;
+    for (Route r : firm_.routes()) constants += reaction.Cost(t, r).constant;
+    cost[t] = constants;
     for (int k = 0; k < columns_; ++k) cost[t] += costs_[ColumnAt(offset, k).index] * amount(k);
+    if (std::abs(cost[t]) < 1e-14 * std::abs(constants)) cost[t] = 0;
     if (!view_.product) continue;
     for (Technology i : firm_.technologies()) stock(t, i) = amount(first_bought_ + 2 * i.value + 1);
   }

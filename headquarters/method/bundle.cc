@@ -69,8 +69,8 @@ void Bundle::Refit(const Footprint& before) {
   Stretch(std::max(1.0, shift / size / 2 / length_));
 }
 
-void Bundle::Propose() {
-  stepper_.Step(best_, length_, trial_);
+void Bundle::Propose(double effort) {
+  stepper_.Step(best_, length_, effort, trial_);
   promised_gain_ = best_cost_ - model_.MeanCost(trial_);
 }
 

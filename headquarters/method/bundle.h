@@ -15,8 +15,9 @@ class Bundle {
   // Follows a change in the setting's footprint, which was `before`.
   void Refit(const Footprint& before);
 
-  // Works out the next trial, the weights of the cuts and the gain that they promise.
-  void Propose();
+  // Works out the next trial, the weights of the cuts and the gain that they promise. An
+  // `effort` above 1 does so more exactly.
+  void Propose(double effort);
   // Makes the best position the trial, to learn its exact cost.
   void ProposeBest();
 

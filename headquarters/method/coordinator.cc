@@ -27,6 +27,7 @@ constexpr int kMostTrials = 7;
 constexpr double kShareOfNeed = 0.75;
 
 constexpr double kRareStock = 0.005;  // As a share of the starts.
+constexpr double kMostEffort = 64;
 constexpr int kStepsBetweenRoundings = 4;
 constexpr int kRoundsToStall = 2000;  // Without a hundredth off the gap.
 
@@ -50,7 +51,7 @@ class Coordinator::Method {
       if (standing_.gap() <= gap_) return Step{Step::Kind::kProven, {}};
       if (auto prices = outer_.Recall(Enough(1))) return AskAt(*std::move(prices), Ask::kRecall);
     }
-    bundle_->Propose();
+    bundle_->Propose(std::min(kMostEffort, 1 / (visit_.care * visit_.care)));
     if (TimeForPrices()) return AskAt(SetPrices(setting_, *bundle_), Ask::kPrices);
     return AskAboutTrial();
   }

@@ -29,6 +29,7 @@ void CutPool::Add(std::vector<double> slopes, double cost, std::span<const doubl
   cut.intercept = cost - cut.At(point);
   if (cuts_.empty()) mean_ = cut;
   if (const auto same = std::ranges::find(cuts_, cut.slopes, &Cut::slopes); same != cuts_.end()) {
+    same->intercept = std::max(same->intercept, cut.intercept);
     same->idle_steps = 0;
     return;
   }

@@ -158,7 +158,7 @@ void ProximalQp::PressOnBounds(Segment& segment, SegmentWork& work) {
   AddMultiple(1, work.response.data(), static_cast<int>(work.move.size()), work.move.data());
 }
 
-void ProximalQp::Solve() {
+void ProximalQp::Solve(double effort) {
   segment_work_.resize(segments.size());
   block_work_.resize(blocks.size());
   for (size_t s = 0; s < segments.size(); ++s) {
@@ -174,14 +174,14 @@ void ProximalQp::Solve() {
   }
   for (size_t b = 0; b < blocks.size(); ++b) Prepare(blocks[b], block_work_[b]);
 
-  for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+  for (int sweep = 0; sweep < effort * kMostSweeps; ++sweep) {
     double gap = 0;
     double shortfall = 0;
     for (size_t b = 0; b < blocks.size(); ++b) gap += Balance(blocks[b], block_work_[b], shortfall);
     for (size_t s = 0; s < segments.size(); ++s) {
       PressOnBounds(segments[s], segment_work_[s]);
     }
-    if (sweep >= kFewestSweeps - 1 && gap <= kAccuracy * shortfall) break;
+    if (sweep >= kFewestSweeps - 1 && effort * gap <= kAccuracy * shortfall) break;
   }
 
   for (size_t s = 0; s < segments.size(); ++s) {

@@ -44,7 +44,8 @@ class ProximalQp {
   static constexpr int kLanes = 8;
   static int Padded(size_t size) { return static_cast<int>(size + kLanes - 1) / kLanes * kLanes; }
 
-  void Solve();
+  // An `effort` above 1 sweeps longer and stops later.
+  void Solve(double effort);
 
   std::vector<Segment> segments;
   std::vector<Block> blocks;

@@ -139,7 +139,7 @@ void Stepper::Follow(int part, std::span<double> values) {
   }
 }
 
-void Stepper::Step(const Position& best, double length, Position& trial) {
+void Stepper::Step(const Position& best, double length, double effort, Position& trial) {
   auto block = qp_.blocks.begin();
   for (Period t : firm_.periods()) {
     SetUpStarts(t, best, trial, length);
@@ -148,7 +148,7 @@ void Stepper::Step(const Position& best, double length, Position& trial) {
       SetUpBlock(t, s, best, *block++);
     }
   }
-  qp_.Solve();
+  qp_.Solve(effort);
 
   trial = best;
   block = qp_.blocks.begin();

@@ -16,7 +16,7 @@ class Stepper {
   Stepper(const Setting& setting, const Scales& scales, CostModel& model);
 
   // Replaces the last `trial` with the next, and gives the model's cuts their new weights.
-  void Step(const Position& best, double length, Position& trial);
+  void Step(const Position& best, double length, double effort, Position& trial);
 
  private:
   // One period's starts, or one scenario's stock in one period, as a segment of the QP.

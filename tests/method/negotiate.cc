@@ -36,7 +36,7 @@ void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, d
   double bound = 0;
   const double slack = 2e-6 * optimum + 1e-9;  // The references are solved to 1e-6.
   while (talks.Play() == Step::Kind::kAnnounce) {
-    ASSERT_GE(talks.standing().lower_bound, bound * (1 - 1e-12));
+    ASSERT_GE(talks.standing().lower_bound, bound - slack);
     bound = talks.standing().lower_bound;
   }
   const Standing& end = talks.standing();

@@ -20,7 +20,10 @@ PerManager<View> RandomViews(const Case& whole, Random& random) {
 }
 
 TEST(RandomCases, AreProvenAtTheUndecomposedOptimum) {
-  for (const std::uint64_t seed : Seeds(150)) {
+  std::vector<std::uint64_t> seeds = Seeds(150);
+  seeds.push_back(1421);  // Its optimum is 0, but for rounding.
+  seeds.push_back(1884);  // Its proof needs a QP solved more exactly than usual.
+  for (const std::uint64_t seed : seeds) {
     SCOPED_TRACE(absl::StrCat("seed ", seed));
     Random random(seed);
     const Case whole = RandomCase(random);
@@ -48,6 +51,22 @@ TEST(RandomCases, WithRulesAreProvenOrRefused) {
   }
   EXPECT_GT(proven, refused);
   EXPECT_GT(refused, 0);
+}
+
+// The undecomposed solve is a poor judge at this range, so it judges the same case with a cost that
+// is high enough to be avoided just as well.
+TEST(RandomCases, WithAProhibitiveCostOfStockAreProven) {
+  for (const std::uint64_t seed : Seeds(30)) {
+    SCOPED_TRACE(absl::StrCat("seed ", seed));
+    Random random(seed, 3);
+    Case whole = RandomCase(random);
+    std::vector<double>& costs = whole.product.terms.inventory_cost.values();
+    std::ranges::fill(costs, 1e4);
+    const double optimum =
+        Must(SolveUndecomposed(whole.firm, whole.options, Views(whole, "full"))).objective;
+    std::ranges::fill(costs, 1e9);
+    ExpectProof(whole, Views(whole, "full"), 1e-4, optimum);
+  }
 }
 
 Plan RandomPlan(const Case& whole, Random& random) {
