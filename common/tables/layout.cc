@@ -4,6 +4,7 @@
 #include <cmath>
 #include <span>
 #include <string>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -11,9 +12,16 @@
 #include "common/tables/limits.h"
 #include "common/tables/numbers.h"
 #include "common/tables/text.h"
+#include "common/tables/units.h"
 
 namespace fabplan {
 namespace {
+
+// "demand (wafers/week)" as its name and its unit, which may be empty.
+std::pair<std::string_view, std::string_view> NameAndUnit(std::string_view heading) {
+  const size_t bracket = std::min(heading.find_first_of("(["), heading.size());
+  return {heading.substr(0, bracket), heading.substr(bracket)};
+}
 
 class LayoutFinder {
  public:
@@ -29,6 +37,8 @@ class LayoutFinder {
     if (periods != nullptr && named_[named_.size() - 2] == nullptr) MatchPeriodColumns(*periods);
     ReportMissingColumns();
     if (findings_.fault_count() > faults_before) return std::nullopt;
+    CheckUnits();
+    if (findings_.fault_count() > faults_before) return std::nullopt;
     // The end of a code fence, in a table that was pasted from a chat.
     if (!body_.empty() && grid_.Text(grid_.CellsOf(body_.back()).front()) == "```")
       body_ = body_.first(body_.size() - 1);
@@ -43,7 +53,9 @@ class LayoutFinder {
 
  private:
   size_t SchemaColumnOf(const Grid::Cell& cell) const {
-    return std::ranges::find(keys_, LooseKey(grid_.Text(cell))) - keys_.begin();
+    const auto [name, unit] = NameAndUnit(grid_.Text(cell));
+    const bool plain = !name.empty() && !unit.empty() && ReadPlainUnit(unit).has_value();
+    return std::ranges::find(keys_, LooseKey(plain ? name : grid_.Text(cell))) - keys_.begin();
   }
 
   void HeaderFault(const std::string& cause) {
@@ -147,6 +159,75 @@ class LayoutFinder {
     }
   }
 
+  // The header's cells over the columns that hold numbers.
+  std::vector<const Grid::Cell*> NumberHeadings() const {
+    std::vector<const Grid::Cell*> headings = period_columns_;
+    for (size_t c = 0; c < named_.size(); ++c) {
+      if (schema_.columns[c].kind != Column::kName) headings.push_back(named_[c]);
+    }
+    return headings;
+  }
+
+  // A row of data names something or holds a number, so no such row is taken for units.
+  bool IsRowOfUnits(const Grid::Line& line) const {
+    for (size_t c = 0; c < named_.size(); ++c) {
+      const Grid::Cell* cell = grid_.At(line, named_[c]->column);
+      if (cell == nullptr || schema_.columns[c].kind != Column::kName) continue;
+      const std::string key = LooseKey(grid_.Text(*cell));
+      // A heading that is merged down over the units repeats itself.
+      if (grid_.Text(*cell) != "-" && key != keys_[c] && key != "unit" && key != "units" &&
+          key != "year" && key != "yesno") {
+        return false;
+      }
+    }
+    bool filled = false;
+    for (const Grid::Cell* heading : NumberHeadings()) {
+      const Grid::Cell* cell = grid_.At(line, heading->column);
+      if (cell == nullptr) continue;
+      const NumberReadings number = ReadNumber(grid_.Text(*cell));
+      if (cell->kind != Grid::Kind::kText || number.with_point || number.with_comma) return false;
+      filled = true;
+    }
+    return filled;
+  }
+
+  void CheckUnit(const Grid::Line& line, const Grid::Cell& cell, std::string_view text) {
+    const std::optional<PlainUnit> unit = ReadPlainUnit(text);
+    if (unit && currency_.empty()) currency_ = unit->currency;
+    if (unit && (unit->currency.empty() || unit->currency == currency_)) return;
+    findings_.Fault(grid_.Place(line.number),
+                    absl::StrCat("the unit ", Describe(cell),
+                                 unit ? " is in another currency than the units before it"
+                                      : " may scale the numbers, and no unit is converted; write "
+                                        "them as wafer starts per week, money or fractions, and "
+                                        "delete the unit"));
+  }
+
+  // Units may stand in a title, in the headings, or in a row of their own below those.
+  void CheckUnits() {
+    const std::vector<const Grid::Cell*> headings = NumberHeadings();
+    for (const Grid::Line& title : std::span(grid_.lines().data(), header_)) {
+      const std::span<const Grid::Cell> cells = grid_.CellsOf(title);
+      const auto scale = std::ranges::find_if(
+          cells, [this](const Grid::Cell& cell) { return MentionsScale(grid_.Text(cell)); });
+      if (scale == cells.end() || headings.empty()) continue;
+      findings_.Note(grid_.Place(title.number),
+                     Describe(*scale) + " is a title; the numbers are taken as they stand");
+    }
+    for (const Grid::Cell* heading : headings) {
+      const std::string_view unit = NameAndUnit(grid_.Text(*heading)).second;
+      if (ReadPlainUnit(unit)) CheckUnit(*header_, *heading, unit);
+    }
+    if (body_.empty() || !IsRowOfUnits(body_.front())) return;
+    const Grid::Line& units = body_.front();
+    for (const Grid::Cell* heading : headings) {
+      if (const Grid::Cell* cell = grid_.At(units, heading->column))
+        CheckUnit(units, *cell, grid_.Text(*cell));
+    }
+    findings_.Note(grid_.Place(units.number), "this row of units is left out");
+    body_ = body_.subspan(1);
+  }
+
   // Whether the last line holds the sum of the lines above it, give or take rounding.
   bool EndsInSum(int column) const {
     for (auto reading : {&NumberReadings::with_point, &NumberReadings::with_comma}) {
@@ -245,6 +326,7 @@ class LayoutFinder {
   std::vector<const Grid::Cell*> named_;
   std::vector<const Grid::Cell*> period_columns_;
   std::vector<const Grid::Cell*> extras_;
+  std::string currency_;
   long suggestion_budget_ = kSuggestionBudget;
 };
 
