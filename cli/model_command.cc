@@ -14,6 +14,7 @@
 #include "common/json.h"
 #include "common/plan_tables.h"
 #include "common/policy_settings.h"
+#include "headquarters/rules.h"
 #include "headquarters/run_settings.h"
 
 namespace fabplan {
@@ -25,10 +26,22 @@ struct EvaluateFlags {
   bool json = false;
 };
 
+// A planner cancels an expansion by typing 0. Only where min_size is 0 can that size mean built.
+void DropCancelledExpansions(const Options& options, Plan& plan, Notes& notes) {
+  const size_t dropped = std::erase_if(plan.expansions, [&options](const Expansion& expansion) {
+    const ExpansionOption* option = FindOption(options, expansion);
+    return expansion.size == 0 && (option == nullptr || option->min_size > 0);
+  });
+  if (dropped > 0) {
+    notes.push_back(absl::StrCat("expansions of size 0 count as not built (", dropped, " in all)"));
+  }
+}
+
 absl::StatusOr<Exit> RunEvaluate(const EvaluateFlags& flags) {
   ASSIGN_OR_RETURN(const Case whole, ReadCaseAloud(flags.case_path));
   Notes notes;
-  ASSIGN_OR_RETURN(const Plan plan, ReadPlan(flags.plan_path, whole.firm, &notes));
+  ASSIGN_OR_RETURN(Plan plan, ReadPlan(flags.plan_path, whole.firm, &notes));
+  DropCancelledExpansions(whole.options, plan, notes);
   PrintNotes(notes);
   const absl::StatusOr<proto::Evaluation> evaluation = Evaluate(whole, plan);
   if (!evaluation.ok()) {

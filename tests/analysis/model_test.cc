@@ -86,6 +86,11 @@ TEST(EvaluateCommand, CostsAnEditedPlanAndRefusesABrokenOne) {
                                             scratch / "plan", "--json"};
   EXPECT_THAT(test::RunToEnd(command).output, HasSubstr("\"expected_cost\": 1207.5,"));
 
+  std::ofstream(scratch / "plan/expansions.csv") << "facility,period,size\nnorth,2027,0\n";
+  const test::Finished cancelled = test::RunToEnd(command);
+  EXPECT_THAT(cancelled.output, HasSubstr("\"expected_cost\": 1207.5,"));
+  EXPECT_THAT(cancelled.errors, HasSubstr("size 0 count as not built"));
+
   std::ofstream(scratch / "plan/expansions.csv") << "facility,period,size\nnorth,2027,41\n";
   const test::Finished refused = test::RunToEnd(command);
   EXPECT_EQ(refused.exit_status, 2);
