@@ -11,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "common/net/party_settings.h"
+#include "common/process/orphan.h"
 #include "common/protocol/courier.h"
 #include "headquarters/opening.h"
 #include "headquarters/progress.h"
@@ -185,7 +186,9 @@ absl::StatusOr<Exit> RunHeadquarters(const HeadquartersFlags& flags) {
   ASSIGN_OR_RETURN(const Progress::Style style, Progress::ParseStyle(flags.progress));
   PartySettings party;
   party.wait = kLocalPatience;
-  if (!flags.local) {
+  if (flags.local) {
+    TidyUpIfOrphaned(*flags.local, "socket");
+  } else {
     ASSIGN_OR_RETURN(party, ReadPartySettings(flags.folder, kHeadquarters));
   }
   Notes notes;

@@ -34,10 +34,9 @@ class Kill : public testing::Test {
 
   // Starts a run and holds it in the middle, by freezing one manager.
   std::unique_ptr<Child> StartAndHold() {
-    // A launcher that is killed cannot remove its socket's folder, so that goes in the scratch.
     std::vector<std::string> words = Words(out_);
     words[0] = Executable("fabplan");
-    words.insert(words.begin(), {"env", "TMPDIR=" + scratch_.path().string()});
+    words.insert(words.begin(), {"env", "TMPDIR=" + temporary_.path().string()});
     std::unique_ptr<Child> run = StartProgram(words);
     AwaitRound(out_, 3);
     kill(pids_[kManufacturing] = ChildRunning(*run, "fabplan-manufacturing"), SIGSTOP);
@@ -49,12 +48,14 @@ class Kill : public testing::Test {
 
   void ExpectNoneLeftAndTheSamePlanOnResuming() {
     for (const auto& party : pids_) AwaitCondition([&] { return !IsAlive(party.second); });
+    EXPECT_TRUE(is_empty(temporary_.path())) << "the socket's folder was left behind";
     const Finished resumed = RunToEnd(Words(out_, {"--resume"}));
     ASSERT_EQ(resumed.exit_status, 0) << resumed.errors;
     EXPECT_TRUE(PlanBytes(out_) == UndisturbedPlan());
   }
 
   const ScratchFolder scratch_;
+  const ScratchFolder temporary_;
   const std::filesystem::path out_ = scratch_ / "out";
   std::map<std::string, int> pids_;
 };
@@ -75,6 +76,7 @@ TEST_F(Kill, CtrlCWritesTheBestPlanSoFar) {
 TEST_F(Kill, OfTheLauncherTakesAllThreeWithIt) {
   const auto run = StartAndHold();
   EXPECT_THAT(RunToEnd(Words(out_, {"--force"})).errors, HasSubstr("another run is writing"));
+  kill(pids_[kHeadquarters], SIGSTOP);  // As after Ctrl-Z.
   run->Signal(SIGKILL);
   run->Wait();
   EXPECT_FALSE(exists(out_ / kResultFile));
