@@ -5,6 +5,7 @@
 #include "common/display.h"
 #include "common/party.h"
 #include "common/policy_settings.h"
+#include "common/protocol/refusal.h"
 #include "common/protocol/wire.h"
 
 namespace fabplan {
@@ -48,8 +49,10 @@ Effects Manager::Receive(std::string bytes, const StopRequested& stop) {
     }
     if (!answer.ok()) {
       const std::string reason = ShowText(std::string(answer.status().message()));
-      refusal_ =
-          absl::AbortedError(absl::StrCat("refused the ", DescribeMessage(*request), ": ", reason));
+      refusal_ = absl::AbortedError(
+          IsWholeRefusal(part_.name(), reason)
+              ? reason
+              : absl::StrCat("refused the ", DescribeMessage(*request), ": ", reason));
       answer.emplace().mutable_refusal()->set_reason(reason);
     } else if (request->has_proposal()) {
       effects.to_say.push_back(absl::StrCat("under policy ", ShowText(PolicyLabel(policy_)),

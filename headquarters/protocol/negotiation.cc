@@ -7,6 +7,7 @@
 #include "common/display.h"
 #include "common/log/frames.h"
 #include "common/protocol/forms.h"
+#include "common/protocol/refusal.h"
 #include "common/protocol/wire.h"
 #include "common/version.h"
 #include "headquarters/protocol/reading.h"
@@ -133,8 +134,11 @@ void Negotiation::Begin() {
 void Negotiation::TakeAnswer(int m, proto::Message answer, const Encoded& bytes) {
   if (answer.has_refusal()) {
     LogMessage(m, Direction::kIn, Traffic::FIRST, answer, bytes);
-    return Abort(absl::AbortedError(
-        absl::StrCat("refusal from ", kManagers[m], ": ", answer.refusal().reason())));
+    const std::string& reason = answer.refusal().reason();
+    return Abort(
+        absl::AbortedError(IsWholeRefusal(kManagers[m], reason)
+                               ? reason
+                               : absl::StrCat("refusal from ", kManagers[m], ": ", reason)));
   }
   const Script& script = proceedings_.script(m);
   const auto request = script.find(answer.exchange());

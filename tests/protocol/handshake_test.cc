@@ -56,6 +56,7 @@ TEST(Cap, IsEnforcedBeforeAnythingIsSent) {
                                       product_disclosures += message.has_disclosure();
                                     })});
   ExpectAllStopWith(outcome, AllOf(HasSubstr("full"), HasSubstr("partial")));
+  EXPECT_THAT(std::string(outcome.fault.message()), testing::StartsWith("product refuses the"));
   EXPECT_EQ(product_disclosures, 0);
   for (const proto::Message& heard : MessagesIn(outcome.manager_logs[1])) {
     EXPECT_FALSE(heard.has_disclosure()) << "manufacturing's was relayed all the same";
