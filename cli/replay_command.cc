@@ -8,6 +8,7 @@
 #include "analysis/replay/rerun.h"
 #include "analysis/replay/telling.h"
 #include "cli/commands.h"
+#include "common/log/log_reader.h"
 #include "headquarters/result_file.h"
 
 namespace fabplan {
@@ -28,6 +29,27 @@ struct ReplayFlags {
 
   Overwrite overwrite() const { return force ? Overwrite::kReplace : Overwrite::kRefuse; }
 };
+
+void NoteTornTail(std::uint64_t torn_bytes, std::uint64_t offset, int last_round) {
+  if (torn_bytes == 0) return;
+  std::cerr << absl::StrCat(
+      "note: the log ends in a torn record of ", torn_bytes, " bytes at offset ", offset,
+      last_round > 0 ? absl::StrCat("; the last good round is ", last_round) : "", "\n");
+}
+
+// An export or a check of part of a negotiation must not pass for one of the whole.
+absl::Status InspectFrames(const std::string& path) {
+  ASSIGN_OR_RETURN(LogReader log, LogReader::Open(path));
+  RETURN_IF_ERROR(log.ReadHeader().status());
+  int last_round = 0;
+  for (proto::Record record;;) {
+    ASSIGN_OR_RETURN(const bool more, log.Next(record));
+    if (!more) break;
+    if (record.has_standing()) last_round = record.standing().rounds();
+  }
+  NoteTornTail(log.torn_bytes(), log.position().offset, last_round);
+  return absl::OkStatus();
+}
 
 absl::StatusOr<std::vector<std::string>> ManagersToAudit(const ReplayFlags& flags) {
   std::vector<std::string> managers;
@@ -73,11 +95,7 @@ absl::Status TellAndRerun(const ReplayFlags& flags, const std::string& log, std:
   };
   ASSIGN_OR_RETURN(const Story story, ReadStory(log, listeners));
   const Ledger& ledger = *story.ledger;
-  if (story.torn_bytes > 0) {
-    std::cerr << absl::StrCat("note: the log ends in a torn record of ", story.torn_bytes,
-                              " bytes at offset ", story.whole_bytes, "; the last good round is ",
-                              ledger.standing().rounds, "\n");
-  }
+  NoteTornTail(story.torn_bytes, story.whole_bytes, ledger.standing().rounds);
   if (flags.round && round_in_full.empty()) {
     return absl::InvalidArgumentError(absl::StrCat(
         "--round is ", *flags.round, ", and the log has ", ledger.standing().rounds, " rounds"));
@@ -103,14 +121,17 @@ absl::StatusOr<Exit> Replay(const ReplayFlags& flags) {
       (HoldsFile(*flags.out, kResultFile) || HoldsFile(*flags.out, kPlanFolder))) {
     return absl::InvalidArgumentError(*flags.out + " already holds a result; --force replaces it");
   }
+  if (flags.party && !flags.audit) return absl::InvalidArgumentError("--party needs --audit");
   const std::string log = LogPathOf(flags.log);
+  const bool has_a_job = flags.jsonl || flags.csv || flags.audit || flags.against;
+  const bool tell = flags.out || !has_a_job || (flags.round && !flags.jsonl);
+  if (!tell) RETURN_IF_ERROR(InspectFrames(log));
   std::ostream& out = flags.jsonl == "-" ? std::cerr : std::cout;
   if (flags.jsonl)
     RETURN_IF_ERROR(ExportJsonLines(log, *flags.jsonl, flags.round, flags.overwrite()));
   if (flags.csv) RETURN_IF_ERROR(ExportCsv(log, *flags.csv, flags.overwrite()));
   RETURN_IF_ERROR(CheckForManager(flags, log, out));
-  const bool did_a_job = flags.jsonl || flags.csv || flags.audit || flags.against;
-  if (flags.out || !did_a_job) RETURN_IF_ERROR(TellAndRerun(flags, log, out));
+  if (tell) RETURN_IF_ERROR(TellAndRerun(flags, log, out));
   return Exit::kDone;
 }
 

@@ -1,8 +1,11 @@
 #include "common/command_line.h"
 
 #include <CLI/CLI.hpp>
+#include <fcntl.h>
+#include <unistd.h>
 
 #include <cmath>
+#include <csignal>
 #include <exception>
 #include <iostream>
 #include <type_traits>
@@ -87,10 +90,19 @@ absl::Status UsageFault(const CLI::App& app, const CLI::ParseError& error) {
   return absl::InvalidArgumentError(absl::StrCat(cause, "; see `", words, " --help`"));
 }
 
+// The next file to be opened, perhaps a log, would take a closed stream's number and its text.
+void OccupyClosedStreams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDWR);
+  }
+}
+
 }  // namespace
 
 int RunProgram(const Command& program, const std::vector<Command>& subcommands, int argc,
                char** argv) {
+  OccupyClosedStreams();
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size should be a write error, not a death.
   if (argc == 3 && argv[1] == std::string(kWriteManualsFlag)) {
     const absl::Status written = WriteManuals(program, subcommands, argv[2]);
     return written.ok() ? static_cast<int>(Exit::kDone) : Conclude(program.name, written);

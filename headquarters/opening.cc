@@ -106,16 +106,19 @@ absl::StatusOr<std::optional<LogReader>> FindLog(const RunSettings& settings,
   const std::string& out = settings.out;
   if (settings.force) return std::nullopt;
   const bool has_result = HoldsFile(out, kResultFile);
+  const bool has_output = has_result || HoldsFile(out, kPlanFolder);
   if (HoldsFile(out, kLogFile)) {
     const std::string path = absl::StrCat(out, "/", kLogFile);
-    if (settings.resume) return OpenUnlessEmpty(path);
-    if (!has_result && !HoldsFile(out, kPlanFolder) && IsFalseStart(path)) return std::nullopt;
-    if (!has_result && resume_unfinished) return OpenUnlessEmpty(path);
-    return absl::InvalidArgumentError(absl::StrCat(
-        out, " already holds ", has_result ? "a result" : "the log of an unfinished run",
-        "; use another --out, carry on with --resume, or replace it with --force"));
+    if (!settings.resume && !has_output && IsFalseStart(path)) return std::nullopt;
+    if (!settings.resume && (has_result || !resume_unfinished)) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          out, " already holds ", has_result ? "a result" : "the log of an unfinished run",
+          "; use another --out, carry on with --resume, or replace it with --force"));
+    }
+    ASSIGN_OR_RETURN(std::optional<LogReader> log, OpenUnlessEmpty(path));
+    if (log) return log;
   }
-  if (has_result || HoldsFile(out, kPlanFolder)) {
+  if (has_output) {
     return absl::InvalidArgumentError(
         absl::StrCat(out, " already holds ", has_result ? kResultFile : "plan/",
                      " and no log to resume; use another --out, or replace it with --force"));

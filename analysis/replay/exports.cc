@@ -102,12 +102,18 @@ absl::Status WriteJsonLines(const std::string& log_path, std::optional<int> roun
   ASSIGN_OR_RETURN(LogReader log, LogReader::Open(log_path));
   proto::Record record;
   proto::Message message;
+  bool found = false;
   while (out) {
     ASSIGN_OR_RETURN(const bool more, log.Next(record));
     if (!more) break;
     if (!ParseQuietly(record.message(), message)) message.Clear();
     if (round && *round != RoundOfRecord(record, message)) continue;
     out << RecordAsJson(log.position().frames - 1, record, message);
+    found = true;
+  }
+  if (round && !found && out) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("--round is ", *round, ", and the log has no such round"));
   }
   return absl::OkStatus();
 }

@@ -153,6 +153,30 @@ TEST_F(Replay, ExportsALineARecordAndARowARound) {
   EXPECT_THAT(Run(SampleRun(), flags).errors, HasSubstr("already exists"));
 }
 
+TEST_F(Replay, NeverExportsLessThanWasAskedForInSilence) {
+  const std::string log = SampleLog();
+  const std::string torn = Saved(log.substr(0, log.size() / 2) + '\0');
+  for (const std::string flag : {"--jsonl", "--csv"}) {
+    const Finished exported = Run(torn, {flag, scratch_ / flag.substr(2)});
+    EXPECT_EQ(exported.exit_status, 0);
+    EXPECT_THAT(exported.errors, HasSubstr("ends in a torn record"));
+  }
+  const std::string lines = scratch_ / "lines";
+  EXPECT_EQ(Run(Saved(log.substr(0, 100)), {"--jsonl", lines}).exit_status, 2);
+  EXPECT_EQ(Run(SampleRun(), {"--jsonl", lines, "--round", "999"}).exit_status, 2);
+  EXPECT_FALSE(std::filesystem::exists(lines));
+  EXPECT_THAT(Run(SampleRun(), {"--party", "product"}).errors, HasSubstr("needs --audit"));
+}
+
+TEST_F(Replay, LeavesNoPartOfAnExportOnAFullDisk) {
+  const Finished full =
+      RunToEnd({"sh", "-c", "ulimit -f 1 && exec \"$@\"", "sh", Executable("fabplan"), "replay",
+                SampleRun(), "--jsonl", scratch_ / "lines"});
+  EXPECT_EQ(full.exit_status, 1);
+  EXPECT_THAT(full.errors, HasSubstr("cannot write"));
+  EXPECT_TRUE(is_empty(scratch_.path()));
+}
+
 TEST_F(Replay, AuditsBidsAgainstAManagersTables) {
   const Outcome outcome = Simulate({.seed = 5, .faults = {.crash = 0.05}});
   const std::string tiny = ExampleCase("tiny");

@@ -119,6 +119,25 @@ TEST_F(LocalRunTest, NeverReplacesAResultByAccident) {
   EXPECT_EQ(Must(ReadResult(out_)).policy(), "none");
 }
 
+TEST_F(LocalRunTest, KeepsAResultWhoseLogHoldsNothingToResume) {
+  ASSERT_EQ(RunTiny().exit_status, 0);
+  const std::string result = TextOf(out_ / kResultFile);
+  for (const int bytes : {100, 0}) {
+    fs::resize_file(out_ / kLogFile, bytes);
+    const Finished resumed = RunTiny({"--resume"});
+    EXPECT_EQ(resumed.exit_status, 2);
+    EXPECT_THAT(resumed.errors, HasSubstr("no log to resume"));
+    EXPECT_EQ(TextOf(out_ / kResultFile), result);
+  }
+}
+
+TEST_F(LocalRunTest, RunsWithItsStandardStreamsClosed) {
+  const Finished run = RunToEnd({"sh", "-c", "exec \"$@\" <&- >&- 2>&-", "sh",
+                                 Executable("fabplan"), "run", ExampleCase("tiny"), "--out", out_});
+  EXPECT_EQ(run.exit_status, 0);
+  EXPECT_EQ(Must(ReadResult(out_)).status(), "optimal");
+}
+
 TEST_F(LocalRunTest, KeepsTheLogOfAFalseStartOutOfTheWay) {
   const std::string refused = Simulate({.policy = "full", .caps = {"", "partial"}}).log;
   ASSERT_OK(WriteFile(out_ / kLogFile, refused));
