@@ -226,3 +226,8 @@ std::optional<Caller> ParseCaller(const std::string& routing_id) {
 }
 
 }  // namespace fabplan::net
+
+#ifdef __SANITIZE_THREAD__
+// Debian's libzmq is not instrumented, so ThreadSanitizer cannot see its lock-free queues.
+extern "C" const char* __tsan_default_suppressions() { return "called_from_lib:libzmq.so.5"; }
+#endif

@@ -27,7 +27,7 @@ constexpr int kMostTrials = 7;
 constexpr double kShareOfNeed = 0.75;
 
 constexpr double kRareStock = 0.005;  // As a share of the starts.
-constexpr double kMostEffort = 64;
+constexpr double kMostEffort = 64;    // In a step, at a candidate that keeps coming back.
 constexpr int kStepsBetweenRoundings = 4;
 constexpr int kRoundsToStall = 2000;  // Without a hundredth off the gap.
 
@@ -105,9 +105,9 @@ class Coordinator::Method {
   // How closely the candidate's cost must be known: loosely while the outer gap is wide.
   double Tolerance() const {
     const double cost = std::min(Record(), Estimate());
-    return visit_.care * std::max(kShareOfGap * gap_ * cost,
-                                  (outer_.fractional() ? kShareOfFractionalGap : kShareOfWholeGap) *
-                                      (cost - outer_.likely_bound()));
+    const double share = outer_.fractional() ? kShareOfFractionalGap : kShareOfWholeGap;
+    return visit_.care *
+           std::max(kShareOfGap * gap_ * cost, share * (cost - outer_.likely_bound()));
   }
 
   // Whether more rounds on this candidate would teach the master little.
@@ -115,11 +115,11 @@ class Coordinator::Method {
     if (visit_.price_rounds == 0) return false;
     const double bound = outer_.BoundAtCandidate();
     if (Estimate() - bound <= Tolerance()) return true;
-    if (outer_.fractional())
+    if (outer_.fractional()) {
       return bound >= Record() || visit_.price_rounds >= kPriceRoundsIfFractional;
-    if (asked_ != Ask::kRecall && visit_.price_rounds >= kPriceRoundsIfWhole / visit_.care)
-      return true;
-    return bound >= Enough(asked_ == Ask::kRecall ? 0.999 : kRuledOut);
+    }
+    if (asked_ == Ask::kRecall) return bound >= Enough(0.999);
+    return bound >= Enough(kRuledOut) || visit_.price_rounds >= kPriceRoundsIfWhole / visit_.care;
   }
 
   bool Stalled() {

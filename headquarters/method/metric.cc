@@ -52,8 +52,7 @@ Metric::Metric(std::vector<Coordinate> coordinates, std::vector<double> technolo
   InvertInPlace(schur_inverse_, facilities_);
 }
 
-template <typename Real>
-void Metric::Move(const Real* slopes, Real* move) {
+void Metric::Move(const float* slopes, float* move) {
   const int size = static_cast<int>(coordinates_.size());
   std::ranges::fill(by_technology_, 0);
   std::ranges::fill(scratch_, 0);
@@ -76,11 +75,9 @@ void Metric::Move(const Real* slopes, Real* move) {
   }
   for (int k = 0; k < size; ++k) {
     const Coordinate& c = coordinates_[k];
-    move[k] = static_cast<Real>(c.mobility * (slopes[k] - Absorbed(c.technology, c.facility)));
+    move[k] = static_cast<float>(
+        c.mobility * (slopes[k] - (by_technology_[c.technology] + by_facility_[c.facility])));
   }
 }
-
-template void Metric::Move(const float*, float*);
-template void Metric::Move(const double*, double*);
 
 }  // namespace fabplan::method

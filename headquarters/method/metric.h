@@ -23,16 +23,8 @@ class Metric {
   Metric(std::vector<Coordinate> coordinates, std::vector<double> technology_mobility,
          const std::vector<double>& facility_mobility);
 
-  const std::vector<Coordinate>& coordinates() const { return coordinates_; }
-
   // Multiplies `slopes`, one for each coordinate, by the metric's inverse.
-  template <typename Real>
-  void Move(const Real* slopes, Real* move);
-
-  // After Move: the part of a route's slope that the totals absorbed.
-  double Absorbed(int technology, int facility) const {
-    return by_technology_[technology] + by_facility_[facility];
-  }
+  void Move(const float* slopes, float* move);
 
  private:
   std::vector<Coordinate> coordinates_;

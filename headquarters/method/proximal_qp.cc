@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <numeric>
 
 // The lanes are explicit, so every processor adds in the same order and gets the same bits.
@@ -42,11 +41,10 @@ FABPLAN_WIDE void AddMultiple(float factor, const float* from, int size, float* 
   }
 }
 
-template <typename Real>
-void ApplyInverse(ProximalQp::Segment& segment, const Real* slopes, Real* move) {
+void ApplyInverse(ProximalQp::Segment& segment, const float* slopes, float* move) {
   if (segment.metric) return segment.metric->Move(slopes, move);
   for (size_t c = 0; c < segment.variables.size(); ++c) {
-    move[c] = static_cast<Real>(segment.variables[c].mobility * slopes[c]);
+    move[c] = static_cast<float>(segment.variables[c].mobility * slopes[c]);
   }
 }
 

@@ -22,7 +22,7 @@ class Scales {
     return std::max(steepest_(t, i), least_steepness_);
   }
 
-  // Wafers for each unit of slope, at a step of 1.
+  // Wafers for each unit of slope, at a step of length 1.
   double Mobility(Period t, Technology i) const { return Size(t, i) / Steepness(t, i); }
   // Above 1 where recent moves fell short, and below where they overshot.
   double Boldness(Period t, Technology i) const { return boldness_(t, i); }
