@@ -12,7 +12,7 @@
 namespace fabplan::test {
 
 // For Scene::tamper: passes each message from `sender` through `edit`.
-inline auto Editing(std::string sender, std::function<void(proto::Message&)> edit) {
+inline auto Editing(const std::string& sender, const std::function<void(proto::Message&)>& edit) {
   return [sender, edit](const std::string& from, std::string& bytes) {
     proto::Message message;
     if (from != sender || !message.ParseFromString(bytes)) return;
