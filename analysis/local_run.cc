@@ -23,6 +23,9 @@
 namespace fabplan {
 namespace {
 
+// Each manager may use every core, so that the one with less to do leaves none idle.
+constexpr int kMostThreadsUnasked = 16;
+
 // How long headquarters has to write its result once it is told to stop.
 constexpr absl::Duration kTimeToStop = absl::Seconds(15);
 
@@ -39,7 +42,7 @@ class LocalParties {
     flags.insert(flags.end(), {"--progress", progress});
     // Headquarters unblocks these once it can act on them.
     RETURN_IF_ERROR(Start(kHeadquarters, socket_folder, flags, {SIGINT, SIGTERM, SIGUSR1}));
-    const int threads = run_.threads.value_or(std::max(1, UsableCores() / 2));
+    const int threads = run_.threads.value_or(std::min(UsableCores(), kMostThreadsUnasked));
     for (const char* manager : kManagers) {
       // Ctrl-C reaches all three, but it is for headquarters to end the negotiation.
       RETURN_IF_ERROR(

@@ -14,7 +14,7 @@ namespace fabplan {
 struct LocalRun {
   std::string case_path;
   RunSettings settings;
-  std::optional<int> threads;  // For each manager. By default half of the cores.
+  std::optional<int> threads;  // For each manager. By default one a core, up to 16.
   bool quiet = false;          // Keeps progress and notes off standard error.
   std::string bin_folder;      // Of the three executables. By default that of this program.
 };

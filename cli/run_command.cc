@@ -20,7 +20,8 @@ Command RunCommand() {
   command.arguments.insert(
       command.arguments.end(),
       {{"CASE", "", "A folder of tables, or a workbook", &run->case_path, true},
-       {"--threads", "N", "Threads for each manager (default: half of the cores)", &run->threads},
+       {"--threads", "N", "Threads for each manager (default: one a core, up to 16)",
+        &run->threads},
        {"--quiet", "", "Show no progress and no notes", &run->quiet}});
   command.run = [run]() -> absl::StatusOr<Exit> {
     ASSIGN_OR_RETURN(const proto::Result result, RunLocally(*run, CatchInterrupts()));

@@ -104,7 +104,7 @@ Command CompareCommand() {
             &flags->no_perfect_information},
            {"--jobs", "N", "Negotiations at once (by default policies take turns, for fair times)",
             &flags->request.jobs},
-           {"--threads", "N", "Threads for each manager (default half of the cores)", &run.threads},
+           {"--threads", "N", "Threads for each manager (default one a core)", &run.threads},
            {"--quiet", "", "Show no progress", &run.quiet}},
           [flags] { return RunCompare(*flags); }};
 }

@@ -2,14 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
-// The lanes are explicit, so every processor adds in the same order and gets the same bits.
-#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__) && !defined(__clang__)
-#define FABPLAN_WIDE __attribute__((target_clones("avx2", "default")))
-#else
-#define FABPLAN_WIDE
-#endif
+#include "headquarters/method/lanes.h"
 
 namespace fabplan::method {
 namespace {
@@ -19,27 +15,6 @@ constexpr double kAccuracy = 0.035;
 constexpr int kFewestSweeps = 3;
 constexpr int kMostSweeps = 24;
 constexpr int kExchangesInVisit = 4;
-
-constexpr int kLanes = ProximalQp::kLanes;
-using Lanes = float __attribute__((vector_size(kLanes * sizeof(float)), aligned(4), may_alias));
-
-// sums[k] += rows[k] * vector, for `count` rows that lie `stride` apart.
-FABPLAN_WIDE void AddDots(const float* rows, int stride, int count, const float* vector, int size,
-                          float* sums) {
-  const auto* along = reinterpret_cast<const Lanes*>(vector);
-  for (int k = 0; k < count; ++k, rows += stride) {
-    const auto* row = reinterpret_cast<const Lanes*>(rows);
-    Lanes sum = {};
-    for (int c = 0; c < size / kLanes; ++c) sum += row[c] * along[c];
-    sums[k] += ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
-  }
-}
-
-FABPLAN_WIDE void AddMultiple(float factor, const float* from, int size, float* to) {
-  for (int c = 0; c < size / kLanes; ++c) {
-    reinterpret_cast<Lanes*>(to)[c] += factor * reinterpret_cast<const Lanes*>(from)[c];
-  }
-}
 
 void ApplyInverse(ProximalQp::Segment& segment, const float* slopes, float* move) {
   if (segment.metric) return segment.metric->Move(slopes, move);
@@ -55,7 +30,10 @@ void ProximalQp::Prepare(const Block& block, BlockWork& work) {
   work.width = static_cast<int>(block.slopes.size()) / cuts;
   work.weights.assign(block.weights.begin(), block.weights.end());
   work.moves.assign(block.slopes.size(), 0);
-  work.gram.assign(static_cast<size_t>(cuts) * cuts, 0);
+  const int size = Padded(cuts);
+  work.weights.resize(size);
+  work.diagonal.assign(size, 0);
+  work.gram.assign(static_cast<size_t>(size) * size, 0);
   if (cuts == 1) return;
   for (int k = 0; k < cuts; ++k) {
     int offset = k * work.width;
@@ -64,20 +42,21 @@ void ProximalQp::Prepare(const Block& block, BlockWork& work) {
       ApplyInverse(segments[s], block.slopes.data() + offset, work.moves.data() + offset);
       offset += Padded(segments[s].variables.size());
     }
-    float* row = &work.gram[static_cast<size_t>(k) * cuts];
+    float* row = &work.gram[static_cast<size_t>(k) * size];
     AddDots(block.slopes.data(), work.width, k + 1,
             work.moves.data() + static_cast<ptrdiff_t>(k) * work.width, work.width, row);
-    for (int l = 0; l < k; ++l) work.gram[l * cuts + k] = row[l];
+    for (int l = 0; l < k; ++l) work.gram[l * size + k] = row[l];
+    work.diagonal[k] = row[k];
   }
 }
 
 // Returns the block's share of the duality gap as it was found, and adds up how far its weighted
 // cuts fall short.
 double ProximalQp::Balance(const Block& block, BlockWork& work, double& shortfall) {
-  const int cuts = static_cast<int>(work.weights.size());
+  const int cuts = static_cast<int>(block.weights.size());
   if (cuts == 1) return 0;
   std::vector<float>& weights = work.weights;
-  heights_.resize(cuts);
+  heights_.assign(Padded(cuts), -std::numeric_limits<float>::infinity());
   for (int k = 0; k < cuts; ++k) heights_[k] = static_cast<float>(-block.shortfall[k]);
   const auto for_each_segment = [&](const auto& visit) {
     int offset = 0;
@@ -100,31 +79,10 @@ double ProximalQp::Balance(const Block& block, BlockWork& work, double& shortfal
 
   before_ = weights;
   const auto probability = static_cast<float>(block.probability);
+  const CutWeights balance{Padded(cuts),         probability,     work.gram.data(),
+                           work.diagonal.data(), heights_.data(), weights.data()};
   for (int exchange = 0; exchange < kExchangesInVisit; ++exchange) {
-    const int up = static_cast<int>(std::ranges::max_element(heights_) - heights_.begin());
-    const float* up_row = &work.gram[static_cast<size_t>(up) * cuts];
-    int down = -1;
-    float best_gain = 0;
-    float best_shift = 0;
-    for (int k = 0; k < cuts; ++k) {
-      if (weights[k] == 0) continue;
-      const float rise = heights_[up] - heights_[k];
-      const float curve = probability * (up_row[up] + work.gram[k * cuts + k] - 2 * up_row[k]);
-      const float shift = rise < curve * weights[k] ? rise / curve : weights[k];
-      const float gain = shift * (rise - shift * curve / 2);
-      if (rise > 0 && gain > best_gain) {
-        down = k;
-        best_gain = gain;
-        best_shift = shift;
-      }
-    }
-    if (down < 0) break;
-    weights[up] += best_shift;
-    weights[down] -= best_shift;
-    const float* down_row = &work.gram[static_cast<size_t>(down) * cuts];
-    for (int k = 0; k < cuts; ++k) {
-      heights_[k] -= probability * best_shift * (up_row[k] - down_row[k]);
-    }
+    if (!Exchange(balance)) break;
   }
 
   for (int k = 0; k < cuts; ++k) {
@@ -198,7 +156,7 @@ void ProximalQp::Solve(double effort) {
     const std::vector<float>& weights = block_work_[b].weights;
     const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
     if (!(sum > 0.5 && sum < 2)) continue;  // Overflow; the old weights serve as well.
-    for (size_t k = 0; k < weights.size(); ++k) blocks[b].weights[k] = weights[k] / sum;
+    for (size_t k = 0; k < blocks[b].weights.size(); ++k) blocks[b].weights[k] = weights[k] / sum;
   }
 }
 

@@ -41,9 +41,6 @@ class ProximalQp {
     std::vector<double> weights;    // In and out; they add up to 1.
   };
 
-  static constexpr int kLanes = 8;
-  static int Padded(size_t size) { return static_cast<int>(size + kLanes - 1) / kLanes * kLanes; }
-
   // An `effort` above 1 sweeps longer and stops later.
   void Solve(double effort);
 
@@ -60,6 +57,7 @@ class ProximalQp {
     int width = 0;
     std::vector<float> moves;  // The metric's inverse times each cut's slopes.
     std::vector<float> gram;   // Slopes times moves, cut by cut.
+    std::vector<float> diagonal;
     std::vector<float> weights;
   };
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "headquarters/method/lanes.h"
+
 namespace fabplan::method {
 namespace {
 
@@ -111,7 +113,7 @@ void Stepper::SetUpBlock(Period t, int scenario, const Position& best,
     if (part >= 0 && parts_[part].moving.empty()) part = -1;
     if (part < 0) continue;
     for (const int c : parts_[part].moving) sources.push_back(offsets[k] + c);
-    sources.resize(ProximalQp::Padded(sources.size()), -1);
+    sources.resize(Padded(sources.size()), -1);
   }
 
   const CutPool& pool = model_.pool(t, scenario);
