@@ -12,10 +12,6 @@ namespace {
 // A relaxation needs only a small part of a certificate to use a route fully.
 constexpr double kCertifyAbove = 0.2;
 
-double Inner(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
 template <typename I>
 void MoveTowards(const Schedule<I>& to, double share, Schedule<I>& from) {
   std::ranges::transform(from.values(), to.values(), from.values().begin(),
@@ -54,9 +50,13 @@ absl::Status NoPlan() {
 
 }  // namespace
 
+double Worth(std::span<const double> slopes, std::span<const double> amounts) {
+  return std::inner_product(slopes.begin(), slopes.end(), amounts.begin(), 0.0);
+}
+
 double FootprintCut::At(const Footprint& footprint, Period t) const {
-  return constant[t] + Inner(expansion.In(t), footprint.expanded.In(t)) +
-         Inner(certification.In(t), footprint.certified.In(t));
+  return constant[t] + Worth(expansion.In(t), footprint.expanded.In(t)) +
+         Worth(certification.In(t), footprint.certified.In(t));
 }
 
 double FootprintCut::At(const Footprint& footprint, Range<Period> periods) const {

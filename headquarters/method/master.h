@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "common/stop.h"
@@ -9,6 +10,9 @@
 #include "headquarters/method/branching.h"
 
 namespace fabplan::method {
+
+// The sum of each slope times its amount.
+double Worth(std::span<const double> slopes, std::span<const double> amounts);
 
 // Whatever the configuration, production and reaction together cost at least the sum over periods
 // of constant + expansion * Y + certification * Z.

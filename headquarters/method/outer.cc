@@ -1,7 +1,6 @@
 #include "headquarters/method/outer.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "headquarters/method/pricing.h"
@@ -25,10 +24,6 @@ Schedule<Technology> TableOf(const Firm& firm,
   Schedule<Technology> table(firm.periods(), firm.technologies());
   std::ranges::copy(from, table.values().begin());
   return table;
-}
-
-double Worth(std::span<const double> slopes, std::span<const double> stock) {
-  return std::inner_product(stock.begin(), stock.end(), slopes.begin(), 0.0);
 }
 
 }  // namespace
