@@ -1,4 +1,8 @@
-// The party folders, keys and hosts file that the first release stored still negotiate.
+// The party folders, keys and hosts file that each release stored still negotiate.
+#include <map>
+
+#include "absl/strings/str_replace.h"
+
 #include "tests/network/parties.h"
 #include "tests/release/samples.h"
 
@@ -7,38 +11,48 @@ namespace {
 
 namespace fs = std::filesystem;
 
-class ReleasedParties : public SplitParties {
+const std::map<std::string, std::string> kAddresses = {{"0.1.0", "127.0.0.1:42079"},
+                                                       {"0.2.0", "127.0.0.1:42081"}};
+
+class ReleasedParties : public SplitParties, public testing::WithParamInterface<const char*> {
  protected:
+  static fs::path Sample(const std::string& name) { return Released(name, GetParam()); }
+
   ReleasedParties() {
-    fs::copy(Released("parties"), scratch_ / "parties", fs::copy_options::recursive);
+    fs::copy(Sample("parties"), scratch_ / "parties", fs::copy_options::recursive);
     for (const char* role : {"headquarters", "manufacturing", "product"}) {
       // Git does not keep a file's permissions.
       fs::permissions(Folder(role) + "/secret.key", fs::perms::owner_read);
-      EditSettings(role, "127.0.0.1:42079", port_.address());
+      EditSettings(role, kAddresses.at(GetParam()), port_.address());
     }
   }
 };
+INSTANTIATE_TEST_SUITE_P(Each, ReleasedParties, testing::ValuesIn(kReleases));
 
-TEST_F(ReleasedParties, CarryOnASealedLogThatWasCutShort) {
-  fs::copy(Released("cut-keyed"), Out());
+TEST_P(ReleasedParties, CarryOnASealedLogThatWasCutShort) {
+  fs::copy(Sample("cut-keyed"), Out());
   const std::unique_ptr<Child> managers[] = {Start("manufacturing"), Start("product")};
   RunOrThrow(Words("headquarters"));
   for (const std::unique_ptr<Child>& manager : managers) EXPECT_EQ(Finish(*manager).exit_status, 0);
   ExpectProven(Out(), kSampleOptimum);
-  ExpectCarriedOn("cut-keyed", Out());
+  ExpectCarriedOn(Sample("cut-keyed"), Out());
 
   const std::string own_log = Folder("product") + "/product.log";
-  EXPECT_TRUE(BytesOf(own_log).starts_with(BytesOf(Released("parties/product/product.log"))));
+  EXPECT_TRUE(BytesOf(own_log).starts_with(BytesOf(Sample("parties/product/product.log"))));
   EXPECT_THAT(RunOrThrow({"fabplan", "replay", Out(), "--against", own_log}),
               testing::HasSubstr("The logs agree"));
 }
 
-TEST_F(ReleasedParties, AreLaunchedFromTheHostsFile) {
+TEST_P(ReleasedParties, AreLaunchedFromTheHostsFile) {
   fs::create_directory_symlink(Executable("fabplan").parent_path(), scratch_ / "bin");
   ASSERT_OK(WriteFile(scratch_ / "stand-in-for-ssh",
                       "for command; do :; done; exec setsid --wait sh -c \"$command\""));
-  RunOrThrow({"env", "--chdir", scratch_.path(), Executable("fabplan"), "launch",
-              Released("hosts.txtpb"), "--out", Out()});
+  ASSERT_OK(WriteFile(scratch_ / "hosts.txtpb",
+                      absl::StrReplaceAll(BytesOf(Sample("hosts.txtpb")),
+                                          {{kAddresses.at(GetParam()), port_.address()}})));
+  RunOrThrow({"env", "--chdir", scratch_.path(), "OMPI_ALLOW_RUN_AS_ROOT=1",
+              "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", Executable("fabplan"), "launch", "hosts.txtpb",
+              "--out", Out()});
   ExpectProven(Out(), kSampleOptimum);
 }
 

@@ -19,79 +19,75 @@ namespace fs = std::filesystem;
 using testing::ContainsRegex;
 using testing::HasSubstr;
 
-class ReleasedSample : public testing::Test {
+class ReleasedSample : public SampleTest {
  protected:
-  // For a command that writes into its input.
-  fs::path CopyOf(const std::string& name) {
-    fs::copy(Released(name), scratch_ / name, fs::copy_options::recursive);
-    return scratch_ / name;
+  // The figure that belongs to the release at hand.
+  template <typename T>
+  static T ByRelease(const std::array<T, kReleases.size()>& figures) {
+    return figures[std::ranges::find(kReleases, std::string_view(GetParam())) - kReleases.begin()];
   }
 
-  // The case that SampleRun() negotiated.
+  // The case that the sample `result` negotiated.
   fs::path CaseWithoutRules() {
     const fs::path folder = CopyOf("case");
     fs::remove(folder / "headquarters/rules.csv");
     return folder;
   }
-
-  // Runs a command of `fabplan` that must succeed, and gives its output.
-  static std::string Fabplan(std::vector<std::string> words) {
-    words.insert(words.begin(), "fabplan");
-    const Finished finished = RunToEnd(words);
-    EXPECT_EQ(finished.exit_status, 0) << words[1] << ": " << finished.errors;
-    return finished.output;
-  }
-
-  const ScratchFolder scratch_;
 };
+INSTANTIATE_TEST_SUITE_P(Each, ReleasedSample, testing::ValuesIn(kReleases));
 
-TEST_F(ReleasedSample, TheCaseGivesItsOptimumAsCsvAndAsAWorkbook) {
+// For the releases whose method is not today's.
+using EarlierMethod = SampleTest;
+INSTANTIATE_TEST_SUITE_P(Each, EarlierMethod, testing::Values("0.1.0"));
+
+TEST_P(ReleasedSample, TheCaseGivesItsOptimumAsCsvAndAsAWorkbook) {
   for (const std::string form : {"case", "case.xlsx"}) {
-    Fabplan({"check", Released(form)});
-    Fabplan({"run", Released(form), "--out", scratch_ / form});
+    Fabplan({"check", Sample(form)});
+    Fabplan({"run", Sample(form), "--out", scratch_ / form});
     ExpectProven(scratch_ / form, kSampleOptimum);
   }
   EXPECT_EQ(BytesOf(scratch_ / "case/plan/configuration.csv"),
             BytesOf(scratch_ / "case.xlsx/plan/configuration.csv"));
 }
 
-TEST_F(ReleasedSample, ThePolicyFileGivesItsOptimum) {
-  Fabplan({"run", Released("case"), "--policy", Released("policy.txtpb"), "--out", scratch_ / "r"});
-  ExpectProven(scratch_ / "r", 489776.3061);  // From glpsol, with the noise that the seed draws.
+TEST_P(ReleasedSample, ThePolicyFileGivesItsOptimum) {
+  Fabplan({"run", Sample("case"), "--policy", Sample("policy.txtpb"), "--out", scratch_ / "r"});
+  // From a solver on each release's `export`, with the noise that the seeds draw.
+  ExpectProven(scratch_ / "r", ByRelease<double>({489776.3061, 495792.9942}));
   EXPECT_EQ(Must(ReadResult(scratch_ / "r")).policy(), "kept");
 }
 
-TEST_F(ReleasedSample, ALogCutShortIsCarriedOnToAProvenPlan) {
+TEST_P(ReleasedSample, ALogCutShortIsCarriedOnToAProvenPlan) {
   for (const std::string log : {"cut-early", "cut-late"}) {
     SCOPED_TRACE(log);
     const fs::path out = CopyOf(log);
-    Fabplan({"run", Released("case"), "--out", out, "--resume"});
+    Fabplan({"run", Sample("case"), "--out", out, "--resume"});
     ExpectProven(out, kSampleOptimum);
-    ExpectCarriedOn(log, out);
+    ExpectCarriedOn(Sample(log), out);
   }
 }
 
-TEST_F(ReleasedSample, ReplayAndAuditSayWhichRoundsTheyCouldNotWorkOutAgain) {
+TEST_P(EarlierMethod, ReplayAndAuditSayWhichRoundsTheyCouldNotWorkOutAgain) {
   const fs::path out = CopyOf("cut-late");
   EXPECT_THAT(Fabplan({"replay", out}), HasSubstr("Read the record only: it has method version 1"));
   EXPECT_THAT(
-      Fabplan({"replay", out, "--audit", Released("case"), "--party", "product"}),
+      Fabplan({"replay", out, "--audit", Sample("case"), "--party", "product"}),
       ContainsRegex("its disclosure follows from its tables. Not audited: [1-9][0-9]* bids"));
 
-  Fabplan({"run", Released("case"), "--out", out, "--resume", "--gap", "1e-5"});
+  Fabplan({"run", Sample("case"), "--out", out, "--resume", "--gap", "1e-5"});
   EXPECT_THAT(Fabplan({"replay", out}),
               ContainsRegex("only up to round [1-9].* of [1-9][0-9]* rounds matches the record"));
-  EXPECT_THAT(Fabplan({"replay", out, "--audit", Released("case"), "--party", "product"}),
+  EXPECT_THAT(Fabplan({"replay", out, "--audit", Sample("case"), "--party", "product"}),
               ContainsRegex("its disclosure and [1-9][0-9]* bids follow .* Not audited: [1-9]"));
 }
 
 // Whatever round the earlier method left open, and whatever befalls the one that takes over.
-TEST_F(ReleasedSample, ALogIsCarriedOnFromAnyRecordAndThroughCrashes) {
-  const std::vector<proto::Record> records = RecordsOf(BytesOf(Released("cut-early") / kLogFile));
+TEST_P(ReleasedSample, ALogIsCarriedOnFromAnyRecordAndThroughCrashes) {
+  const std::vector<proto::Record> records = RecordsOf(BytesOf(Sample("cut-early") / kLogFile));
   int crashes = 0;
   for (size_t count = 1; count <= std::min<size_t>(24, records.size()); ++count) {
     SCOPED_TRACE(count);
-    const Outcome outcome = Simulate({.case_name = Released("case"),
+    const Outcome outcome = Simulate({.case_name = Sample("case"),
                                       .gap = 0.02,
                                       .log = LogOf({records.begin(), records.begin() + count}),
                                       .seed = count,
@@ -105,9 +101,9 @@ TEST_F(ReleasedSample, ALogIsCarriedOnFromAnyRecordAndThroughCrashes) {
   EXPECT_GT(crashes, 0);
 }
 
-TEST_F(ReleasedSample, ItsManagerIsToldAtOnceWhyItCannotJoin) {
+TEST_P(EarlierMethod, ItsManagerIsToldAtOnceWhyItCannotJoin) {
   std::string hello;
-  for (const proto::Record& record : RecordsOf(SampleLog())) {
+  for (const proto::Record& record : RecordsOf(BytesOf(Sample("result") / kLogFile))) {
     if (hello.empty() && record.traffic().peer() == kProduct) hello = record.message();
   }
   const auto as_released = [&](const std::string& sender, const std::string&, std::string& bytes) {
@@ -121,58 +117,61 @@ TEST_F(ReleasedSample, ItsManagerIsToldAtOnceWhyItCannotJoin) {
   EXPECT_EQ(outcome.log, "");
 }
 
-TEST_F(ReleasedSample, AFinishedRunIsCarriedOnToATighterGap) {
+TEST_P(ReleasedSample, AFinishedRunIsCarriedOnToATighterGap) {
   const fs::path out = CopyOf("result");
   Fabplan({"run", CaseWithoutRules(), "--out", out, "--resume", "--gap", "0.001"});
   ExpectProven(out, 456125.354);  // From tests/expected.csv.
-  ExpectCarriedOn("result", out);
+  ExpectCarriedOn(Sample("result"), out);
 }
 
-TEST_F(ReleasedSample, TheResultIsEvaluatedConvertedAndReported) {
+TEST_P(ReleasedSample, TheResultIsEvaluatedConvertedAndReported) {
   const fs::path whole = CaseWithoutRules();
-  Fabplan({"convert", SampleRun(), "--out", scratch_ / "plan.xlsx"});
-  for (const fs::path& plan : {SampleRun(), scratch_ / "plan.xlsx"}) {
+  Fabplan({"convert", Sample("result"), "--out", scratch_ / "plan.xlsx"});
+  for (const fs::path& plan : {Sample("result"), scratch_ / "plan.xlsx"}) {
     proto::Evaluation evaluation;
     ASSERT_TRUE(FromJson(Fabplan({"evaluate", whole, plan, "--json"}), evaluation));
-    EXPECT_NEAR(evaluation.expected_cost(), 488158.5069, 0.001);  // As the release gave it.
+    EXPECT_NEAR(evaluation.expected_cost(), ByRelease<double>({488158.5069, 484620.3402}), 0.001);
   }
-  Fabplan({"report", SampleRun(), "--case", whole, "--out", scratch_ / "page.html"});
-  EXPECT_THAT(BytesOf(scratch_ / "page.html"), HasSubstr("The plan costs 463,418"));
+  Fabplan({"report", Sample("result"), "--case", whole, "--out", scratch_ / "page.html"});
+  EXPECT_THAT(BytesOf(scratch_ / "page.html"),
+              HasSubstr(ByRelease<std::string>({"463,418", "457,571"})));
 }
 
-TEST_F(ReleasedSample, AManagersOwnLogAgreesWithHeadquarters) {
-  EXPECT_THAT(Fabplan({"replay", Released("cut-keyed"), "--against",
-                       Released("parties/product/product.log")}),
-              HasSubstr("The logs agree on all 12 messages"));
+TEST_P(ReleasedSample, AManagersOwnLogAgreesWithHeadquarters) {
+  EXPECT_THAT(
+      Fabplan({"replay", Sample("cut-keyed"), "--against", Sample("parties/product/product.log")}),
+      HasSubstr("The logs agree on all 12 messages"));
 }
 
 // A record's name is a digest of its case and settings, so neither may come to read differently.
-TEST_F(ReleasedSample, TheExperimentFindsEveryRecordAndRepeatsNoRun) {
+TEST_P(ReleasedSample, TheExperimentFindsEveryRecordAndRepeatsNoRun) {
   const fs::path out = CopyOf("experiment");
   Fabplan({"report", out});
-  EXPECT_THAT(BytesOf(out / "report.html"), HasSubstr("10 of 10 runs have a plan"));
+  EXPECT_THAT(BytesOf(out / "report.html"),
+              HasSubstr(ByRelease<std::string>({"10 of 10", "12 of 12"}) + " runs have a plan"));
 
-  Fabplan({"experiment", Released("experiment.txtpb"), "--out", out});
+  Fabplan({"experiment", Sample("experiment.txtpb"), "--out", out});
   for (const fs::path& record : fs::directory_iterator(out / "runs")) {
     if (record.extension() != ".json") continue;
-    EXPECT_EQ(BytesOf(record), BytesOf(Released("experiment/runs") / record.filename()));
+    EXPECT_EQ(BytesOf(record), BytesOf(Sample("experiment/runs") / record.filename()));
   }
   proto::ExperimentSummary summary;
   ASSERT_TRUE(FromJson(BytesOf(out / "summary.json"), summary));
-  EXPECT_EQ(summary.finished(), 10);
+  EXPECT_EQ(summary.finished(), ByRelease<int>({10, 12}));
 }
 
-TEST_F(ReleasedSample, TheComparisonIsReported) {
-  Fabplan({"report", Released("comparison"), "--out", scratch_ / "page.html"});
-  EXPECT_THAT(BytesOf(scratch_ / "page.html"), HasSubstr("481,350"));
+TEST_P(ReleasedSample, TheComparisonIsReported) {
+  Fabplan({"report", Sample("comparison"), "--out", scratch_ / "page.html"});
+  EXPECT_THAT(BytesOf(scratch_ / "page.html"),
+              HasSubstr(ByRelease<std::string>({"481,350", "481,220"})));
 }
 
-TEST_F(ReleasedSample, NoFlagFileFieldOrColumnHasGone) {
+TEST_P(ReleasedSample, NoFlagFileFieldOrColumnHasGone) {
   const Finished listed = RunToEnd(
-      {SourcePath("tests/release/list-names"), Executable("fabplan").parent_path(), Released("")});
+      {SourcePath("tests/release/list-names"), Executable("fabplan").parent_path(), Sample("")});
   ASSERT_EQ(listed.exit_status, 0) << listed.errors;
   const std::set<std::string> today = absl::StrSplit(listed.output, '\n');
-  const std::vector<std::string> released = absl::StrSplit(BytesOf(Released("names.txt")), '\n');
+  const std::vector<std::string> released = absl::StrSplit(BytesOf(Sample("names.txt")), '\n');
   ASSERT_GT(released.size(), 500);
   for (const std::string& name : released) EXPECT_TRUE(today.contains(name)) << name << " is gone";
 }
