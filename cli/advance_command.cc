@@ -10,8 +10,8 @@
 #include "common/base/display.h"
 #include "common/model/party.h"
 #include "common/runtime/effect_runner.h"
+#include "common/sheets/source.h"
 #include "common/tables/plan_tables.h"
-#include "common/tables/source.h"
 
 namespace fabplan {
 namespace {

@@ -2,7 +2,7 @@
 #include <iostream>
 #include <memory>
 
-#include "analysis/extensive_form/evaluation.h"
+#include "analysis/evaluation/evaluation.h"
 #include "analysis/planning/difference.h"
 #include "cli/commands.h"
 #include "cli/read_case.h"

@@ -2,9 +2,9 @@
 #include <iostream>
 #include <memory>
 
+#include "analysis/batch/batch.h"
 #include "analysis/case/table_files.h"
-#include "analysis/experiment/batch.h"
-#include "analysis/extensive_form/evaluation.h"
+#include "analysis/evaluation/evaluation.h"
 #include "cli/commands.h"
 #include "cli/read_case.h"
 #include "cli/read_plan.h"

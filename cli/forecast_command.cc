@@ -4,8 +4,8 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "analysis/batch/batch.h"
 #include "analysis/case/table_files.h"
-#include "analysis/experiment/batch.h"
 #include "analysis/planning/confidence.h"
 #include "analysis/planning/scenario_draws.h"
 #include "cli/commands.h"

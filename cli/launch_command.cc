@@ -6,9 +6,9 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "analysis/launch/folders.h"
+#include "analysis/launch/remote_run.h"
 #include "cli/commands.h"
-#include "cli/launch/folders.h"
-#include "cli/launch/remote_run.h"
 #include "common/base/display.h"
 #include "common/base/files.h"
 #include "common/base/text_proto.h"

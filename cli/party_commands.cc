@@ -3,9 +3,9 @@
 #include <iostream>
 #include <memory>
 
+#include "analysis/launch/party_folder.h"
 #include "cli/commands.h"
-#include "cli/party_folder.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 
 namespace fabplan {
 namespace {

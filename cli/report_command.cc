@@ -9,7 +9,7 @@
 #include "cli/read_case.h"
 #include "common/base/display.h"
 #include "common/base/files.h"
-#include "common/tables/formats/workbook_reader.h"
+#include "common/sheets/formats/workbook_reader.h"
 
 namespace fabplan {
 namespace {

@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 
-#include "analysis/experiment/batch.h"
+#include "analysis/batch/batch.h"
 #include "analysis/experiment/comparison.h"
 #include "analysis/experiment/presentation.h"
 #include "analysis/experiment/runner.h"

@@ -13,8 +13,8 @@
 #include "analysis/case/case_warnings.h"
 #include "cli/commands.h"
 #include "common/base/display.h"
+#include "common/sheets/source.h"
 #include "common/tables/plan_tables.h"
-#include "common/tables/source.h"
 
 namespace fabplan {
 namespace {

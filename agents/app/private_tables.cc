@@ -20,18 +20,18 @@ PrivateData Assemble(const Firm& firm, Data data, const std::optional<SealingKey
                      Notes* notes = nullptr, std::optional<int> reduce_to = {}) {
   auto own_firm = std::make_unique<const Firm>(firm);
   std::vector<Table> tables;
-  std::optional<Division> division;
+  std::optional<Side> side;
   bool reduced = false;
   if constexpr (std::is_same_v<Data, ManufacturingData>) {
     tables = ManufacturingTables(firm, data);
     reduced = ReduceScenarios(reduce_to, kManufacturing, data.scenarios, notes);
-    division = Division::Manufacturing(*own_firm, data);
+    side = Side::Manufacturing(*own_firm, data);
   } else {
     tables = ProductTables(firm, data);
     reduced = ReduceScenarios(reduce_to, kProduct, data.scenarios, notes);
-    division = Division::Product(*own_firm, data);
+    side = Side::Product(*own_firm, data);
   }
-  PrivateData assembled(std::move(own_firm), *std::move(division), tables, keys);
+  PrivateData assembled(std::move(own_firm), *std::move(side), tables, keys);
   if (reduced) assembled.MarkReduced(reduce_to.value_or(0));
   return assembled;
 }

@@ -7,7 +7,7 @@
 #include "agents/manufacturing/data.h"
 #include "agents/product/data.h"
 #include "agents/protocol/private_data.h"
-#include "common/tables/diagnostics.h"
+#include "common/sheets/diagnostics.h"
 
 namespace fabplan {
 

@@ -14,7 +14,7 @@
 #include "common/base/display.h"
 #include "common/log/log_reader.h"
 #include "common/model/party.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/protocol/statuses.h"
 

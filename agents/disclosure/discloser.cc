@@ -19,14 +19,14 @@ bool SameCells(const std::vector<double>& these, const std::vector<double>& thos
 
 }  // namespace
 
-Discloser::Discloser(const Division& division, proto::ManagerPolicy asked, Permissions permissions)
-    : division_(division), asked_(std::move(asked)), permissions_(std::move(permissions)) {}
+Discloser::Discloser(const Side& side, proto::ManagerPolicy asked, Permissions permissions)
+    : side_(side), asked_(std::move(asked)), permissions_(std::move(permissions)) {}
 
-absl::StatusOr<std::unique_ptr<Discloser>> Discloser::Open(const Division& division,
+absl::StatusOr<std::unique_ptr<Discloser>> Discloser::Open(const Side& side,
                                                            const proto::PolicySettings& settings,
                                                            const Permissions& permissions) {
   std::unique_ptr<Discloser> self(
-      new Discloser(division, PolicyOf(WithoutFolders(settings), division.name()), permissions));
+      new Discloser(side, PolicyOf(WithoutFolders(settings), side.name()), permissions));
   ASSIGN_OR_RETURN(const PolicyName name, ParsePolicyName(self->asked_.policy()));
   if (!permissions.cap.empty()) {
     ASSIGN_OR_RETURN(const PolicyName cap, ParseCap(permissions.cap));
@@ -40,7 +40,7 @@ absl::StatusOr<std::unique_ptr<Discloser>> Discloser::Open(const Division& divis
   const auto script = std::ranges::find(scripts, name.kind, &Script::name);
   if (script == scripts.end()) {
     return absl::PermissionDeniedError(absl::StrCat(
-        division.name(), " refuses the policy ", name.kind,
+        side.name(), " refuses the policy ", name.kind,
         ": it runs only a script that policy_script names in ",
         permissions.settings_file.empty() ? "its settings" : permissions.settings_file));
   }
@@ -51,7 +51,7 @@ absl::StatusOr<std::unique_ptr<Discloser>> Discloser::Open(const Division& divis
 
 absl::Status Discloser::Refusal(const std::string& cause) const {
   return absl::PermissionDeniedError(absl::StrCat(
-      division_.name(), " refuses the policy ", asked_.policy(), " (", cause,
+      side_.name(), " refuses the policy ", asked_.policy(), " (", cause,
       "): its settings cap what it discloses at ", permissions_.cap, "; see disclosure_cap",
       permissions_.settings_file.empty() ? "" : " in ", permissions_.settings_file));
 }
@@ -64,7 +64,7 @@ absl::Status Discloser::HoldScriptToCap(const Information& told) {
   if (cap.exposure() == Exposure::kEverything) return absl::OkStatus();
   const int allowed =
       cap.exposure() == Exposure::kSummary && cap.kind.ends_with(":K") ? cap.count : 0;
-  const FlatScenario mean = Mean(division_.own().scenarios);
+  const FlatScenario mean = Mean(side_.own().scenarios);
   for (const FlatScenario& table : told.scenarios) {
     if (told.scenarios.size() == 1 && SameCells(table.cells, mean.cells)) continue;
     script_tables_.insert(table.cells);
@@ -76,17 +76,17 @@ absl::Status Discloser::HoldScriptToCap(const Information& told) {
 }
 
 absl::StatusOr<proto::Disclosed> Discloser::First(const StopRequested& stop) {
-  ASSIGN_OR_RETURN(Information told, policy_->Disclose(division_.firm(), division_.own(), stop));
+  ASSIGN_OR_RETURN(Information told, policy_->Disclose(side_.firm(), side_.own(), stop));
   return Say(std::move(told));
 }
 
 absl::StatusOr<proto::Disclosed> Discloser::Next(int stage, const Plan& plan,
                                                  const proto::Disclosure& heard,
                                                  const StopRequested& stop) {
-  const Firm& firm = division_.firm();
+  const Firm& firm = side_.firm();
   ASSIGN_OR_RETURN(Information other, FromDisclosure(firm, heard));
   ASSIGN_OR_RETURN(const std::optional<Information> told,
-                   policy_->Revise(firm, division_.own(), {stage, plan, std::move(other)}, stop));
+                   policy_->Revise(firm, side_.own(), {stage, plan, std::move(other)}, stop));
   return Say(told);
 }
 
@@ -96,7 +96,7 @@ absl::StatusOr<proto::Disclosed> Discloser::Say(const std::optional<Information>
   proto::Disclosure disclosure;
   if (told) {
     RETURN_IF_ERROR(HoldScriptToCap(*told));
-    disclosure = division_.Declare(asked_, *told, policy_->DisclosesAll(division_.own()));
+    disclosure = side_.Declare(asked_, *told, policy_->DisclosesAll(side_.own()));
   }
   if (!told || last_content_ == disclosure.SerializeAsString()) {
     said.set_unchanged(true);

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "agents/disclosure/division.h"
 #include "agents/disclosure/policies/script.h"
+#include "agents/disclosure/side.h"
 #include "proto/wire.pb.h"
 
 namespace fabplan {
@@ -24,8 +24,8 @@ struct Permissions {
 class Discloser {
  public:
   // PermissionDenied if the settings ask for more than the cap, or for a script that is not among
-  // the permitted ones. `division` must outlive the discloser.
-  static absl::StatusOr<std::unique_ptr<Discloser>> Open(const Division& division,
+  // the permitted ones. `side` must outlive the discloser.
+  static absl::StatusOr<std::unique_ptr<Discloser>> Open(const Side& side,
                                                          const proto::PolicySettings& settings,
                                                          const Permissions& permissions);
 
@@ -35,12 +35,12 @@ class Discloser {
                                         const StopRequested& stop = {});
 
  private:
-  Discloser(const Division& division, proto::ManagerPolicy asked, Permissions permissions);
+  Discloser(const Side& side, proto::ManagerPolicy asked, Permissions permissions);
   absl::Status Refusal(const std::string& cause) const;
   absl::Status HoldScriptToCap(const Information& told);
   absl::StatusOr<proto::Disclosed> Say(const std::optional<Information>& told);
 
-  const Division& division_;
+  const Side& side_;
   const proto::ManagerPolicy asked_;
   const Permissions permissions_;
   const Script* script_ = nullptr;

@@ -6,8 +6,8 @@
 
 #include "agents/manufacturing/data.h"
 #include "common/model/firm.h"
-#include "common/tables/diagnostics.h"
-#include "common/tables/table.h"
+#include "common/sheets/diagnostics.h"
+#include "common/sheets/table.h"
 
 namespace fabplan {
 

@@ -7,7 +7,7 @@
 
 #include "agents/app/program.h"
 #include "agents/mpi/team.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "proto/settings.pb.h"
 
 namespace fabplan::mpi {

@@ -4,8 +4,8 @@
 
 #include "agents/tables/scenario_tables.h"
 #include "common/model/party.h"
+#include "common/sheets/source.h"
 #include "common/tables/field_tables.h"
-#include "common/tables/source.h"
 
 namespace fabplan {
 namespace {

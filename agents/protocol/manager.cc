@@ -124,7 +124,7 @@ absl::StatusOr<proto::Message> Manager::AnswerProposal(const proto::Proposal& pr
   stage_ = 0;
   later_exchanges_ = 0;
   awaiting_relay_ = true;
-  ASSIGN_OR_RETURN(discloser_, Discloser::Open(data_.division(), policy_, settings_.permissions));
+  ASSIGN_OR_RETURN(discloser_, Discloser::Open(data_.side(), policy_, settings_.permissions));
   ASSIGN_OR_RETURN(proto::Disclosed said, discloser_->First(stop));
   proto::Message answer;
   ASSIGN_OR_RETURN(*answer.mutable_disclosure(), data_.Wrap(policy_, std::move(said)));
@@ -151,7 +151,7 @@ absl::StatusOr<proto::Message> Manager::AnswerNextStage(const proto::NextStage& 
 // Each stage has a view and a bidder of its own, so nothing that held for the last one lingers.
 absl::Status Manager::TakeRelay(const proto::Disclosed& other) {
   ASSIGN_OR_RETURN(heard_, data_.Unwrap(policy_, other));
-  ASSIGN_OR_RETURN(View view, data_.division().MakeView(policy_, heard_));
+  ASSIGN_OR_RETURN(View view, data_.side().MakeView(policy_, heard_));
   bidder_.reset();  // Frees its memory first.
   bidder_ = settings_.make_bidder(data_.firm(), std::move(view), settings_.threads);
   if (++stage_ > 1) ++later_exchanges_;

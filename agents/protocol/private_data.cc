@@ -4,9 +4,9 @@
 
 namespace fabplan {
 
-PrivateData::PrivateData(std::unique_ptr<const Firm> firm, Division division,
+PrivateData::PrivateData(std::unique_ptr<const Firm> firm, Side side,
                          const std::vector<Table>& tables, const std::optional<SealingKeys>& keys)
-    : firm_(std::move(firm)), division_(std::move(division)), keys_(keys) {
+    : firm_(std::move(firm)), side_(std::move(side)), keys_(keys) {
   std::string key;
   if (keys) {
     key = Digest("fabplan table fingerprints",

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "agents/disclosure/division.h"
+#include "agents/disclosure/side.h"
 #include "common/net/seal.h"
 #include "common/protocol/basis.h"
 
@@ -14,19 +14,19 @@ namespace fabplan {
 
 class PrivateData {
  public:
-  // `division` points at `firm`, and `tables` are its own, to be fingerprinted. With `keys`,
+  // `side` points at `firm`, and `tables` are its own, to be fingerprinted. With `keys`,
   // disclosures are sealed and only sealed ones are accepted.
-  PrivateData(std::unique_ptr<const Firm> firm, Division division, const std::vector<Table>& tables,
+  PrivateData(std::unique_ptr<const Firm> firm, Side side, const std::vector<Table>& tables,
               const std::optional<SealingKeys>& keys);
 
-  std::string name() const { return division_.name(); }
+  std::string name() const { return side_.name(); }
   const Firm& firm() const { return *firm_; }
   const proto::Hello& hello() const { return hello_; }
 
-  // Says in each hello that the division holds only this many of the tables' scenarios.
+  // Says in each hello that the manager holds only this many of the tables' scenarios.
   void MarkReduced(int count) { hello_.set_reduced_to(count); }
 
-  const Division& division() const { return division_; }
+  const Side& side() const { return side_; }
 
   // Its own disclosure on the way out, and the other manager's on the way in.
   absl::StatusOr<proto::Disclosed> Wrap(const proto::PolicySettings& policy,
@@ -37,8 +37,8 @@ class PrivateData {
  private:
   std::string SealingContext(const proto::PolicySettings& policy) const;
 
-  std::unique_ptr<const Firm> firm_;  // `division_` points at it.
-  Division division_;
+  std::unique_ptr<const Firm> firm_;  // `side_` points at it.
+  Side side_;
   std::optional<SealingKeys> keys_;
   proto::Hello hello_;
 };

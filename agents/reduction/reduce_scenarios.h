@@ -7,7 +7,7 @@
 
 #include "agents/model/scenario.h"
 #include "common/base/status.h"
-#include "common/tables/diagnostics.h"
+#include "common/sheets/diagnostics.h"
 
 namespace fabplan {
 

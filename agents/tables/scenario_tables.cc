@@ -8,8 +8,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 
-#include "common/tables/limits.h"
-#include "common/tables/source.h"
+#include "common/sheets/limits.h"
+#include "common/sheets/source.h"
 
 namespace fabplan {
 namespace {

@@ -6,8 +6,8 @@
 #include "agents/manufacturing/tables.h"
 #include "agents/product/tables.h"
 #include "common/model/party.h"
+#include "common/sheets/source.h"
 #include "common/tables/firm_tables.h"
-#include "common/tables/source.h"
 #include "headquarters/tables/tables.h"
 
 namespace fabplan {

@@ -9,9 +9,9 @@
 #include "agents/product/tables.h"
 #include "common/base/display.h"
 #include "common/model/party.h"
-#include "common/tables/cells/text.h"
+#include "common/sheets/cells/text.h"
+#include "common/sheets/source.h"
 #include "common/tables/firm_tables.h"
-#include "common/tables/source.h"
 #include "headquarters/tables/tables.h"
 
 namespace fabplan {

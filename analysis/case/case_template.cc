@@ -11,8 +11,8 @@
 #include "absl/strings/str_split.h"
 
 #include "agents/model/terms.h"
-#include "common/tables/formats/workbook_reader.h"
-#include "common/tables/formats/workbook_writer.h"
+#include "common/sheets/formats/workbook_reader.h"
+#include "common/sheets/formats/workbook_writer.h"
 #include "headquarters/model/options.h"
 
 namespace fabplan {

@@ -11,10 +11,10 @@
 #include "analysis/case/period_warnings.h"
 #include "common/base/display.h"
 #include "common/model/party.h"
-#include "common/tables/cells/text.h"
+#include "common/sheets/cells/text.h"
+#include "common/sheets/names.h"
+#include "common/sheets/source.h"
 #include "common/tables/firm_tables.h"
-#include "common/tables/names.h"
-#include "common/tables/source.h"
 
 namespace fabplan {
 namespace {

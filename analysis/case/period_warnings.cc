@@ -10,9 +10,9 @@
 #include "absl/strings/str_split.h"
 
 #include "analysis/planning/period_order.h"
-#include "common/tables/cells/dates.h"
-#include "common/tables/cells/periods.h"
-#include "common/tables/cells/text.h"
+#include "common/sheets/cells/dates.h"
+#include "common/sheets/cells/periods.h"
+#include "common/sheets/cells/text.h"
 
 namespace fabplan {
 namespace {

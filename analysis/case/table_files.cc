@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "common/base/display.h"
-#include "common/tables/formats/workbook_reader.h"
+#include "common/sheets/formats/workbook_reader.h"
 
 namespace fabplan {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 
 namespace fabplan {
 

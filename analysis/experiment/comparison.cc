@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 
-#include "analysis/experiment/batch.h"
+#include "analysis/batch/batch.h"
 #include "analysis/experiment/trial.h"
 #include "analysis/extensive_form/extensive_form.h"
 #include "common/base/display.h"

@@ -9,7 +9,7 @@
 #include "analysis/launch/local_run.h"
 #include "common/base/status.h"
 #include "common/base/stop.h"
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 #include "proto/analysis.pb.h"
 
 namespace fabplan {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/base/display.h"
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 #include "proto/experiment.pb.h"
 
 namespace fabplan::experiment {

@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "agents/script/script_runner.h"
-#include "analysis/extensive_form/evaluation.h"
+#include "analysis/evaluation/evaluation.h"
 #include "analysis/leak/leak.h"
 #include "common/base/display.h"
 #include "common/base/files.h"

@@ -12,7 +12,7 @@
 #include "common/base/stop.h"
 #include "common/model/party.h"
 #include "common/protocol/statuses.h"
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 #include "proto/analysis.pb.h"
 #include "proto/policy.pb.h"
 

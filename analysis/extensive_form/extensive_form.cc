@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 
-#include "agents/disclosure/division.h"
+#include "agents/disclosure/side.h"
 #include "agents/model/recourse_model.h"
 #include "agents/script/script_runner.h"
 #include "analysis/extensive_form/best_recourse.h"
@@ -61,14 +61,14 @@ std::string JointScenarioTag(const char* manager, const View& view, const JointS
 }  // namespace
 
 absl::StatusOr<PerManager<View>> ViewsOf(const Case& whole, const proto::PolicySettings& settings) {
-  const PerManager<Division> divisions = {Division::Manufacturing(whole.firm, whole.manufacturing),
-                                          Division::Product(whole.firm, whole.product)};
+  const PerManager<Side> sides = {Side::Manufacturing(whole.firm, whole.manufacturing),
+                                  Side::Product(whole.firm, whole.product)};
   PerManager<View> views;
   for (size_t m = 0; m < views.size(); ++m) {
     ASSIGN_OR_RETURN(const std::vector<Script> scripts,
                      LoadScripts(ScriptsOf(settings, kManagers[1 - m])));
-    ASSIGN_OR_RETURN(const proto::Disclosure heard, divisions[1 - m].Disclose(settings, scripts));
-    ASSIGN_OR_RETURN(views[m], divisions[m].MakeView(settings, heard));
+    ASSIGN_OR_RETURN(const proto::Disclosure heard, sides[1 - m].Disclose(settings, scripts));
+    ASSIGN_OR_RETURN(views[m], sides[m].MakeView(settings, heard));
   }
   return views;
 }

@@ -13,7 +13,7 @@
 #include "common/base/display.h"
 #include "common/base/version.h"
 #include "common/policy/policy_settings.h"
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 
 namespace fabplan {
 namespace {

@@ -23,7 +23,7 @@
 #include "common/process/orphan.h"
 #include "common/process/self.h"
 #include "common/runtime/effect_runner.h"
-#include "common/tables/source.h"
+#include "common/sheets/source.h"
 #include "headquarters/app/result_file.h"
 
 namespace fabplan {

@@ -32,7 +32,7 @@ void AddFits(const Firm& firm, const ManagerEvidence& evidence, int bidder,
 }
 
 // A manager that was told only a mean table rests on it, so the other's rests give the mean.
-void AddRests(const Side& side, const Evidence& evidence, int m, int guesses,
+void AddRests(const Subject& side, const Evidence& evidence, int m, int guesses,
               const std::string& name, Blurred blurred, Estimates& own) {
   const HintsByCell own_rests = FindRests(side, evidence.Of(m).quotes, blurred);
   const auto applies = [blurred](const Quote& quote) {
@@ -50,7 +50,7 @@ void AddRests(const Side& side, const Evidence& evidence, int m, int guesses,
 }
 
 void AddKinks(const Firm& firm, const Evidence& evidence, int m, int guesses, Estimates& own) {
-  const Side side(firm, m);
+  const Subject side(firm, m);
   for (const int bidder : {m, 1 - m}) {
     const std::vector<Quote>& quotes = evidence.Of(bidder).quotes;
     if (quotes.empty()) continue;

@@ -179,8 +179,8 @@ void TakeBid(const Firm& firm, const Said& said, const proto::Bid& bid, bool poo
 
 }  // namespace
 
-std::vector<double> Side::TableThatFits(const Schedule<Route>& starts,
-                                        const CumulativeInvestments& invested) const {
+std::vector<double> Subject::TableThatFits(const Schedule<Route>& starts,
+                                           const CumulativeInvestments& invested) const {
   std::vector<double> table(cells());
   for (Period t : firm_.periods()) {
     for (Route r : firm_.routes()) {

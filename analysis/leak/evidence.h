@@ -12,9 +12,9 @@ namespace fabplan::leak {
 
 // The private table of one manager: capacity by facility, or demand by technology. Its cells run
 // period by period.
-class Side {
+class Subject {
  public:
-  Side(const Firm& firm, int manager) : firm_(firm), capacity_(manager == 0) {}
+  Subject(const Firm& firm, int manager) : firm_(firm), capacity_(manager == 0) {}
 
   const Firm& firm() const { return firm_; }
   bool is_capacity() const { return capacity_; }

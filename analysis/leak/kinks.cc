@@ -54,7 +54,7 @@ std::vector<Hint> Falls(const std::vector<Plateau>& fit) {
 }
 
 // The price of a unit of each cell, averaged over its open routes by their starts.
-std::vector<double> CellPrices(const Side& side, const Quote& quote) {
+std::vector<double> CellPrices(const Subject& side, const Quote& quote) {
   const Firm& firm = side.firm();
   std::vector<double> prices(side.cells());
   std::vector<double> amounts(side.cells());
@@ -74,7 +74,7 @@ std::vector<double> CellPrices(const Side& side, const Quote& quote) {
 
 }  // namespace
 
-HintsByCell FindFalls(const Side& side, const std::vector<Quote>& quotes) {
+HintsByCell FindFalls(const Subject& side, const std::vector<Quote>& quotes) {
   std::vector<std::vector<Plateau>> readings(side.cells());
   for (const Quote& quote : quotes) {
     const std::vector<double> amounts = side.TableThatFits(quote.starts, quote.invested);
@@ -89,7 +89,7 @@ HintsByCell FindFalls(const Side& side, const std::vector<Quote>& quotes) {
   return kinks;
 }
 
-HintsByCell FindRests(const Side& side, const std::vector<Quote>& quotes, Blurred blurred) {
+HintsByCell FindRests(const Subject& side, const std::vector<Quote>& quotes, Blurred blurred) {
   HintsByCell rests(side.cells());
   std::vector<double> last_amounts;
   std::vector<double> last_prices;

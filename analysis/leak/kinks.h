@@ -15,7 +15,7 @@ namespace fabplan::leak {
 // Where the price falls, and by how much. Other cells move that price too, so the falls are those
 // of the decreasing function that fits the quotes best in least squares: isotonic regression, by
 // pooling adjacent violators.
-HintsByCell FindFalls(const Side& side, const std::vector<Quote>& quotes);
+HintsByCell FindFalls(const Subject& side, const std::vector<Quote>& quotes);
 
 // What to make of a blurred step. To hedge is to share its weight among the values that the blur
 // could have moved there.
@@ -25,7 +25,7 @@ enum class Blurred : std::uint8_t { kTakenAsTrue, kSkipped, kHedged };
 // can do only on a kink:
 //
 //   weight = |change of price| / (1 + (change of amount / (0.3% of the amount))^2).
-HintsByCell FindRests(const Side& side, const std::vector<Quote>& quotes,
+HintsByCell FindRests(const Subject& side, const std::vector<Quote>& quotes,
                       Blurred blurred = Blurred::kTakenAsTrue);
 
 }  // namespace fabplan::leak

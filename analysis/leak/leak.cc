@@ -59,7 +59,7 @@ proto::Leak ScoreBoth(const Case& whole, const Evidence& evidence,
   const Plan plan = final_plan.value_or(Plan{{firm.periods(), firm.routes()}, {}, {}});
   const auto score = [&](int m) {
     const std::vector<double> table =
-        Side(firm, m).TableThatFits(plan.starts, Accumulate(firm, plan));
+        Subject(firm, m).TableThatFits(plan.starts, Accumulate(firm, plan));
     return Score(estimates[m], AroundTable(table, guesses[m]), truths[m]);
   };
   proto::Leak leak;

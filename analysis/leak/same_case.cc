@@ -43,12 +43,12 @@ absl::Status CheckCosts(Case whole, const RunState& state, const Round& round) {
   };
   ReduceScenarios(limit(0), kManufacturing, whole.manufacturing.scenarios, nullptr);
   ReduceScenarios(limit(1), kProduct, whole.product.scenarios, nullptr);
-  const PerManager<Division> divisions = {Division::Manufacturing(whole.firm, whole.manufacturing),
-                                          Division::Product(whole.firm, whole.product)};
+  const PerManager<Side> sides = {Side::Manufacturing(whole.firm, whole.manufacturing),
+                                  Side::Product(whole.firm, whole.product)};
   const proto::PolicySettings& policy = state.header().policy();
-  for (size_t m = 0; m < divisions.size(); ++m) {
-    ASSIGN_OR_RETURN(const proto::Disclosure heard, divisions[1 - m].Disclose(policy));
-    ASSIGN_OR_RETURN(View view, divisions[m].MakeView(policy, heard));
+  for (size_t m = 0; m < sides.size(); ++m) {
+    ASSIGN_OR_RETURN(const proto::Disclosure heard, sides[1 - m].Disclose(policy));
+    ASSIGN_OR_RETURN(View view, sides[m].MakeView(policy, heard));
     ASSIGN_OR_RETURN(const proto::Bid bid,
                      Bidder(whole.firm, std::move(view), 1).Answer(round.announcements[m]));
     const double logged = WeightedCost(round.bids[m]);

@@ -9,7 +9,7 @@
 
 #include "common/base/display.h"
 #include "common/model/party.h"
-#include "common/tables/cells/text.h"
+#include "common/sheets/cells/text.h"
 #include "headquarters/model/rules.h"
 #include "headquarters/tables/rule_table.h"
 

@@ -7,10 +7,10 @@
 
 #include "absl/strings/str_cat.h"
 
-#include "analysis/experiment/batch.h"
+#include "analysis/batch/batch.h"
+#include "analysis/evaluation/evaluation.h"
 #include "analysis/experiment/summary.h"
 #include "analysis/experiment/trial.h"
-#include "analysis/extensive_form/evaluation.h"
 #include "common/base/display.h"
 #include "common/net/address.h"
 

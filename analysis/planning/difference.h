@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "common/base/status.h"
-#include "common/tables/diagnostics.h"
-#include "common/tables/table.h"
+#include "common/sheets/diagnostics.h"
+#include "common/sheets/table.h"
 #include "proto/analysis.pb.h"
 #include "proto/planning.pb.h"
 #include "proto/result.pb.h"

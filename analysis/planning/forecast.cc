@@ -10,9 +10,9 @@
 #include "absl/strings/str_join.h"
 
 #include "analysis/planning/period_order.h"
+#include "common/sheets/limits.h"
+#include "common/sheets/source.h"
 #include "common/tables/firm_names.h"
-#include "common/tables/limits.h"
-#include "common/tables/source.h"
 
 namespace fabplan {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "common/base/status.h"
 #include "common/model/firm.h"
-#include "common/tables/diagnostics.h"
+#include "common/sheets/diagnostics.h"
 
 namespace fabplan {
 

@@ -8,8 +8,8 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 
-#include "common/tables/cells/dates.h"
-#include "common/tables/cells/periods.h"
+#include "common/sheets/cells/dates.h"
+#include "common/sheets/cells/periods.h"
 
 namespace fabplan {
 namespace {

@@ -10,7 +10,7 @@
 #include "absl/strings/str_format.h"
 
 #include "common/base/display.h"
-#include "common/tables/limits.h"
+#include "common/sheets/limits.h"
 
 namespace fabplan {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "analysis/planning/forecast.h"
 #include "common/base/random.h"
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 
 namespace fabplan {
 

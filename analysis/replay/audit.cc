@@ -12,7 +12,7 @@
 #include "common/base/display.h"
 #include "common/log/log_reader.h"
 #include "common/model/party.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "common/policy/policy_settings.h"
 #include "common/process/self.h"
 #include "common/protocol/method_version.h"
@@ -97,7 +97,7 @@ std::vector<Script> StandInFor(const proto::PolicySettings& policy, const Privat
   std::vector<Script> scripts;
   for (const std::string& name : ScriptsOf(WithoutFolders(policy), data.name())) {
     scripts.push_back({name, "", [&data](const proto::ScriptCall&, const StopRequested&) {
-                         return std::vector{Mean(data.division().own().scenarios)};
+                         return std::vector{Mean(data.side().own().scenarios)};
                        }});
   }
   return scripts;

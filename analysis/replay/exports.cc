@@ -17,7 +17,7 @@
 #include "common/base/json.h"
 #include "common/log/log_reader.h"
 #include "common/protocol/wire.h"
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 #include "proto/disclosure.pb.h"
 
 namespace fabplan {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/replay/history.h"
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 
 namespace fabplan {
 

@@ -8,7 +8,7 @@
 #include "agents/disclosure/information.h"
 #include "agents/manufacturing/tables.h"
 #include "agents/product/tables.h"
-#include "analysis/extensive_form/evaluation.h"
+#include "analysis/evaluation/evaluation.h"
 #include "analysis/replay/history.h"
 #include "analysis/report/frames.h"
 #include "analysis/report/run_figures.h"

@@ -7,7 +7,7 @@
 
 #include "common/base/status.h"
 #include "common/model/firm.h"
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 #include "proto/wire.pb.h"
 
 namespace fabplan {

@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include "common/base/display.h"
-#include "common/tables/diagnostics.h"
+#include "common/sheets/diagnostics.h"
 
 namespace fabplan {
 

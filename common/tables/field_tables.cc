@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "common/tables/limits.h"
+#include "common/sheets/limits.h"
 
 namespace fabplan {
 

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "common/model/field.h"
-#include "common/tables/rows.h"
-#include "common/tables/schema.h"
+#include "common/sheets/rows.h"
+#include "common/sheets/schema.h"
 
 namespace fabplan {
 

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "common/model/firm.h"
-#include "common/tables/rows.h"
+#include "common/sheets/rows.h"
 
 namespace fabplan {
 

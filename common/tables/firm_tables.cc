@@ -7,10 +7,10 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "common/sheets/limits.h"
+#include "common/sheets/source.h"
 #include "common/tables/field_tables.h"
 #include "common/tables/firm_names.h"
-#include "common/tables/limits.h"
-#include "common/tables/source.h"
 
 namespace fabplan {
 namespace {

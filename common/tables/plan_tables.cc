@@ -6,9 +6,9 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "common/sheets/layout/headings.h"
+#include "common/sheets/source.h"
 #include "common/tables/firm_names.h"
-#include "common/tables/layout/headings.h"
-#include "common/tables/source.h"
 
 namespace fabplan {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 #include "proto/explanation.pb.h"
 
 namespace fabplan {

@@ -8,7 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "common/process/orphan.h"
 #include "headquarters/app/loop.h"
 #include "headquarters/app/progress.h"

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "common/log/log_reader.h"
-#include "common/tables/diagnostics.h"
+#include "common/sheets/diagnostics.h"
 #include "headquarters/app/run_settings.h"
 #include "headquarters/protocol/run_state.h"
 

@@ -5,7 +5,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "common/policy/policy_settings.h"
-#include "common/tables/table.h"
+#include "common/sheets/table.h"
 
 namespace fabplan {
 

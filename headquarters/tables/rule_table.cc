@@ -9,7 +9,7 @@
 
 #include "common/base/display.h"
 #include "common/model/party.h"
-#include "common/tables/limits.h"
+#include "common/sheets/limits.h"
 
 namespace fabplan {
 namespace {

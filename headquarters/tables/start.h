@@ -5,7 +5,7 @@
 
 #include "common/base/status.h"
 #include "common/model/plan.h"
-#include "common/tables/diagnostics.h"
+#include "common/sheets/diagnostics.h"
 
 namespace fabplan {
 

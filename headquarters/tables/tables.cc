@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "common/model/party.h"
+#include "common/sheets/source.h"
 #include "common/tables/field_tables.h"
-#include "common/tables/source.h"
 #include "headquarters/model/first_stage.h"
 #include "headquarters/tables/rule_table.h"
 

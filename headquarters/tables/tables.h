@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "common/model/firm.h"
-#include "common/tables/diagnostics.h"
-#include "common/tables/table.h"
+#include "common/sheets/diagnostics.h"
+#include "common/sheets/table.h"
 #include "headquarters/model/options.h"
 
 namespace fabplan {

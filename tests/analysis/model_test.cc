@@ -5,7 +5,7 @@
 #include "gmock/gmock.h"
 
 #include "analysis/case/generator.h"
-#include "analysis/extensive_form/evaluation.h"
+#include "analysis/evaluation/evaluation.h"
 #include "analysis/extensive_form/extensive_form.h"
 #include "analysis/extensive_form/mps.h"
 #include "common/base/files.h"

@@ -3,9 +3,9 @@
 
 #include "gmock/gmock.h"
 
-#include "agents/disclosure/division.h"
+#include "agents/disclosure/side.h"
 #include "analysis/case/period_warnings.h"
-#include "analysis/extensive_form/evaluation.h"
+#include "analysis/evaluation/evaluation.h"
 #include "analysis/extensive_form/extensive_form.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/proto_conversion.h"
@@ -108,7 +108,7 @@ TEST(PlannerCase, SurvivesTablesTheLogAndADisclosure) {
 // Every week of a long period is like the one week of a short one, so long as there is no stock.
 TEST_F(Units, SimpleDisclosesItsPricesPerWafer) {
   const auto disclosed = [&] {
-    return Must(Division::Product(whole_.firm, whole_.product)
+    return Must(Side::Product(whole_.firm, whole_.product)
                     .Disclose(Must(LoadPolicySettings("simple"))))
         .deviation();
   };

@@ -8,7 +8,7 @@
 
 #include "common/base/files.h"
 #include "common/model/party.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "headquarters/app/result_file.h"
 #include "tests/network/relay.h"
 #include "tests/support/paths.h"

@@ -82,7 +82,7 @@ TEST(Leak, TheFitIgnoresRoundsThatBreakTheEquation) {
 
 TEST(Leak, FallsAndRestsFindTheKinksOfAStaircase) {
   const Firm firm = FirmOfOneRoute();
-  const leak::Side demand(firm, 1);
+  const leak::Subject demand(firm, 1);
   const auto falls = leak::FindFalls(
       demand, ChosenQuotes(firm, {{20, 90}, {99.5, 90}, {100.5, 60}, {199, 60}, {201, 10}}));
   EXPECT_THAT(leak::BestGuesses(falls[0], 2), ElementsAre(DoubleNear(200, 1), DoubleNear(100, 1)));
@@ -96,7 +96,7 @@ TEST(Leak, HedgingFindsAKinkThatTheBlurHasMoved) {
   std::vector<leak::Quote> quotes = ChosenQuotes(firm, {{102.25, 80}, {102.25, 70}});
   for (leak::Quote& quote : quotes) quote.blur = 0.03;
   const auto guesses = [&](leak::Blurred blurred) {
-    return leak::BestGuesses(leak::FindRests(leak::Side(firm, 1), quotes, blurred)[0], 2);
+    return leak::BestGuesses(leak::FindRests(leak::Subject(firm, 1), quotes, blurred)[0], 2);
   };
   EXPECT_THAT(guesses(leak::Blurred::kHedged),
               UnorderedElementsAre(DoubleNear(100, 0.1), DoubleNear(104.6, 0.1)));

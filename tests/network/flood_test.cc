@@ -7,7 +7,7 @@
 #include "absl/strings/match.h"
 
 #include "common/net/frame.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "common/process/self.h"
 #include "common/protocol/wire.h"
 #include "tests/network/parties.h"

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "common/base/files.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "tests/network/parties.h"
 #include "tests/support/runs.h"
 #include "tests/support/status.h"

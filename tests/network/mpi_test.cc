@@ -6,7 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "headquarters/app/result_file.h"
 #include "tests/network/mpirun.h"
 #include "tests/network/parties.h"

@@ -10,7 +10,7 @@
 #include "absl/time/clock.h"
 
 #include "common/base/files.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "tests/network/mpirun.h"
 #include "tests/network/parties.h"
 #include "tests/support/runs.h"

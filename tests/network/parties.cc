@@ -6,7 +6,7 @@
 #include "absl/strings/str_replace.h"
 
 #include "common/base/files.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "tests/support/status.h"
 
 namespace fabplan::test {

@@ -6,7 +6,7 @@
 #include "gmock/gmock.h"
 
 #include "common/base/files.h"
-#include "common/net/party_settings.h"
+#include "common/party/party_settings.h"
 #include "tests/support/paths.h"
 #include "tests/support/status.h"
 

@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 
-#include "analysis/extensive_form/evaluation.h"
+#include "analysis/evaluation/evaluation.h"
 #include "analysis/extensive_form/extensive_form.h"
 #include "tests/method/negotiate.h"
 #include "tests/method/random_case.h"

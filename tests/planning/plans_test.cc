@@ -10,8 +10,8 @@
 #include "gmock/gmock.h"
 
 #include "analysis/case/generator.h"
+#include "analysis/evaluation/evaluation.h"
 #include "analysis/extensive_form/best_recourse.h"
-#include "analysis/extensive_form/evaluation.h"
 #include "analysis/extensive_form/extensive_form.h"
 #include "analysis/planning/advance.h"
 #include "common/base/json.h"

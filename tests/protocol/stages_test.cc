@@ -4,7 +4,7 @@
 #include "gmock/gmock.h"
 
 #include "analysis/case/generator.h"
-#include "analysis/extensive_form/evaluation.h"
+#include "analysis/evaluation/evaluation.h"
 #include "common/protocol/wire.h"
 #include "proto/disclosure.pb.h"
 #include "tests/support/pencil_case.h"

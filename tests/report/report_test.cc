@@ -9,7 +9,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 
-#include "analysis/extensive_form/evaluation.h"
+#include "analysis/evaluation/evaluation.h"
 #include "analysis/report/frames.h"
 #include "common/base/display.h"
 #include "common/base/json.h"

@@ -6,7 +6,7 @@
 #include "absl/strings/str_split.h"
 #include "gmock/gmock.h"
 
-#include "common/tables/cells/numbers.h"
+#include "common/sheets/cells/numbers.h"
 #include "tests/support/status.h"
 #include "tests/tables/case_copy.h"
 

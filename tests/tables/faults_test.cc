@@ -2,7 +2,7 @@
 #include "absl/strings/str_cat.h"
 #include "gmock/gmock.h"
 
-#include "common/tables/limits.h"
+#include "common/sheets/limits.h"
 #include "tests/support/status.h"
 #include "tests/tables/case_copy.h"
 

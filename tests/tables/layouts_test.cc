@@ -7,9 +7,9 @@
 #include "absl/strings/str_replace.h"
 #include "gmock/gmock.h"
 
-#include "common/tables/cells/periods.h"
-#include "common/tables/formats/formula.h"
-#include "common/tables/formats/number_format.h"
+#include "common/sheets/cells/periods.h"
+#include "common/sheets/formats/formula.h"
+#include "common/sheets/formats/number_format.h"
 #include "tests/support/process.h"
 #include "tests/support/status.h"
 #include "tests/tables/case_copy.h"

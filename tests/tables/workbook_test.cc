@@ -7,9 +7,9 @@
 
 #include "agents/product/tables.h"
 #include "common/model/party.h"
+#include "common/sheets/formats/workbook_reader.h"
+#include "common/sheets/limits.h"
 #include "common/tables/firm_tables.h"
-#include "common/tables/formats/workbook_reader.h"
-#include "common/tables/limits.h"
 #include "tests/support/status.h"
 #include "tests/tables/case_copy.h"
 

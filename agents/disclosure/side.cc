@@ -1,0 +1,131 @@
+#include "agents/disclosure/side.h"
+
+#include <memory>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+
+#include "agents/disclosure/discloser.h"
+#include "agents/disclosure/policies/policy.h"
+#include "common/base/random.h"
+#include "common/model/party.h"
+#include "common/policy/policy_settings.h"
+
+namespace fabplan {
+namespace {
+
+class Distortion {
+ public:
+  Distortion(double factor, double noise, const Random& random)
+      : factor_(factor), noise_(noise), random_(random) {}
+
+  void Apply(std::vector<double>& values) {
+    for (double& value : values) value *= factor_ * random_.Uniform(1 - noise_, 1 + noise_);
+  }
+
+  // Optional columns draw last, so that adding one leaves the noise on the others as it was.
+  template <typename Terms>
+  void ApplyToCosts(Terms& terms) {
+    for (const Quantity::Need need : {Quantity::kRequired, Quantity::kOptional}) {
+      ForEachField<Terms>([&](const auto& field) {
+        if (field.kind == Quantity::kCost && field.need == need)
+          Apply((terms.*field.member).values());
+      });
+    }
+  }
+
+ private:
+  double factor_;
+  double noise_;
+  Random random_;
+};
+
+void ApplyMisreport(const proto::Misreport& how, const std::string& manager, Information& told) {
+  // Streams of their own keep two managers with one seed, and tables and costs, independent.
+  const int stream = manager == kManufacturing ? 0 : 2;
+  Distortion tables(how.has_table_factor() ? how.table_factor() : 1, how.table_noise(),
+                    Random(how.seed(), stream));
+  Distortion costs(how.has_cost_factor() ? how.cost_factor() : 1, how.cost_noise(),
+                   Random(how.seed(), stream + 1));
+  for (FlatScenario& scenario : told.scenarios) tables.Apply(scenario.cells);
+  if (told.manufacturing) costs.ApplyToCosts(*told.manufacturing);
+  if (told.product) costs.ApplyToCosts(*told.product);
+  if (told.deviation) {
+    tables.Apply(told.deviation->base.values());
+    costs.Apply(told.deviation->above.values());
+    costs.Apply(told.deviation->below.values());
+  }
+}
+
+absl::StatusOr<Information> Hear(const Firm& firm, const std::string& sender,
+                                 const std::string& policy, const proto::Disclosure& disclosure) {
+  absl::StatusOr<Information> heard = FromDisclosure(firm, disclosure);
+  if (!heard.ok()) return heard;
+  if (sender == kManufacturing ? heard->product.has_value() : heard->manufacturing.has_value()) {
+    return absl::FailedPreconditionError("it holds the other division's kind of tables");
+  }
+  if ((heard->scenarios.empty() && !heard->deviation) != (policy == "none")) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("it holds ", DescribeDisclosure(disclosure), ", but the policy is ", policy));
+  }
+  return heard;
+}
+
+}  // namespace
+
+Side::Side(const Firm& firm, Information own) : firm_(&firm), own_(std::move(own)) {}
+
+Side Side::Manufacturing(const Firm& firm, const ManufacturingData& data) {
+  return Side(firm, InformationOf(data));
+}
+
+Side Side::Product(const Firm& firm, const ProductData& data) {
+  return Side(firm, InformationOf(data));
+}
+
+std::string Side::name() const { return own_.manufacturing ? kManufacturing : kProduct; }
+
+absl::StatusOr<proto::Disclosure> Side::Disclose(const proto::PolicySettings& settings,
+                                                 const std::vector<Script>& scripts) const {
+  ASSIGN_OR_RETURN(const auto discloser, Discloser::Open(*this, settings, {.scripts = scripts}));
+  ASSIGN_OR_RETURN(const proto::Disclosed said, discloser->First());
+  proto::Disclosure disclosure;
+  disclosure.ParseFromString(said.content());
+  return disclosure;
+}
+
+proto::Disclosure Side::Declare(const proto::ManagerPolicy& asked, Information told,
+                                bool all) const {
+  if (asked.has_misreport()) ApplyMisreport(asked.misreport(), name(), told);
+  proto::Disclosure disclosure = ToDisclosure(told);
+  disclosure.set_complete(all && !asked.has_misreport());
+  return disclosure;
+}
+
+absl::StatusOr<View> Side::MakeView(const proto::PolicySettings& settings,
+                                    const proto::Disclosure& other) const {
+  const bool manufactures = own_.manufacturing.has_value();
+  const std::string sender = manufactures ? kProduct : kManufacturing;
+  const absl::StatusOr<Information> heard =
+      Hear(*firm_, sender, PolicyOf(settings, sender).policy(), other);
+  if (!heard.ok()) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("the disclosure from ", sender, " is refused: ", heard.status().message()));
+  }
+  const proto::ManagerPolicy& asked = PolicyOf(settings, name());
+  ASSIGN_OR_RETURN(const std::unique_ptr<Policy> policy, MakePolicy(asked.policy()));
+
+  if (other.complete() && policy->DisclosesAll(own_) && !asked.has_misreport()) {
+    // The two views are the same, so alpha has no effect and each pair need be solved only once.
+    // A checkerboard gives both managers a like mix of easy and hard pairs.
+    View view = PairUp(*firm_, own_, *heard, 1);
+    std::erase_if(view.joint_scenarios, [manufactures](const JointScenario& pair) {
+      return ((pair.capacity + pair.demand) % 2 == 0) != manufactures;
+    });
+    return view;
+  }
+  return PairUp(*firm_, own_.With(policy->PlansFor(own_.scenarios)), *heard,
+                manufactures ? settings.alpha() : 1 - settings.alpha());
+}
+
+}  // namespace fabplan

@@ -1,0 +1,222 @@
+#include "analysis/evaluation/evaluation.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <mutex>
+#include <numeric>
+#include <utility>
+
+#include "agents/subproblem/recourse_solver.h"
+#include "analysis/batch/batch.h"
+#include "analysis/evaluation/outlook.h"
+#include "analysis/evaluation/scenario_pairs.h"
+#include "analysis/experiment/summary.h"
+#include "analysis/extensive_form/best_recourse.h"
+#include "common/process/self.h"
+#include "headquarters/model/first_stage.h"
+
+namespace fabplan {
+namespace {
+
+// A batch is a run of pairs that one thread solves, each from the basis of the last. The batches
+// depend on the pairs alone, so neither ties between optima nor rounding depend on the threads.
+constexpr size_t kLeastBatch = 32;
+constexpr size_t kMostBatches = 200;
+
+// Pairs times routes times periods: below this, an evaluation is over before progress could help.
+constexpr double kWorthShowingProgress = 2e6;
+
+struct PairOutcome {
+  double recourse_cost = 0;
+  double bought = 0;
+};
+
+// Solves the best recourse to a plan in every joint scenario of a view, with the managers' LPs.
+class PairSolver {
+ public:
+  PairSolver(const Firm& firm, const View& view, const Plan& plan)
+      : firm_(firm),
+        view_(view),
+        plan_(plan),
+        invested_(Accumulate(firm, plan)),
+        order_(NeighbourlyOrder(view)),
+        batch_size_(std::max(kLeastBatch, (order_.size() + kMostBatches - 1) / kMostBatches)),
+        outcomes_(order_.size()),
+        tally_(firm, view, plan, invested_) {}
+
+  absl::Status SolveAll(const EvaluationSettings& settings) {
+    const double work = static_cast<double>(order_.size() * plan_.starts.values().size());
+    const Batch batches{"batches of scenario pairs",
+                        static_cast<int>((order_.size() + batch_size_ - 1) / batch_size_),
+                        settings.threads.value_or(UsableCores()),
+                        settings.quiet || work < kWorthShowingProgress};
+    return RunBatch(batches, [&](int batch) { return SolveBatch(batch, settings.stop); });
+  }
+
+  const std::vector<PairOutcome>& outcomes() const { return outcomes_; }
+  const OutlookTally& tally() const { return tally_; }
+
+ private:
+  absl::Status SolveBatch(int batch, const StopRequested& stop) {
+    using subproblem::CompactRecourse;
+    subproblem::RecourseSolver solver(firm_, view_);
+    subproblem::WarmStart warm;
+    OutlookTally tally(firm_, view_, plan_, invested_);
+    const size_t first = batch * batch_size_;
+    for (size_t k = first; k < std::min(first + batch_size_, order_.size()); ++k) {
+      if (stop && stop()) return absl::CancelledError("interrupted");
+      const JointScenario& pair = view_.joint_scenarios[order_[k]];
+      const subproblem::CompactScenario scenario(firm_, view_, pair);
+      const CompactRecourse recourse(scenario, invested_,
+                                     CompactRecourse::Charge::kForLeavingStarts, plan_.starts);
+      ASSIGN_OR_RETURN(const subproblem::RecourseSolution solution,
+                       solver.Solve(recourse, warm, stop));
+      const std::vector<double>& costs = solution.cost.values();
+      outcomes_[order_[k]] = {std::accumulate(costs.begin(), costs.end(), 0.0),
+                              tally.Add(pair, solution)};
+    }
+    MergeInTurn(batch, std::move(tally));
+    return absl::OkStatus();
+  }
+
+  void MergeInTurn(int batch, OutlookTally tally) {
+    const std::scoped_lock lock(mutex_);
+    early_tallies_.emplace(batch, std::move(tally));
+    while (const auto next = early_tallies_.extract(merged_batches_)) {
+      tally_.Merge(next.mapped());
+      ++merged_batches_;
+    }
+  }
+
+  const Firm& firm_;
+  const View& view_;
+  const Plan& plan_;
+  const CumulativeInvestments invested_;
+  const std::vector<int> order_;
+  const size_t batch_size_;
+  std::vector<PairOutcome> outcomes_;  // In the view's order.
+
+  std::mutex mutex_;  // Guards the three below.
+  OutlookTally tally_;
+  std::map<int, OutlookTally> early_tallies_;
+  int merged_batches_ = 0;
+};
+
+void ReplaceCosts(const View& view, const std::vector<RecourseOutcome>& careful,
+                  std::vector<PairOutcome>& outcomes, proto::Evaluation::Parts& parts) {
+  const auto expected = [&](double RecourseOutcome::*part) {
+    double sum = 0;
+    for (size_t s = 0; s < careful.size(); ++s) {
+      sum += view.joint_scenarios[s].weight * careful[s].*part;
+    }
+    return sum;
+  };
+  parts.set_reconfiguration(expected(&RecourseOutcome::reconfiguration));
+  parts.set_idle_capacity(expected(&RecourseOutcome::idleness));
+  parts.set_inventory(expected(&RecourseOutcome::inventory));
+  parts.set_outsourcing(expected(&RecourseOutcome::outsourcing));
+  parts.set_shortage(expected(&RecourseOutcome::shortage));
+  parts.set_missed_preferences(expected(&RecourseOutcome::violation));
+  for (size_t s = 0; s < careful.size(); ++s) outcomes[s].recourse_cost = careful[s].Cost();
+}
+
+void RecordPairs(const ScenarioPairs& pairs, const FirstStageCost& first_stage,
+                 const std::vector<PairOutcome>& outcomes, proto::Evaluation& evaluation) {
+  double recourse_cost = 0;
+  for (size_t s = 0; s < outcomes.size(); ++s) {
+    const JointScenario& joint = pairs.view.joint_scenarios[s];
+    proto::Evaluation::Pair& pair = *evaluation.add_pairs();
+    pair.set_capacity_scenario(pairs.capacity_names[joint.capacity]);
+    pair.set_demand_scenario(pairs.demand_names[joint.demand]);
+    pair.set_probability(joint.weight);
+    pair.set_cost(first_stage.total() + outcomes[s].recourse_cost);
+    pair.set_outsourcing(outcomes[s].bought);
+    recourse_cost += joint.weight * outcomes[s].recourse_cost;
+  }
+  evaluation.set_expected_cost(first_stage.total() + recourse_cost);
+  evaluation.set_first_stage_cost(first_stage.total());
+  evaluation.set_reaction_cost(recourse_cost);
+  evaluation.mutable_parts()->set_production(first_stage.production);
+  evaluation.mutable_parts()->set_expansion(first_stage.expansion);
+  evaluation.mutable_parts()->set_certification(first_stage.certification);
+}
+
+// The paper's t_a and t_e, in which an expansion counts once.
+void RecordRatios(const Case& whole, const Plan& plan, proto::Evaluation& evaluation) {
+  double expanded = 0;
+  for (const Expansion& expansion : plan.expansions) expanded += expansion.size;
+  double available = expanded;
+  for (const Scenario<Facility>& scenario : whole.manufacturing.scenarios) {
+    for (const double cell : scenario.table.values()) available += scenario.probability * cell;
+  }
+  if (available == 0) return;
+  double used = 0;
+  for (const proto::Evaluation::Use& row : evaluation.fab_use()) used += row.use();
+  evaluation.set_t_a(used / available);
+  evaluation.set_t_e(expanded / available);
+}
+
+void RecordSpread(proto::Evaluation& evaluation) {
+  std::vector<std::pair<double, double>> costs;  // With their probabilities.
+  double variance = 0;
+  for (const proto::Evaluation::Pair& pair : evaluation.pairs()) {
+    costs.emplace_back(pair.cost(), pair.probability());
+    variance += pair.probability() * std::pow(pair.cost() - evaluation.expected_cost(), 2);
+  }
+  std::ranges::sort(costs);
+  const auto quantile = [&costs](double level) {
+    for (const auto& [cost, probability] : costs) {
+      level -= probability;
+      if (level <= 1e-12) return cost;
+    }
+    return costs.back().first;
+  };
+  proto::Evaluation::Spread& spread = *evaluation.mutable_spread();
+  spread.set_standard_deviation(std::sqrt(variance));
+  spread.set_min(costs.front().first);
+  spread.set_p5(quantile(0.05));
+  spread.set_median(quantile(0.5));
+  spread.set_p95(quantile(0.95));
+  spread.set_max(costs.back().first);
+}
+
+void RecordSample(int draws, proto::Evaluation& evaluation) {
+  std::vector<double> costs;
+  for (const proto::Evaluation::Pair& pair : evaluation.pairs()) {
+    costs.insert(costs.end(), std::lround(pair.probability() * draws), pair.cost());
+  }
+  const double half_width = experiment::EstimateMean(costs).half_width();
+  proto::Evaluation::Sample& sample = *evaluation.mutable_sample();
+  sample.set_draws(draws);
+  sample.set_expected_cost_low(evaluation.expected_cost() - half_width);
+  sample.set_expected_cost_high(evaluation.expected_cost() + half_width);
+}
+
+}  // namespace
+
+absl::StatusOr<proto::Evaluation> Evaluate(const Case& whole, const Plan& plan,
+                                           const EvaluationSettings& settings) {
+  RETURN_IF_ERROR(CheckPlan(whole.firm, whole.options, plan));
+  ASSIGN_OR_RETURN(
+      const ScenarioPairs pairs,
+      settings.sample ? SamplePairs(whole, *settings.sample, settings.seed) : AllPairs(whole));
+  PairSolver solver(whole.firm, pairs.view, plan);
+  RETURN_IF_ERROR(solver.SolveAll(settings));
+
+  proto::Evaluation evaluation;
+  std::vector<PairOutcome> outcomes = solver.outcomes();
+  solver.tally().Record(evaluation);
+  if (HasHugeCost(whole.firm, pairs.view)) {
+    ASSIGN_OR_RETURN(const std::vector<RecourseOutcome> careful,
+                     SolveRecourse(whole.firm, pairs.view, plan, settings.stop));
+    ReplaceCosts(pairs.view, careful, outcomes, *evaluation.mutable_parts());
+  }
+  RecordPairs(pairs, CostOf(whole.firm, whole.options, plan), outcomes, evaluation);
+  RecordRatios(whole, plan, evaluation);
+  RecordSpread(evaluation);
+  if (settings.sample) RecordSample(*settings.sample, evaluation);
+  return evaluation;
+}
+
+}  // namespace fabplan

@@ -1,0 +1,77 @@
+// DescribeEvaluation and OutlookTables of evaluation.h.
+#include "absl/strings/str_cat.h"
+
+#include "analysis/evaluation/evaluation.h"
+#include "common/base/display.h"
+
+namespace fabplan {
+namespace {
+
+template <typename Message>
+Table TableOfMessages(const char* name, const google::protobuf::RepeatedPtrField<Message>& rows) {
+  Table table{name, {}, std::vector<std::vector<Cell>>(rows.size())};
+  for (int k = 0; k < Message::descriptor()->field_count(); ++k) {
+    const google::protobuf::FieldDescriptor* field = Message::descriptor()->field(k);
+    const bool text = field->type() == google::protobuf::FieldDescriptor::TYPE_STRING;
+    table.columns.push_back(field->name());
+    for (int row = 0; row < rows.size(); ++row) {
+      table.rows[row].push_back(text ? Cell(Message::GetReflection()->GetString(rows[row], field))
+                                     : Cell(Message::GetReflection()->GetDouble(rows[row], field)));
+    }
+  }
+  return table;
+}
+
+}  // namespace
+
+std::string DescribeEvaluation(const proto::Evaluation& evaluation) {
+  const proto::Evaluation::Parts& parts = evaluation.parts();
+  const proto::Evaluation::Spread& spread = evaluation.spread();
+  const double demand = evaluation.expected_demand();
+  const double bought = evaluation.expected_outsourcing();
+  const double unmet = evaluation.expected_shortage();
+  const TextTable table{
+      "lrl",
+      {{"True cost", ShowAmount(evaluation.expected_cost())},
+       {"  Decided now", ShowAmount(evaluation.first_stage_cost())},
+       {"    production", ShowAmount(parts.production())},
+       {"    expansion", ShowAmount(parts.expansion())},
+       {"    certification", ShowAmount(parts.certification())},
+       {"  Expected reaction", ShowAmount(evaluation.reaction_cost())},
+       {"    reconfiguration", ShowAmount(parts.reconfiguration())},
+       {"    idle capacity", ShowAmount(parts.idle_capacity())},
+       {"    inventory", ShowAmount(parts.inventory())},
+       {"    outsourcing", ShowAmount(parts.outsourcing())},
+       {"    shortage", ShowAmount(parts.shortage())},
+       {"    missed preferences", ShowAmount(parts.missed_preferences())},
+       {},
+       {"Scenario pairs", ShowAmount(evaluation.pairs_size())},
+       {"  lowest cost", ShowAmount(spread.min())},
+       {"  5th percentile", ShowAmount(spread.p5())},
+       {"  median", ShowAmount(spread.median())},
+       {"  95th percentile", ShowAmount(spread.p95())},
+       {"  highest cost", ShowAmount(spread.max())},
+       {"  standard deviation", ShowAmount(spread.standard_deviation())},
+       {},
+       {"Expected outsourcing", ShowAmount(bought),
+        absl::StrCat("wafer starts, ", ShowPercent(demand > 0 ? bought / demand : 0, 1),
+                     " of demand")},
+       {"Expected shortage", ShowAmount(unmet),
+        absl::StrCat("wafers, ", ShowPercent(demand > 0 ? unmet / demand : 0, 1), " of demand")},
+       {"t_a", ShowPercent(evaluation.t_a(), 1), "made, over capacity with expansions"},
+       {"t_e", ShowPercent(evaluation.t_e(), 1), "expansions, over the same"}}};
+  if (!evaluation.has_sample()) return table.ForTerminal();
+  const proto::Evaluation::Sample& sample = evaluation.sample();
+  return absl::StrCat(table.ForTerminal(), "\nThese are estimates from ",
+                      ShowAmount(sample.draws()),
+                      " draws. With 95% confidence, the true cost is between ",
+                      ShowAmount(sample.expected_cost_low()), " and ",
+                      ShowAmount(sample.expected_cost_high()), ".\n");
+}
+
+std::vector<Table> OutlookTables(const proto::Evaluation& evaluation) {
+  return {TableOfMessages(kOutlookTable, evaluation.outlook()),
+          TableOfMessages(kFabUseTable, evaluation.fab_use())};
+}
+
+}  // namespace fabplan
