@@ -1,4 +1,4 @@
-// A log as labelled tables. docs/log.md lists their columns.
+// A log as labelled tables. docs/wire.md lists their columns.
 #pragma once
 
 #include "analysis/replay/history.h"

@@ -1,5 +1,5 @@
-// Checksummed, chained frames: the bytes of a log, whatever its records mean. docs/log.md gives the
-// layout.
+// Checksummed, chained frames: the bytes of a log, whatever its records mean. docs/wire.md gives
+// the layout.
 #pragma once
 
 #include <cstdint>

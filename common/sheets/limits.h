@@ -1,4 +1,4 @@
-// The largest input that fabplan reads. docs/files.md states the same figures.
+// The largest input that fabplan reads. docs/cases.md states the same figures.
 #pragma once
 
 #include <cstddef>

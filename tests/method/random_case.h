@@ -11,7 +11,7 @@
 namespace fabplan::test {
 
 struct Draws {
-  bool units = false;  // Each optional column of docs/model.md, or else none of them.
+  bool units = false;  // Each optional column of docs/cases.md, or else none of them.
   // A few huge numbers and residues, in a case that is small enough to solve in exact arithmetic.
   bool hard_numbers = false;
 };

@@ -22,7 +22,7 @@ ROWS_AT_A_TIME = 20_000
 class Log:
     """Headquarters' log, a manager's, or the folder of a run.
 
-    Nothing is read until it is asked for. docs/log.md describes the columns.
+    Nothing is read until it is asked for. docs/wire.md describes the columns.
     """
 
     def __init__(self, path: AnyPath, owner: object = None) -> None:
