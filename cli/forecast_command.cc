@@ -126,6 +126,10 @@ absl::StatusOr<Exit> RunConfidence(const ConfidenceFlags& flags) {
     return Exit::kStoppedAtLimit;
   }
   RETURN_IF_ERROR(confidence.status());
+  if (request.count.value_or(kEnoughDraws) < kEnoughDraws) {
+    std::cerr << "warning: with a --count below " << kEnoughDraws
+              << ", the gap's interval is loose, and may yet miss rare and dear scenarios\n";
+  }
   std::cout << (flags.json ? ToJson(*confidence) : DescribeConfidence(*confidence));
   return Exit::kDone;
 }
@@ -145,7 +149,9 @@ Command ConfidenceCommand() {
         &flags->capacity},
        {"--replications", "M", "How many fresh sets of scenarios to negotiate on (default 10)",
         &request.replications},
-       {"--count", "N", "Scenarios from each forecast in a set (default: as many as the case has)",
+       {"--count", "N",
+        absl::StrCat("Scenarios from each forecast in a set (default: the case's, at least ",
+                     kEnoughDraws, ")"),
         &request.count},
        {"--time-correlation", "R",
         absl::StrCat("As given to `scenarios` (default ", correlations.time, ")"),

@@ -137,9 +137,9 @@ void PrintExperiment(const experiment::Progress& progress, const std::string& ou
 
 absl::StatusOr<Exit> RunExperimentCommand(const ExperimentFlags& flags) {
   experiment::Execution execution = flags.execution;
-  execution.jobs = flags.jobs.value_or(UsableCores());
-  RETURN_IF_ERROR(CheckParallelism("--jobs", execution.jobs));
-  RETURN_IF_ERROR(CheckParallelism("--threads", execution.threads));
+  execution.workers.jobs = flags.jobs.value_or(UsableCores());
+  RETURN_IF_ERROR(CheckParallelism("--jobs", execution.workers.jobs));
+  RETURN_IF_ERROR(CheckParallelism("--threads", execution.workers.threads.value_or(1)));
   ASSIGN_OR_RETURN(execution.shard, experiment::ParseShard(flags.shard));
   ASSIGN_OR_RETURN(experiment::Design design, experiment::ReadDesign(flags.settings_path));
   design.leak = design.leak || flags.leak;
@@ -164,12 +164,12 @@ Command ExperimentCommand() {
            {"--out", "DIR", "Where the results go; runs that it already has are not repeated",
             &execution.out, true},
            {"--jobs", "N", "Negotiations at once (default one for each core)", &flags->jobs},
-           {"--threads", "N", "Threads for each manager (default 1)", &execution.threads},
+           {"--threads", "N", "Threads for each manager (default 1)", &execution.workers.threads},
            {"--shard", "I/N", "Run only share I of N, counting from 0 or from 1", &flags->shard},
            {"--leak", "", "Also measure what each run's log gives away", &flags->leak},
            {"--summary-only", "", "Run nothing; write the tables and figures again",
             &execution.summarise_only},
-           {"--quiet", "", "Show no progress", &execution.quiet}},
+           {"--quiet", "", "Show no progress", &execution.workers.quiet}},
           [flags] { return RunExperimentCommand(*flags); }};
 }
 

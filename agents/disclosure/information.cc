@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "agents/model/joint_scenarios.h"
 #include "common/model/residue.h"
 #include "common/protocol/fields_on_wire.h"
 #include "common/protocol/numbers_on_wire.h"
@@ -134,12 +135,7 @@ View PairUp(const Firm& firm, const Information& own, const Information& other, 
       demand_odds = AddPossibleTables(*side, {firm.periods(), firm.technologies()}, view.demands);
     }
   }
-  for (int c = 0; c < std::ssize(capacity_odds); ++c) {
-    for (int d = 0; d < std::ssize(demand_odds); ++d) {
-      const double pair_weight = weight * capacity_odds[c] * demand_odds[d];
-      if (pair_weight > 0) view.joint_scenarios.push_back({pair_weight, c, d});
-    }
-  }
+  view.joint_scenarios = EveryPair(capacity_odds, demand_odds, weight);
   return view;
 }
 

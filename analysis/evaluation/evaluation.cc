@@ -7,12 +7,13 @@
 #include <numeric>
 #include <utility>
 
+#include "agents/model/joint_scenarios.h"
 #include "agents/subproblem/recourse_solver.h"
 #include "analysis/batch/batch.h"
 #include "analysis/evaluation/outlook.h"
 #include "analysis/evaluation/scenario_pairs.h"
-#include "analysis/experiment/summary.h"
 #include "analysis/extensive_form/best_recourse.h"
+#include "analysis/statistics/mean.h"
 #include "common/process/self.h"
 #include "headquarters/model/first_stage.h"
 
@@ -186,7 +187,7 @@ void RecordSample(int draws, proto::Evaluation& evaluation) {
   for (const proto::Evaluation::Pair& pair : evaluation.pairs()) {
     costs.insert(costs.end(), std::lround(pair.probability() * draws), pair.cost());
   }
-  const double half_width = experiment::EstimateMean(costs).half_width();
+  const double half_width = EstimateMean(costs).half_width.value_or(0);
   proto::Evaluation::Sample& sample = *evaluation.mutable_sample();
   sample.set_draws(draws);
   sample.set_expected_cost_low(evaluation.expected_cost() - half_width);

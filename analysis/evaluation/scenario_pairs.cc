@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "agents/model/joint_scenarios.h"
 #include "common/base/display.h"
 #include "common/base/random.h"
 
@@ -53,19 +54,6 @@ int DrawPosition(const std::vector<double>& cumulative, Random& random) {
                           cumulative.begin());
 }
 
-template <typename I>
-std::vector<int> RanksByTotal(const std::vector<Schedule<I>>& tables) {
-  std::vector<std::pair<double, size_t>> totals;
-  for (const Schedule<I>& table : tables) {
-    totals.emplace_back(std::accumulate(table.values().begin(), table.values().end(), 0.0),
-                        totals.size());
-  }
-  std::ranges::sort(totals);
-  std::vector<int> ranks(tables.size());
-  for (int rank = 0; rank < std::ssize(totals); ++rank) ranks[totals[rank].second] = rank;
-  return ranks;
-}
-
 }  // namespace
 
 absl::StatusOr<ScenarioPairs> AllPairs(const Case& whole) {
@@ -75,12 +63,7 @@ absl::StatusOr<ScenarioPairs> AllPairs(const Case& whole) {
         capacity_odds.size(), " x ", demand_odds.size(), " scenarios are over the limit of ",
         ShowAmount(kMostPairs), " pairs; `fabplan evaluate --sample N` estimates from fewer"));
   }
-  for (int c = 0; c < std::ssize(capacity_odds); ++c) {
-    for (int d = 0; d < std::ssize(demand_odds); ++d) {
-      const double weight = capacity_odds[c] * demand_odds[d];
-      if (weight > 0) pairs.view.joint_scenarios.push_back({weight, c, d});
-    }
-  }
+  pairs.view.joint_scenarios = EveryPair(capacity_odds, demand_odds, 1);
   return std::move(pairs);
 }
 
@@ -102,20 +85,6 @@ absl::StatusOr<ScenarioPairs> SamplePairs(const Case& whole, int draws, std::uin
     pairs.view.joint_scenarios.push_back({1.0 * times / draws, pair.first, pair.second});
   }
   return std::move(pairs);
-}
-
-std::vector<int> NeighbourlyOrder(const View& view) {
-  const std::vector<int> capacity_ranks = RanksByTotal(view.capacities);
-  const std::vector<int> demand_ranks = RanksByTotal(view.demands);
-  std::vector<int> order(view.joint_scenarios.size());
-  std::iota(order.begin(), order.end(), 0);
-  // Demand has the more cells, so it is the table that changes seldom.
-  std::ranges::sort(order, {}, [&](int s) {
-    const int demand = demand_ranks[view.joint_scenarios[s].demand];
-    const int capacity = capacity_ranks[view.joint_scenarios[s].capacity];
-    return std::pair(demand, demand % 2 == 0 ? capacity : -capacity);
-  });
-  return order;
 }
 
 }  // namespace fabplan

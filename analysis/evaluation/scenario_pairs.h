@@ -23,8 +23,4 @@ absl::StatusOr<ScenarioPairs> AllPairs(const Case& whole);
 // Independent draws by the scenarios' probabilities. A pair's weight is its share of the draws.
 absl::StatusOr<ScenarioPairs> SamplePairs(const Case& whole, int draws, std::uint64_t seed);
 
-// The positions of the joint scenarios, back and forth through the tables by their totals. Each
-// then resembles the last, which makes a good warm start.
-std::vector<int> NeighbourlyOrder(const View& view);
-
 }  // namespace fabplan

@@ -1,6 +1,7 @@
 #include "analysis/experiment/comparison.h"
 
 #include <algorithm>
+#include <memory>
 #include <numeric>
 
 #include "absl/strings/ascii.h"
@@ -8,10 +9,10 @@
 #include "absl/strings/str_replace.h"
 
 #include "analysis/batch/batch.h"
+#include "analysis/experiment/driver.h"
 #include "analysis/experiment/trial.h"
 #include "analysis/extensive_form/extensive_form.h"
 #include "common/base/display.h"
-#include "common/net/address.h"
 #include "common/process/self.h"
 #include "headquarters/app/result_file.h"
 
@@ -33,11 +34,40 @@ std::string RunFolderName(int position, const std::string& label) {
   return absl::StrCat(position + 1, "-", name);
 }
 
+// An experiment on one case, with one run of each policy.
+absl::StatusOr<experiment::Design> DesignOf(const Case& whole, const ComparisonRequest& request) {
+  experiment::Design design;
+  design.limits = request.run.settings;
+  design.leak = request.leak;
+  RETURN_IF_ERROR(CheckRunSettings(design.limits));
+  experiment::Source& source = design.sources.emplace_back();
+  source.path = request.run.case_path;
+  source.given = std::make_shared<const Case>(whole);
+  std::vector<std::string> policies = request.policies.empty() ? UsualPolicies() : request.policies;
+  policies.insert(policies.end(), {"expected", "full"});
+  for (const std::string& policy : policies) {
+    RETURN_IF_ERROR(
+        Enlist(policy, design.arms, design.limits.alpha, design.limits.stages).status());
+  }
+  for (int arm = 0; arm < std::ssize(design.arms); ++arm) {
+    design.runs.push_back({0, arm, std::nullopt, 0, RunFolderName(arm, design.arms[arm].label)});
+  }
+  return design;
+}
+
+std::optional<double> ProvenTrueCost(const proto::Comparison& comparison, const char* policy) {
+  const auto trial = std::ranges::find(comparison.policies(), policy, &proto::Trial::policy);
+  if (trial == comparison.policies().end() || trial->status() != kOptimal) return std::nullopt;
+  return trial->true_cost();
+}
+
 // The expected optimum if the pair of scenarios were known first: a negotiation on each pair alone.
 // OutOfRange if a limit stops one of them.
 absl::StatusOr<double> WaitAndSeeCost(const Case& whole, const ComparisonRequest& request,
                                       const StopRequested& stop) {
   const View view = TrueView(whole);
+  LocalRun run = request.run;
+  run.threads = 1;
   std::vector<double> weighted(view.joint_scenarios.size());
   const Batch batch{"pairs under perfect information", static_cast<int>(weighted.size()),
                     request.jobs.value_or(UsableCores()), request.run.quiet};
@@ -47,15 +77,7 @@ absl::StatusOr<double> WaitAndSeeCost(const Case& whole, const ComparisonRequest
                        whole.options,
                        {whole.manufacturing.terms, {{"known", 1, view.capacities[pair.capacity]}}},
                        {whole.product.terms, {{"known", 1, view.demands[pair.demand]}}}};
-    ASSIGN_OR_RETURN(const PrivateFolder scratch, PrivateFolder::Create());
-    LocalRun run = request.run;
-    run.case_path = scratch.path() + "/case";
-    run.settings.out = scratch.path() + "/result";
-    run.settings.policy = "full";
-    run.threads = 1;
-    run.quiet = true;
-    RETURN_IF_ERROR(WriteCase(certain, run.case_path));
-    ASSIGN_OR_RETURN(const proto::Result result, RunUnlessStopped(run, stop));
+    ASSIGN_OR_RETURN(const proto::Result result, NegotiateUnderFull(certain, run, stop));
     if (result.status() != kOptimal) return absl::OutOfRangeError(result.reason());
     weighted[s] = pair.weight * result.objective();
     return absl::OkStatus();
@@ -76,49 +98,39 @@ std::string DescribeDisclosures(const proto::Trial& trial) {
 
 absl::StatusOr<proto::Comparison> Compare(const Case& whole, const ComparisonRequest& request,
                                           const StopRequested& stop) {
-  RETURN_IF_ERROR(CheckRunSettings(request.run.settings));
-  const std::optional<double> alpha = request.run.settings.alpha;
-  const std::optional<int> stages = request.run.settings.stages;
-  std::vector<Arm> arms;
-  for (const std::string& policy : request.policies.empty() ? UsualPolicies() : request.policies) {
-    RETURN_IF_ERROR(Enlist(policy, arms, alpha, stages).status());
-  }
-  ASSIGN_OR_RETURN(const int expected_at, Enlist("expected", arms, alpha, stages));
-  ASSIGN_OR_RETURN(const int full_at, Enlist("full", arms, alpha, stages));
-
-  std::vector<proto::Trial> trials(arms.size());  // With no status until they have run.
-  const Batch batch{"policies", static_cast<int>(trials.size()), request.jobs.value_or(1),
-                    request.run.quiet};
-  const absl::Status ran = RunBatch(batch, [&](int k) -> absl::Status {
-    LocalRun run = request.run;
-    absl::StrAppend(&run.settings.out, "/", RunFolderName(k, arms[k].label));
-    run.quiet = true;
-    ASSIGN_OR_RETURN(trials[k], RunTrial(whole, arms[k], run, stop, request.leak));
+  using experiment::Run;
+  ASSIGN_OR_RETURN(const experiment::Design design, DesignOf(whole, request));
+  experiment::Outcomes outcomes(design.runs.size());
+  const auto keep_trial = [&outcomes](const Run& run, const proto::Trial& trial) {
+    outcomes[run.arm] = trial;
     return absl::OkStatus();
-  });
-  if (!ran.ok() && !absl::IsCancelled(ran)) return ran;
+  };
+  const auto folder_of = [&request](const Run& run) {
+    return absl::StrCat(request.run.settings.out, "/", run.id);
+  };
+  const experiment::Workers workers{request.jobs.value_or(1), request.run.threads,
+                                    request.run.bin_folder, request.run.quiet};
+  RETURN_IF_ERROR(Drive(design, design.runs, workers, {keep_trial, folder_of}, stop));
+  MeasureLosses(design, outcomes);
 
   proto::Comparison comparison;
   comparison.set_format(kComparisonFormat);
   comparison.set_case_(ShowText(request.run.case_path));
-  const proto::Trial& full = trials[full_at];
-  for (proto::Trial trial : trials) {
-    if (trial.status().empty()) continue;
-    if (!full.status().empty()) MeasureLoss(full, trial);
-    *comparison.add_policies() = trial;
+  for (const std::optional<proto::Trial>& trial : outcomes) {
+    if (trial) *comparison.add_policies() = *trial;
   }
-  if (full.status() != kOptimal) return comparison;
+  const std::optional<double> optimum = ProvenTrueCost(comparison, "full");
+  if (!optimum) return comparison;
 
   // Neither value can be negative, except by the gap that each negotiation leaves.
-  if (const proto::Trial& expected = trials[expected_at]; expected.status() == kOptimal) {
-    comparison.set_value_of_stochastic_solution(
-        std::max(0.0, expected.true_cost() - full.true_cost()));
+  if (const std::optional<double> on_means = ProvenTrueCost(comparison, "expected")) {
+    comparison.set_value_of_stochastic_solution(std::max(0.0, *on_means - *optimum));
   }
-  if (!request.perfect_information || !ran.ok()) return comparison;
+  if (!request.perfect_information || (stop && stop())) return comparison;
   const absl::StatusOr<double> foreseen = WaitAndSeeCost(whole, request, stop);
   if (foreseen.ok()) {
     comparison.set_wait_and_see_cost(*foreseen);
-    comparison.set_value_of_perfect_information(std::max(0.0, full.true_cost() - *foreseen));
+    comparison.set_value_of_perfect_information(std::max(0.0, *optimum - *foreseen));
   } else if (!absl::IsCancelled(foreseen.status()) && !absl::IsOutOfRange(foreseen.status())) {
     comparison.set_error(ShowText(std::string(foreseen.status().message())));
   }
@@ -187,7 +199,7 @@ Table ComparisonTable(const proto::Comparison& comparison) {
     row.push_back(CellIf(comparison.has_value_of_perfect_information(),
                          comparison.value_of_perfect_information()));
   }
-  AddLeakColumns(trials, table);
+  AddLastColumns(trials, table);
   return table;
 }
 

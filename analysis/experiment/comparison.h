@@ -1,4 +1,5 @@
-// What each policy costs on one case, and what planning for uncertainty is worth there.
+// What each policy costs on one case, and what planning for uncertainty is worth there: an
+// experiment on that case, and then a negotiation on each pair of its scenarios alone.
 #pragma once
 
 #include <optional>

@@ -36,7 +36,7 @@ struct Run {
   std::optional<std::uint64_t> seed;
 
   int instance = 0;  // Runs with the same number negotiate over the same tables.
-  std::string id;    // A digest of all that decides the run's result.
+  std::string id;    // Names its files. In an experiment, a digest of all that decides its result.
 };
 
 struct Design {

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 
 #include "analysis/charts/charts.h"
 #include "analysis/experiment/trial.h"
@@ -128,7 +129,7 @@ bool HasLeak(const Summary::Group& group) {
 }
 
 void AddSummaryRow(const std::string& group, const std::string& cell, const Summary::Policy& policy,
-                   Table& table) {
+                   bool with_leak, Table& table) {
   std::vector<Cell> row = {group,
                            cell,
                            policy.policy(),
@@ -145,9 +146,10 @@ void AddSummaryRow(const std::string& group, const std::string& cell, const Summ
   for (const Summary::Estimate* share :
        {&policy.demand_from_bids(), &policy.demand_from_plan(), &policy.capacity_from_bids(),
         &policy.capacity_from_plan()}) {
-    if (row.size() == table.columns.size()) break;  // No run measured the leak.
+    if (!with_leak) break;
     row.push_back(CellIf(share->observations() > 0, share->mean()));
   }
+  row.emplace_back(absl::StrJoin(policy.releases(), " "));
   table.rows.push_back(std::move(row));
 }
 
@@ -160,7 +162,15 @@ std::string DescribeProgress(const Summary& summary) {
     absl::StrAppend(&text, "; a limit left ", summary.unproven(), " of them unproven");
   }
   if (summary.failed() > 0) absl::StrAppend(&text, "; ", summary.failed(), " failed");
-  return text + ".";
+  if (summary.releases_size() < 2) return text + ".";
+  Names counts;
+  for (const Summary::Release& release : summary.releases()) {
+    counts.push_back(absl::StrCat(ShowAmount(release.runs()), " by ", ShowText(release.release())));
+  }
+  return absl::StrCat(
+      text, ". They are mixed from releases of fabplan whose methods may differ (",
+      absl::StrJoin(counts, ", "),
+      "), so rounds, times and leaks do not compare; a new folder has one release.");
 }
 
 TextTable OptimumTable(const Summary::Group& group) {
@@ -284,18 +294,19 @@ Table SummaryTable(const Summary& summary) {
     table.columns.insert(table.columns.end(), {measure, measure + "_ci95"});
   }
   table.columns.push_back("relative_time");
-  if (std::ranges::any_of(summary.groups(), HasLeak)) {
+  const bool with_leak = std::ranges::any_of(summary.groups(), HasLeak);
+  if (with_leak)
     table.columns.insert(table.columns.end(), kLeakColumns.begin(), kLeakColumns.end());
-  }
+  table.columns.emplace_back("releases");
   for (const Summary::Group& group : summary.groups()) {
     for (const Summary::Cell& cell : group.cells()) {
       for (const Summary::Policy& policy : cell.policies()) {
-        AddSummaryRow(group.name(), cell.name(), policy, table);
+        AddSummaryRow(group.name(), cell.name(), policy, with_leak, table);
       }
     }
     if (group.cells_size() == 1) continue;
     for (const Summary::Policy& policy : group.policies()) {
-      AddSummaryRow(group.name(), "all", policy, table);
+      AddSummaryRow(group.name(), "all", policy, with_leak, table);
     }
   }
   return table;

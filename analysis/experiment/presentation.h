@@ -10,7 +10,7 @@
 
 namespace fabplan::experiment {
 
-// Such as "1,598 of 1,600 runs have a plan; 2 failed."
+// Such as "1,598 of 1,600 runs have a plan; 2 failed." It also says if releases are mixed.
 std::string DescribeProgress(const proto::ExperimentSummary& summary);
 
 // Each has a header row, and may have no other.

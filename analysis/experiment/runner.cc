@@ -14,13 +14,11 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 
-#include "analysis/batch/batch.h"
 #include "analysis/experiment/presentation.h"
 #include "analysis/experiment/summary.h"
 #include "common/base/display.h"
 #include "common/base/files.h"
 #include "common/base/json.h"
-#include "common/net/address.h"
 #include "headquarters/app/result_file.h"
 
 namespace fabplan::experiment {
@@ -43,7 +41,12 @@ std::optional<proto::Trial> ReadRecord(const std::string& path) {
   proto::RunRecord record;
   if (!json.ok() || !FromJson(*json, record) || record.trial().status().empty())
     return std::nullopt;
-  return record.trial();
+  proto::Trial& trial = *record.mutable_trial();
+  // The first two releases did not name themselves, but only the second counted a plan's stages.
+  if (trial.release().empty() && trial.status() != kFailed) {
+    trial.set_release(trial.stages() == 0 ? "0.1.0" : "0.2.0");
+  }
+  return trial;
 }
 
 Outcomes ReadRecords(const Design& design, const std::string& out) {
@@ -91,45 +94,22 @@ bool InShard(const Run& run, const Shard& shard) {
   return (run.instance + run.arm) % shard.count == shard.index;
 }
 
-absl::StatusOr<proto::Trial> Attempt(const Design& design, const Run& run,
-                                     const Execution& execution, const StopRequested& stop) {
-  const Source& source = design.sources[run.source];
-  RETURN_IF_ERROR(source.fault);
-  ASSIGN_OR_RETURN(const PrivateFolder scratch, PrivateFolder::Create());
-  LocalRun local{source.path, design.limits, execution.threads, true, execution.bin_folder};
-  local.settings.out = scratch.path() + "/result";
-  if (source.given != nullptr) {
-    return RunTrial(*source.given, design.ArmOf(run), local, stop, design.leak);
-  }
-
-  GeneratorParameters parameters = *source.parameters;
-  parameters.seed = *run.seed;
-  ASSIGN_OR_RETURN(const Case whole, Generate(parameters));
-  local.case_path = scratch.path() + "/case";
-  RETURN_IF_ERROR(WriteCase(whole, local.case_path));
-  return RunTrial(whole, design.ArmOf(run), local, stop, design.leak);
-}
-
 absl::Status RunPending(const Design& design, const Execution& execution,
                         const StopRequested& stop) {
   const Outcomes before = ReadRecords(design, execution.out);
-  std::vector<size_t> pending;
+  std::vector<Run> pending;
   for (size_t r = 0; r < design.runs.size(); ++r) {
     const bool done =
         before[r] && before[r]->status() == kOptimal && (before[r]->has_leak() || !design.leak);
-    if (!done && InShard(design.runs[r], execution.shard)) pending.push_back(r);
+    if (!done && InShard(design.runs[r], execution.shard)) pending.push_back(design.runs[r]);
   }
-  const Batch batch{"runs", static_cast<int>(pending.size()), execution.jobs, execution.quiet};
-  return RunBatch(batch, [&](int k) -> absl::Status {
-    const Run& run = design.runs[pending[k]];
-    const absl::StatusOr<proto::Trial> trial = Attempt(design, run, execution, stop);
-    if (absl::IsCancelled(trial.status())) return trial.status();
+  const auto write_record = [&execution](const Run& run, const proto::Trial& trial) {
     proto::RunRecord record;
     record.set_format(kRecordFormat);
-    *record.mutable_trial() =
-        trial.ok() ? *trial : FailedTrial(design.arms[run.arm], trial.status());
+    *record.mutable_trial() = trial;
     return WriteFile(RecordPath(execution.out, run), ToJson(record), Overwrite::kReplace);
-  });
+  };
+  return Drive(design, pending, execution.workers, {write_record}, stop);
 }
 
 void CountShard(const Design& design, const Outcomes& outcomes, const Shard& shard,
@@ -164,10 +144,7 @@ absl::StatusOr<Shard> ParseShard(const std::string& text) {
 absl::StatusOr<Progress> RunExperiment(const Design& design, const Execution& execution,
                                        const StopRequested& stop) {
   ASSIGN_OR_RETURN(const int left_out, ClaimFolder(design, execution.out));
-  if (!execution.summarise_only) {
-    const absl::Status ran = RunPending(design, execution, stop);
-    if (!ran.ok() && !absl::IsCancelled(ran)) return ran;
-  }
+  if (!execution.summarise_only) RETURN_IF_ERROR(RunPending(design, execution, stop));
 
   // Shards take turns, so that the last to write has read every record. Where the file system has
   // no locks, --summary-only writes it all again.

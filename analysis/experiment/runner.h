@@ -6,6 +6,7 @@
 #include <string>
 
 #include "analysis/experiment/design.h"
+#include "analysis/experiment/driver.h"
 #include "common/base/status.h"
 #include "common/base/stop.h"
 #include "proto/experiment.pb.h"
@@ -24,12 +25,9 @@ absl::StatusOr<Shard> ParseShard(const std::string& text);
 
 struct Execution {
   std::string out;
-  int jobs = 1;
-  int threads = 1;  // For each manager.
+  Workers workers;
   Shard shard;
   bool summarise_only = false;
-  bool quiet = false;
-  std::string bin_folder;  // As in LocalRun.
 };
 
 struct Progress {

@@ -1,15 +1,14 @@
 #include "analysis/experiment/summary.h"
 
 #include <algorithm>
-#include <cmath>
 #include <functional>
 #include <map>
-#include <numeric>
 #include <set>
 
 #include "absl/strings/str_cat.h"
 
 #include "analysis/experiment/command.h"
+#include "analysis/statistics/mean.h"
 #include "headquarters/app/result_file.h"
 
 namespace fabplan::experiment {
@@ -20,45 +19,18 @@ using RunList = std::vector<size_t>;  // Positions in the design, of runs that h
 
 constexpr int kSummaryFormat = 1;
 
-// The 97.5% quantile of Student's t. Past the table, its expansion about the normal quantile is
-// right to three decimals.
-double StudentQuantile(int degrees) {
-  constexpr double kFew[] = {12.7062, 4.3027, 3.1824, 2.7764, 2.5706, 2.4469, 2.3646, 2.3060};
-  if (degrees <= std::ssize(kFew)) return kFew[degrees - 1];
-  return 1.959964 + (2.372272 + (2.822499 + 2.555850 / degrees) / degrees) / degrees;
-}
-
-double Average(const std::vector<double>& values) {
-  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-}
-
-bool HasPlan(const std::optional<proto::Trial>& trial) {
-  return trial && trial->status() != kFailed;
-}
-
-// By instance.
-std::map<int, const proto::Trial*> FullTrials(const Design& design, const Outcomes& outcomes) {
-  std::map<int, const proto::Trial*> full;
-  for (size_t r = 0; r < outcomes.size(); ++r) {
-    const Run& run = design.runs[r];
-    if (design.arms[run.arm].IsFull() && HasPlan(outcomes[r])) {
-      full.try_emplace(run.instance, &*outcomes[r]);
-    }
-  }
-  return full;
-}
-
 class Summariser {
  public:
   Summariser(const Design& design, const Outcomes& outcomes)
-      : design_(design), outcomes_(outcomes), full_(FullTrials(design, outcomes)) {}
+      : design_(design), outcomes_(outcomes), full_(Baselines(design, outcomes)) {}
 
   void FillCell(const Source& source, const RunList& runs, Summary::Cell& cell) const {
     cell.set_name(source.cell);
     if (source.published) *cell.mutable_published() = *source.published;
     for (const auto& [arm, own] : ByArm(runs)) {
       const Summary::Policy& policy = *cell.add_policies() = Describe(arm, own);
-      if (design_.arms[arm].IsFull() && policy.runs() > 0 && !cell.has_optimum()) {
+      if (design_.arms[arm].IsFull() && policy.runs() > 0 &&
+          (policy.policy() == "full" || !cell.has_optimum())) {
         *cell.mutable_optimum() = policy;
       }
     }
@@ -92,8 +64,13 @@ class Summariser {
     for (size_t r : runs)
       by_seed[design_.runs[r].seed].push_back(std::invoke(field, *outcomes_[r]));
     std::vector<double> observations;
-    for (const auto& [seed, values] : by_seed) observations.push_back(Average(values));
-    return EstimateMean(observations);
+    for (const auto& [seed, values] : by_seed) observations.push_back(EstimateMean(values).mean);
+    const auto [mean, half_width] = EstimateMean(observations);
+    Summary::Estimate estimate;
+    estimate.set_observations(observations.size());
+    estimate.set_mean(mean);
+    if (half_width) estimate.set_half_width(*half_width);
+    return estimate;
   }
 
   void EstimateLeaks(RunList runs, Summary::Policy& policy) const {
@@ -124,6 +101,9 @@ class Summariser {
     *policy.mutable_rounds() = Estimate(runs, &Trial::rounds);
     *policy.mutable_seconds() = Estimate(runs, &Trial::seconds);
     EstimateLeaks(runs, policy);
+    std::set<std::string> releases;
+    for (size_t r : runs) releases.insert(outcomes_[r]->release());
+    policy.mutable_releases()->Add(releases.begin(), releases.end());
 
     std::erase_if(runs, [this](size_t r) { return !outcomes_[r]->has_loss(); });
     if (runs.empty()) return policy;
@@ -144,16 +124,6 @@ class Summariser {
 };
 
 }  // namespace
-
-void MeasureLosses(const Design& design, Outcomes& outcomes) {
-  const std::map<int, const proto::Trial*> full = FullTrials(design, outcomes);
-  for (size_t r = 0; r < outcomes.size(); ++r) {
-    if (!outcomes[r]) continue;
-    outcomes[r]->clear_loss();
-    const auto baseline = full.find(design.runs[r].instance);
-    if (baseline != full.end()) MeasureLoss(*baseline->second, *outcomes[r]);
-  }
-}
 
 Table RunsTable(const Design& design, const Outcomes& outcomes) {
   Table table{"runs", {"case", "cost_structure", "capacity_cv", "demand_cv", "seed"}, {}};
@@ -176,20 +146,8 @@ Table RunsTable(const Design& design, const Outcomes& outcomes) {
     table.rows.push_back(std::move(row));
     trials.push_back(&*outcomes[r]);
   }
-  AddLeakColumns(trials, table);
+  AddLastColumns(trials, table);
   return table;
-}
-
-Summary::Estimate EstimateMean(const std::vector<double>& observations) {
-  const int count = static_cast<int>(observations.size());
-  Summary::Estimate estimate;
-  estimate.set_observations(count);
-  estimate.set_mean(Average(observations));
-  if (count == 1) return estimate;
-  double squares = 0;
-  for (double value : observations) squares += std::pow(value - estimate.mean(), 2);
-  estimate.set_half_width(StudentQuantile(count - 1) * std::sqrt(squares / (count - 1) / count));
-  return estimate;
 }
 
 Summary Summarise(const Design& design, const Outcomes& outcomes) {
@@ -198,6 +156,7 @@ Summary Summarise(const Design& design, const Outcomes& outcomes) {
   summary.set_planned(design.runs.size());
   summary.set_gap(design.limits.gap.value_or(kDefaultGap));
   std::vector<RunList> of_source(design.sources.size());
+  std::map<std::string, int> of_release;
   for (size_t r = 0; r < outcomes.size(); ++r) {
     if (!outcomes[r]) continue;
     of_source[design.runs[r].source].push_back(r);
@@ -207,6 +166,12 @@ Summary Summarise(const Design& design, const Outcomes& outcomes) {
     }
     summary.set_finished(summary.finished() + 1);
     if (outcomes[r]->status() != kOptimal) summary.set_unproven(summary.unproven() + 1);
+    ++of_release[outcomes[r]->release()];
+  }
+  for (const auto& [name, runs] : of_release) {
+    Summary::Release& release = *summary.add_releases();
+    release.set_release(name);
+    release.set_runs(runs);
   }
 
   const Summariser summariser(design, outcomes);

@@ -1,7 +1,6 @@
 #include "analysis/experiment/trial.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
@@ -12,6 +11,7 @@
 #include "common/base/display.h"
 #include "common/base/files.h"
 #include "common/base/text_proto.h"
+#include "common/base/version.h"
 #include "common/net/address.h"
 #include "common/policy/policy_settings.h"
 #include "common/process/self.h"
@@ -21,10 +21,24 @@
 namespace fabplan {
 namespace {
 
+// RunLocally, but Cancelled if it was interrupted.
+absl::StatusOr<proto::Result> RunUnlessStopped(const LocalRun& run, const StopRequested& stop) {
+  const absl::Status interrupted = absl::CancelledError("interrupted");
+  if (stop && stop()) return interrupted;
+  absl::StatusOr<proto::Result> result = RunLocally(run, stop);
+  const bool finished = result.ok() && result->status() == kOptimal;
+  if (!finished && stop && stop()) return interrupted;
+  if (result.ok() && result->status() == "interrupted") {
+    return absl::AbortedError("a signal from elsewhere interrupted headquarters");
+  }
+  return result;
+}
+
 proto::Trial BlankTrial(const Arm& arm) {
   proto::Trial trial;
   trial.set_policy(arm.label);
   trial.set_alpha(arm.settings.alpha());
+  trial.set_release(Version());
   return trial;
 }
 
@@ -40,37 +54,6 @@ void RecordNegotiation(const proto::Result& result, proto::Trial& trial) {
                                                          sent.product().disclosure_numbers()));
   trial.set_manufacturing_disclosed(sent.manufacturing().disclosure());
   trial.set_product_disclosed(sent.product().disclosure());
-}
-
-absl::StatusOr<proto::Trial> NegotiateAndEvaluate(const Case& whole, const Arm& arm, LocalRun& run,
-                                                  const StopRequested& stop, bool leak) {
-  // The settings as they were checked, whatever has happened to their file since.
-  ASSIGN_OR_RETURN(const PrivateFolder scratch, PrivateFolder::Create());
-  run.settings.policy = scratch.path() + "/policy.txtpb";
-  RETURN_IF_ERROR(WriteFile(*run.settings.policy, ToTextProto(arm.settings)));
-
-  proto::Trial trial = BlankTrial(arm);
-  const Stopwatch stopwatch;
-  ASSIGN_OR_RETURN(const proto::Result result, RunUnlessStopped(run, stop));
-  trial.set_seconds(stopwatch.Seconds());
-  if (!result.has_objective()) return absl::AbortedError("no plan yet: " + result.reason());
-  if (arm.script_sha256 != PerManager<std::string>{result.sent().manufacturing().script_sha256(),
-                                                   result.sent().product().script_sha256()}) {
-    return absl::AbortedError("the script was edited while its runs were under way");
-  }
-  RecordNegotiation(result, trial);
-
-  ASSIGN_OR_RETURN(const Plan plan,
-                   ReadPlan(absl::StrCat(run.settings.out, "/", kPlanFolder), whole.firm));
-  ASSIGN_OR_RETURN(const proto::Evaluation evaluation, Evaluate(whole, plan));
-  trial.set_true_cost(evaluation.expected_cost());
-  trial.set_t_a(evaluation.t_a());
-  trial.set_t_e(evaluation.t_e());
-  trial.set_expected_outsourcing(evaluation.expected_outsourcing());
-  if (leak) {
-    ASSIGN_OR_RETURN(*trial.mutable_leak(), MeasureLeak(run.settings.out, whole, run.case_path));
-  }
-  return trial;
 }
 
 }  // namespace
@@ -106,23 +89,46 @@ absl::StatusOr<int> Enlist(const std::string& name_or_file, std::vector<Arm>& ar
   return static_cast<int>(arms.size()) - 1;
 }
 
-absl::StatusOr<proto::Result> RunUnlessStopped(const LocalRun& run, const StopRequested& stop) {
-  const absl::Status interrupted = absl::CancelledError("interrupted");
-  if (stop && stop()) return interrupted;
-  absl::StatusOr<proto::Result> result = RunLocally(run, stop);
-  const bool finished = result.ok() && result->status() == kOptimal;
-  if (!finished && stop && stop()) return interrupted;
-  if (result.ok() && result->status() == "interrupted") {
-    return absl::AbortedError("a signal from elsewhere interrupted headquarters");
-  }
-  return result;
+absl::StatusOr<proto::Result> NegotiateUnderFull(const Case& whole, LocalRun run,
+                                                 const StopRequested& stop) {
+  ASSIGN_OR_RETURN(const PrivateFolder scratch, PrivateFolder::Create());
+  run.case_path = scratch.path() + "/case";
+  run.settings.out = scratch.path() + "/result";
+  run.settings.policy = "full";
+  run.quiet = true;
+  RETURN_IF_ERROR(WriteCase(whole, run.case_path));
+  return RunUnlessStopped(run, stop);
 }
 
 absl::StatusOr<proto::Trial> RunTrial(const Case& whole, const Arm& arm, LocalRun run,
                                       const StopRequested& stop, bool leak) {
-  absl::StatusOr<proto::Trial> trial = NegotiateAndEvaluate(whole, arm, run, stop, leak);
-  if (trial.ok() || absl::IsCancelled(trial.status())) return trial;
-  return FailedTrial(arm, trial.status());
+  // The settings as they were checked, whatever has happened to their file since.
+  ASSIGN_OR_RETURN(const PrivateFolder scratch, PrivateFolder::Create());
+  run.settings.policy = scratch.path() + "/policy.txtpb";
+  RETURN_IF_ERROR(WriteFile(*run.settings.policy, ToTextProto(arm.settings)));
+
+  proto::Trial trial = BlankTrial(arm);
+  const Stopwatch stopwatch;
+  ASSIGN_OR_RETURN(const proto::Result result, RunUnlessStopped(run, stop));
+  trial.set_seconds(stopwatch.Seconds());
+  if (!result.has_objective()) return absl::AbortedError("no plan yet: " + result.reason());
+  if (arm.script_sha256 != PerManager<std::string>{result.sent().manufacturing().script_sha256(),
+                                                   result.sent().product().script_sha256()}) {
+    return absl::AbortedError("the script was edited while its runs were under way");
+  }
+  RecordNegotiation(result, trial);
+
+  ASSIGN_OR_RETURN(const Plan plan,
+                   ReadPlan(absl::StrCat(run.settings.out, "/", kPlanFolder), whole.firm));
+  ASSIGN_OR_RETURN(const proto::Evaluation evaluation, Evaluate(whole, plan));
+  trial.set_true_cost(evaluation.expected_cost());
+  trial.set_t_a(evaluation.t_a());
+  trial.set_t_e(evaluation.t_e());
+  trial.set_expected_outsourcing(evaluation.expected_outsourcing());
+  if (leak) {
+    ASSIGN_OR_RETURN(*trial.mutable_leak(), MeasureLeak(run.settings.out, whole, run.case_path));
+  }
+  return trial;
 }
 
 proto::Trial FailedTrial(const Arm& arm, const absl::Status& cause) {
@@ -130,16 +136,6 @@ proto::Trial FailedTrial(const Arm& arm, const absl::Status& cause) {
   trial.set_status(kFailed);
   trial.set_error(ShowText(std::string(cause.message())));
   return trial;
-}
-
-void MeasureLoss(const proto::Trial& full, proto::Trial& trial) {
-  if (full.status() == kFailed || trial.status() == kFailed) return;
-  const double excess = trial.true_cost() - full.true_cost();
-  if (excess == 0) {
-    trial.set_loss(0);
-  } else if (full.true_cost() != 0) {
-    trial.set_loss(excess / std::abs(full.true_cost()));
-  }
 }
 
 std::vector<std::string> TrialColumns() {
@@ -189,14 +185,17 @@ std::array<double, kLeakColumns.size()> LeakShares(const proto::Trial& trial) {
           leak.manufacturing().from_plan()};
 }
 
-void AddLeakColumns(const std::vector<const proto::Trial*>& trials, Table& table) {
-  if (std::ranges::none_of(trials, &proto::Trial::has_leak)) return;
-  table.columns.insert(table.columns.end(), kLeakColumns.begin(), kLeakColumns.end());
-  for (size_t k = 0; k < trials.size(); ++k) {
-    for (const double share : LeakShares(*trials[k])) {
-      table.rows[k].push_back(CellIf(trials[k]->has_leak(), share));
+void AddLastColumns(const std::vector<const proto::Trial*>& trials, Table& table) {
+  if (std::ranges::any_of(trials, &proto::Trial::has_leak)) {
+    table.columns.insert(table.columns.end(), kLeakColumns.begin(), kLeakColumns.end());
+    for (size_t k = 0; k < trials.size(); ++k) {
+      for (const double share : LeakShares(*trials[k])) {
+        table.rows[k].push_back(CellIf(trials[k]->has_leak(), share));
+      }
     }
   }
+  table.columns.emplace_back("release");
+  for (size_t k = 0; k < trials.size(); ++k) table.rows[k].emplace_back(trials[k]->release());
 }
 
 std::string ShowLeak(double from_bids, double from_plan) {

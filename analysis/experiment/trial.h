@@ -34,29 +34,29 @@ struct Arm {
 absl::StatusOr<int> Enlist(const std::string& name_or_file, std::vector<Arm>& arms,
                            std::optional<double> alpha = {}, std::optional<int> stages = {});
 
-// RunLocally, but Cancelled if it was interrupted.
-absl::StatusOr<proto::Result> RunUnlessStopped(const LocalRun& run, const StopRequested& stop);
+// Negotiates under `full` on a case that is only in memory, and keeps no file. `run` gives the
+// limits and the threads. Cancelled if it was interrupted.
+absl::StatusOr<proto::Result> NegotiateUnderFull(const Case& whole, LocalRun run,
+                                                 const StopRequested& stop);
 
-// `run` gives the path of `whole`, the limits and the folder for the result. Any fault but an
-// interruption, which is Cancelled, gives a failed trial. `leak` asks what the log gives away.
+// `run` gives the path of `whole`, the limits and the folder for the result. `leak` asks what the
+// log gives away. Cancelled if it was interrupted.
 absl::StatusOr<proto::Trial> RunTrial(const Case& whole, const Arm& arm, LocalRun run,
                                       const StopRequested& stop, bool leak = false);
 
 proto::Trial FailedTrial(const Arm& arm, const absl::Status& cause);
 
-// Sets `loss` if both have a plan and the ratio means something.
-void MeasureLoss(const proto::Trial& full, proto::Trial& trial);
-
 // A trial as tidy columns, named as in its message. A failed one has no numbers.
 std::vector<std::string> TrialColumns();
 std::vector<Cell> TrialCells(const proto::Trial& trial);
 
-// The columns that a table ends in if the leak was measured.
+// The columns that a table gains if the leak was measured.
 inline constexpr std::array<const char*, 4> kLeakColumns = {
     "demand_from_bids", "demand_from_plan", "capacity_from_bids", "capacity_from_plan"};
 std::array<double, kLeakColumns.size()> LeakShares(const proto::Trial& trial);
-// `trials` are those of the table's rows. Adds nothing unless one of them has a leak.
-void AddLeakColumns(const std::vector<const proto::Trial*>& trials, Table& table);
+
+// Ends a table whose rows are those of `trials`: with the leak, if any has one, and the release.
+void AddLastColumns(const std::vector<const proto::Trial*>& trials, Table& table);
 
 // Such as "33% (0%)", for the bids and the plan.
 std::string ShowLeak(double from_bids, double from_plan);

@@ -1,27 +1,15 @@
 #include "analysis/extensive_form/best_recourse.h"
 
 #include <algorithm>
-#include <numeric>
 #include <optional>
 #include <utility>
 
+#include "agents/model/joint_scenarios.h"
 #include "agents/model/recourse_model.h"
 #include "common/lp/wide_costs.h"
 
 namespace fabplan {
 namespace {
-
-// Back and forth through the pairs, so that each differs from the last in one table and the warm
-// basis is near.
-std::vector<int> SnakeOrder(const std::vector<JointScenario>& joint_scenarios) {
-  std::vector<int> order(joint_scenarios.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&joint_scenarios](int s) {
-    const JointScenario& at = joint_scenarios[s];
-    return std::pair(at.capacity, at.capacity % 2 == 0 ? at.demand : -at.demand);
-  });
-  return order;
-}
 
 void CopyBounds(const lp::Model& model, lp::Solver& solver) {
   for (lp::Variable v{0}; v.index < std::ssize(model.columns()); ++v.index) {
@@ -91,7 +79,7 @@ absl::StatusOr<std::vector<RecourseOutcome>> SolveRecourse(const Firm& firm, con
   std::vector<RecourseOutcome> outcomes(view.joint_scenarios.size());
   std::optional<lp::Solver> solver;
   lp::Model first;
-  for (int s : SnakeOrder(view.joint_scenarios)) {
+  for (int s : NeighbourlyOrder(view)) {
     if (stop && stop()) return absl::CancelledError("interrupted");
     lp::Model model;
     const Recourse recourse = AddRecourse(firm, view, view.joint_scenarios[s], decisions, model);

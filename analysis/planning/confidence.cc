@@ -9,10 +9,10 @@
 
 #include "analysis/batch/batch.h"
 #include "analysis/evaluation/evaluation.h"
-#include "analysis/experiment/summary.h"
 #include "analysis/experiment/trial.h"
+#include "analysis/statistics/mean.h"
 #include "common/base/display.h"
-#include "common/net/address.h"
+#include "common/process/self.h"
 
 namespace fabplan {
 namespace {
@@ -21,17 +21,22 @@ using Replication = proto::Confidence::Replication;
 
 constexpr int kMostReplications = 10'000;
 
+// The true cost is taken over at least this many sets, and this many draws from each forecast.
+constexpr int kLeastCostedSets = 50;
+constexpr int kLeastCostedDraws = 2'000;
+
 template <typename I>
 int CountOfDraws(const ConfidenceRequest& request, const ConfidenceRequest::Side& side,
                  const std::vector<Scenario<I>>& scenarios) {
   const int in_case = static_cast<int>(scenarios.size());
-  return side.forecast ? request.count.value_or(in_case) : in_case;
+  return side.forecast ? request.count.value_or(std::max(in_case, kEnoughDraws)) : in_case;
 }
 
 template <typename I>
-void Redraw(const ConfidenceRequest::Side& side, int count, Random random,
+void Redraw(const ConfidenceRequest& request, const ConfidenceRequest::Side& side, Random random,
             std::vector<Scenario<I>>& scenarios) {
   if (!side.forecast) return;
+  const int count = CountOfDraws(request, side, scenarios);
   Schedule<I> table = scenarios.front().table;
   scenarios.clear();
   for (std::vector<double>& draw : DrawUnbiased(*side.forecast, side.correlations, count, random)) {
@@ -40,51 +45,62 @@ void Redraw(const ConfidenceRequest::Side& side, int count, Random random,
   }
 }
 
-absl::StatusOr<Replication> Replicate(const Case& sample, const Plan& plan, LocalRun run,
-                                      const StopRequested& stop) {
-  ASSIGN_OR_RETURN(const PrivateFolder scratch, PrivateFolder::Create());
-  run.case_path = scratch.path() + "/case";
-  run.settings.out = scratch.path() + "/result";
-  run.settings.policy = "full";
-  run.quiet = true;
-  RETURN_IF_ERROR(WriteCase(sample, run.case_path));
-  ASSIGN_OR_RETURN(const proto::Result result, RunUnlessStopped(run, stop));
-  if (!result.has_objective()) {
-    return absl::AbortedError("a replication ended before it had a bound: " + result.reason());
-  }
-  ASSIGN_OR_RETURN(const proto::Evaluation evaluation, Evaluate(sample, plan, {.stop = stop}));
-  Replication replication;
-  replication.set_plan_cost(evaluation.expected_cost());
-  replication.set_lower_bound(result.lower_bound());
-  replication.set_status(result.status());
-  return replication;
+// Stream 0 is that of `fabplan scenarios`, which the plan has seen.
+Case FreshSet(const Case& whole, const ConfidenceRequest& request, int number) {
+  Case fresh = whole;
+  Redraw(request, request.capacity, Random(request.seed, 2 * number + 1),
+         fresh.manufacturing.scenarios);
+  Redraw(request, request.demand, Random(request.seed, 2 * number + 2), fresh.product.scenarios);
+  return fresh;
 }
 
 proto::Confidence::Interval StudentInterval(const std::vector<double>& observations) {
-  const auto estimate = experiment::EstimateMean(observations);
+  const auto [mean, half_width] = EstimateMean(observations);
   proto::Confidence::Interval interval;
-  interval.set_estimate(estimate.mean());
-  interval.set_low(estimate.mean() - estimate.half_width());
-  interval.set_high(estimate.mean() + estimate.half_width());
+  interval.set_estimate(mean);
+  interval.set_low(mean - half_width.value_or(0));
+  interval.set_high(mean + half_width.value_or(0));
   return interval;
 }
 
 // The gap keeps the upper end of the two-sided interval. That leaves a margin for its skew, which
 // makes a one-sided interval from few replications cover too seldom.
-void RecordIntervals(proto::Confidence& confidence) {
-  std::vector<double> costs;
+proto::Confidence::Interval GapInterval(const proto::Confidence& confidence) {
   std::vector<double> gaps;
   for (const Replication& replication : confidence.replications()) {
-    costs.push_back(replication.plan_cost());
     gaps.push_back(std::max(0.0, replication.plan_cost() - replication.lower_bound()));
   }
-  confidence.set_level(0.95);
-  *confidence.mutable_true_cost() = StudentInterval(costs);
-  *confidence.mutable_optimality_gap() = StudentInterval(gaps);
-  confidence.mutable_optimality_gap()->set_low(0);
+  proto::Confidence::Interval interval = StudentInterval(gaps);
+  interval.set_low(0);
+  return interval;
 }
 
 }  // namespace
+
+absl::StatusOr<std::vector<double>> CostOnFreshSets(const Case& whole, const Plan& plan,
+                                                    const ConfidenceRequest& request,
+                                                    const StopRequested& stop) {
+  int sets = std::max(request.replications, kLeastCostedSets);
+  for (const auto& [side, count] :
+       {std::pair(&request.capacity,
+                  CountOfDraws(request, request.capacity, whole.manufacturing.scenarios)),
+        std::pair(&request.demand,
+                  CountOfDraws(request, request.demand, whole.product.scenarios))}) {
+    if (!side->forecast) continue;
+    RETURN_IF_ERROR(CheckDraws(*side->forecast, side->correlations, count));
+    sets = std::max(sets, kLeastCostedDraws / count);
+  }
+  std::vector<double> costs(sets);
+  const Batch batch{"sets of scenarios costed", sets, request.run.threads.value_or(UsableCores()),
+                    request.run.quiet};
+  RETURN_IF_ERROR(RunBatch(batch, [&](int k) -> absl::Status {
+    ASSIGN_OR_RETURN(const proto::Evaluation evaluation,
+                     Evaluate(FreshSet(whole, request, k), plan, {.threads = 1, .stop = stop}));
+    costs[k] = evaluation.expected_cost();
+    return absl::OkStatus();
+  }));
+  return costs;
+}
 
 absl::StatusOr<proto::Confidence> EstimateConfidence(const Case& whole, const Plan& plan,
                                                      const ConfidenceRequest& request,
@@ -93,29 +109,31 @@ absl::StatusOr<proto::Confidence> EstimateConfidence(const Case& whole, const Pl
     return absl::InvalidArgumentError(absl::StrCat("--replications is ", request.replications,
                                                    "; it must be from 2 to ", kMostReplications));
   }
-  const int capacities = CountOfDraws(request, request.capacity, whole.manufacturing.scenarios);
-  const int demands = CountOfDraws(request, request.demand, whole.product.scenarios);
-  for (const auto& [side, count] :
-       {std::pair(&request.capacity, capacities), std::pair(&request.demand, demands)}) {
-    if (side->forecast) RETURN_IF_ERROR(CheckDraws(*side->forecast, side->correlations, count));
-  }
-  proto::Confidence confidence;
-  confidence.set_capacity_scenarios(capacities);
-  confidence.set_demand_scenarios(demands);
+  ASSIGN_OR_RETURN(const std::vector<double> costs, CostOnFreshSets(whole, plan, request, stop));
   ASSIGN_OR_RETURN(const proto::Evaluation in_case, Evaluate(whole, plan, {.stop = stop}));
+  proto::Confidence confidence;
+  confidence.set_level(0.95);
+  confidence.set_capacity_scenarios(
+      CountOfDraws(request, request.capacity, whole.manufacturing.scenarios));
+  confidence.set_demand_scenarios(CountOfDraws(request, request.demand, whole.product.scenarios));
   confidence.set_cost_in_case(in_case.expected_cost());
+  confidence.set_costed_sets(costs.size());
+  *confidence.mutable_true_cost() = StudentInterval(costs);
 
   const Batch batch{"replications", request.replications, 1, request.run.quiet};
   RETURN_IF_ERROR(RunBatch(batch, [&](int k) -> absl::Status {
-    // Stream 0 is that of `fabplan scenarios`, which the plan has seen.
-    Case sample = whole;
-    Redraw(request.capacity, capacities, Random(request.seed, 2 * k + 1),
-           sample.manufacturing.scenarios);
-    Redraw(request.demand, demands, Random(request.seed, 2 * k + 2), sample.product.scenarios);
-    ASSIGN_OR_RETURN(*confidence.add_replications(), Replicate(sample, plan, request.run, stop));
+    ASSIGN_OR_RETURN(const proto::Result result,
+                     NegotiateUnderFull(FreshSet(whole, request, k), request.run, stop));
+    if (!result.has_objective()) {
+      return absl::AbortedError("a replication ended before it had a bound: " + result.reason());
+    }
+    Replication& replication = *confidence.add_replications();
+    replication.set_plan_cost(costs[k]);
+    replication.set_lower_bound(result.lower_bound());
+    replication.set_status(result.status());
     return absl::OkStatus();
   }));
-  RecordIntervals(confidence);
+  *confidence.mutable_optimality_gap() = GapInterval(confidence);
   return confidence;
 }
 
@@ -130,8 +148,9 @@ std::string DescribeConfidence(const proto::Confidence& confidence) {
        {"Cost over the case's scenarios", ShowAmount(confidence.cost_in_case())}}};
   std::string text = absl::StrCat(
       table.ForTerminal(), "\nThese are ", ShowPercent(confidence.level(), 0),
-      " confidence intervals, from ", confidence.replications_size(), " replications of ",
-      confidence.capacity_scenarios(), " x ", confidence.demand_scenarios(), " scenarios.\n");
+      " confidence intervals, from sets of ", confidence.capacity_scenarios(), " x ",
+      confidence.demand_scenarios(), " scenarios: ", ShowAmount(confidence.costed_sets()),
+      " for the cost, and ", confidence.replications_size(), " replications for the gap.\n");
   if (cost.estimate() != 0) {
     absl::StrAppend(&text, "More scenarios, or more disclosure, could save at most ",
                     ShowPercent(gap.high() / std::abs(cost.estimate())), " of the true cost.\n");

@@ -13,8 +13,10 @@
 #include "analysis/experiment/presentation.h"
 #include "analysis/experiment/runner.h"
 #include "analysis/experiment/summary.h"
+#include "analysis/statistics/mean.h"
 #include "common/base/files.h"
 #include "common/base/json.h"
+#include "common/base/version.h"
 #include "tests/support/paths.h"
 #include "tests/support/pencil_case.h"
 #include "tests/support/process.h"
@@ -170,6 +172,44 @@ TEST_F(Experiment, RecordsAFailureAndKeepsTheRest) {
   EXPECT_EQ(Summary().finished(), 2);
 }
 
+TEST_F(Experiment, OnOneCaseGivesWhatCompareDoes) {
+  ASSERT_OK(WriteCase(test::PencilCase(), scratch_ / "case"));
+  ASSERT_EQ(Execute("cases: 'case' policies: ['full:alpha=0.2', 'expected', 'full']").exit_status,
+            0);
+  const auto comparison = Parsed<proto::Comparison>(
+      test::RunToEnd({"fabplan", "compare", scratch_ / "case", "--policies", "full:alpha=0.2",
+                      "--json", "--no-perfect-information"})
+          .output);
+  ASSERT_EQ(comparison.policies_size(), 3);
+  const proto::ExperimentSummary::Cell cell = Summary().groups(0).cells(0);
+  EXPECT_EQ(cell.optimum().policy(), "full");
+  EXPECT_EQ(comparison.policies(2).loss(), 0);
+  for (int k = 0; k < 3; ++k) {
+    EXPECT_EQ(cell.policies(k).policy(), comparison.policies(k).policy());
+    EXPECT_EQ(cell.policies(k).true_cost().mean(), comparison.policies(k).true_cost());
+    EXPECT_EQ(cell.policies(k).loss().mean(), comparison.policies(k).loss());
+  }
+}
+
+TEST_F(Experiment, HalfDoneByAnOldReleaseNamesEachRowsAndSaysThatTheyAreMixed) {
+  const fs::path samples = test::SourcePath("tests/release/0.1.0");
+  fs::copy(samples / "experiment", out_, fs::copy_options::recursive);
+  const std::vector<std::string> words = {"fabplan", "experiment", samples / "experiment.txtpb",
+                                          "--out", out_};
+  EXPECT_THAT(test::RunToEnd(words).output, testing::Not(HasSubstr("mixed")));
+
+  fs::remove(out_ / "runs/911a5657bc0f6cdd.json");
+  const std::string today = Version();
+  const std::string mixed =
+      "mixed from releases of fabplan whose methods may differ (9 by 0.1.0, 1 by " + today + ")";
+  EXPECT_THAT(test::RunToEnd(words).output, HasSubstr(mixed));
+  EXPECT_THAT(TextOf(out_ / "summary.md"), HasSubstr(mixed));
+  std::map<std::string, int> last_cells;
+  std::ifstream runs(out_ / "runs.csv");
+  for (std::string row; std::getline(runs, row);) ++last_cells[row.substr(row.rfind(',') + 1)];
+  EXPECT_EQ(last_cells, (std::map<std::string, int>{{"release", 1}, {"0.1.0", 9}, {today, 1}}));
+}
+
 TEST_F(Experiment, LeavesOtherFoldersAlone) {
   ASSERT_OK(WriteFile(out_ / "runs.csv", "mine"));
   EXPECT_EQ(Execute(kTinyGrid).exit_status, 2);
@@ -205,12 +245,12 @@ TEST(Design, OfTheShippedSettings) {
 
 TEST(Summary, GivesStudentsInterval) {
   const auto few = EstimateMean({1, 2, 6});
-  EXPECT_EQ(few.mean(), 3);
-  EXPECT_NEAR(few.half_width(), 4.3027 * std::sqrt(7.0 / 3), 1e-9);
+  EXPECT_EQ(few.mean, 3);
+  EXPECT_NEAR(few.half_width.value(), 4.3027 * std::sqrt(7.0 / 3), 1e-9);
   std::vector<double> forty(20, 0);
   forty.resize(40, 2);
-  EXPECT_NEAR(EstimateMean(forty).half_width(), 2.02269 / std::sqrt(39), 1e-5);
-  EXPECT_FALSE(EstimateMean({5}).has_half_width());
+  EXPECT_NEAR(EstimateMean(forty).half_width.value(), 2.02269 / std::sqrt(39), 1e-5);
+  EXPECT_FALSE(EstimateMean({5}).half_width.has_value());
 }
 
 TEST_F(Experiment, CellsThatShareASeedCountAsOneObservation) {

@@ -1,14 +1,17 @@
 // Scenarios from a forecast, and whether there were enough of them.
 #include <cmath>
 #include <filesystem>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "gmock/gmock.h"
 
+#include "analysis/planning/confidence.h"
 #include "analysis/planning/period_order.h"
 #include "analysis/planning/scenario_draws.h"
+#include "analysis/statistics/mean.h"
 #include "common/base/json.h"
 #include "common/tables/plan_tables.h"
 #include "proto/planning.pb.h"
@@ -208,6 +211,35 @@ TEST(Confidence, HoldsANewsvendorsTrueCostAndGap) {
     EXPECT_GE(confidence.optimality_gap().high(), cost(x) - cost(best));
     EXPECT_LT(confidence.optimality_gap().high(), cost(x) - cost(best) + 0.01 * cost(x));
   }
+}
+
+// Demand is lognormal, and passes capacity one year in eighteen, when a wafer costs 500 and not 15.
+// The closed form of the expected cost gives 92,455.
+TEST(Confidence, HoldsASkewedCostWhenTheCaseHasOneScenario) {
+  const ScratchFolder scratch;
+  for (const auto& [file, text] : std::map<std::string, std::string>{
+           {"firm/periods", "period,weeks\n2027,52\n"},
+           {"firm/routes", "technology,facility,production_cost,certified\nA,N,10,yes\n"},
+           {"firm/reconfiguration", "technology,increase_cost,decrease_cost\nA,5,5\n"},
+           {"product/demand", "technology,demand\nA,100\n"},
+           {"product/costs", "technology,inventory_cost,outsourcing_cost\nA,1,500\n"},
+           {"manufacturing/capacity", "facility,capacity\nN,150\n"},
+           {"manufacturing/utilization", "facility,target,idle_cost\nN,0,0\n"}}) {
+    ASSERT_OK(WriteFile(scratch / ("case/" + file + ".csv"), text));
+  }
+  ASSERT_OK(WriteFile(scratch / "f.csv", "technology,period,mean,cv\nA,2027,100,30%\n"));
+  const Case whole = Must(ReadCase(scratch / "case"));
+  const Plan plan{{whole.firm.periods(), whole.firm.routes(), 100}, {}, {}};
+  ConfidenceRequest request;
+  request.demand.forecast = Must(ReadForecast(scratch / "f.csv", &whole.firm, nullptr));
+  request.run.quiet = true;
+  int misses = 0;
+  for (request.seed = 1; request.seed <= 100; ++request.seed) {
+    const auto [mean, half_width] = EstimateMean(Must(CostOnFreshSets(whole, plan, request, {})));
+    misses += std::abs(mean - 92455) > half_width.value();
+    EXPECT_LT(half_width.value(), 0.15 * mean);
+  }
+  EXPECT_LE(misses, 10);  // Five are expected, and more than ten once in ninety times.
 }
 
 }  // namespace
