@@ -23,6 +23,7 @@ struct AdvanceFlags {
   std::string out;
   std::optional<std::string> plan_out;
   std::optional<std::string> party;
+  bool carry_stock = false;
 };
 
 absl::Status CheckAdvanceFlags(const AdvanceFlags& flags) {
@@ -57,7 +58,7 @@ absl::StatusOr<Exit> RunAdvance(const AdvanceFlags& flags) {
   PrintNotes(notes);
   const Options* options = parts.Has(kHeadquarters) ? &parts.tables.options : nullptr;
   ASSIGN_OR_RETURN(const Plan plan, ReadPlanAloud(flags.plan_path, parts.tables.firm, options));
-  ASSIGN_OR_RETURN(const AdvancedCase next, Advance(parts, plan, flags.periods));
+  ASSIGN_OR_RETURN(const AdvancedCase next, Advance(parts, plan, flags.periods, flags.carry_stock));
 
   RETURN_IF_ERROR(WriteTables(PartTables(next.parts.tables, next.parts.parties), flags.out));
   std::cout << "Wrote " << ShowText(flags.out) << ". " << next.parts.Summary() << ".\n";
@@ -83,6 +84,8 @@ Command AdvanceCommand() {
        {"--out", "DIR", "A new folder, or a workbook if it ends in .xlsx", &flags->out, true},
        {"--plan-out", "DIR", "Also write what remains of the plan, which fits the new case",
         &flags->plan_out},
+       {"--carry-stock", "", "Open with the stock that the plan expects, in place of none",
+        &flags->carry_stock},
        {"--party", "NAME",
         "Only the firm's tables and those of headquarters, manufacturing or product",
         &flags->party}},

@@ -1,12 +1,15 @@
 #include "analysis/planning/advance.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <set>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 
+#include "analysis/planning/closing_stock.h"
 #include "common/base/display.h"
 #include "common/model/party.h"
 #include "common/sheets/cells/text.h"
@@ -42,7 +45,7 @@ void DropPastOfFields(Period now, Owner& owner) {
 class Advancer {
  public:
   Advancer(const CaseParts& parts, const Plan& plan, Period now)
-      : old_(parts.tables), now_(now), next_{parts, {plan.starts, {}, {}}, {}, {}} {
+      : old_(parts.tables), plan_(plan), now_(now), next_{parts, {plan.starts, {}, {}}, {}, {}} {
     Plan& rest = next_.remaining_plan;
     DropPast(now, rest.starts);
     for (const auto& [j, t, size] : plan.expansions) {
@@ -55,7 +58,8 @@ class Advancer {
     }
   }
 
-  AdvancedCase Run() && {
+  // `stock` is that of the last period done, if product's tables are here.
+  AdvancedCase Run(const std::optional<ClosingStock>& stock, bool carry_stock) && {
     Case& tables = next_.parts.tables;
     AdvanceFirm(tables.firm);
     if (next_.parts.Has(kHeadquarters)) {
@@ -63,7 +67,10 @@ class Advancer {
       AdvanceRules(tables.firm, tables.options);
     }
     if (next_.parts.Has(kManufacturing)) AdvanceManufacturing(tables.manufacturing);
-    if (next_.parts.Has(kProduct)) AdvanceProduct(tables.product);
+    if (stock) {
+      AdvanceStock(*stock, carry_stock, tables.product.terms.opening_stock);
+      AdvanceProduct(tables.product);
+    }
     Refresh("The horizon still ends with ", Quoted(old_.firm.period_name.values().back()),
             ". To plan as far ahead as before, add periods to firm/periods.csv and to every table "
             "that has a period.");
@@ -130,6 +137,14 @@ class Advancer {
         "and force with a rule any expansion that is already ordered.");
   }
 
+  // The plan's later investments, in the old case's periods.
+  Plan StillToDo() const {
+    Plan later = plan_;
+    std::erase_if(later.expansions, [this](const Expansion& e) { return e.period < now_; });
+    std::erase_if(later.certifications, [this](const Certification& c) { return c.period < now_; });
+    return later;
+  }
+
   // The rule as it binds from now on, if it still does.
   std::optional<Rule> RuleFromNow(Rule rule) {
     if (rule.period) {
@@ -141,7 +156,9 @@ class Advancer {
       }
     } else if (rule.kind == Rule::Kind::kMaxCapital) {
       const double spent = CapitalSpent(old_.options, rule, done_);
-      rule.value = std::max(0.0, rule.value - spent);
+      // A plan may pass its budget by the rules' tolerance, which is a share of the whole budget
+      // and so can be more than the same share of what is left.
+      rule.value = std::max(rule.value - spent, CapitalSpent(old_.options, rule, StillToDo()));
       Changed("Of the budget at ", rule.place, ", ", ShowAmount(spent), " is spent and ",
               ShowAmount(rule.value), " is left.");
     }
@@ -177,20 +194,33 @@ class Advancer {
             done_.expansions.empty() ? "" : " A new forecast must include what was built.");
   }
 
-  // What is in stock depends on which scenario came true, and the old opening stock has been used.
+  // What is in stock depends on which scenario came true, so only a count can settle it.
+  void AdvanceStock(const ClosingStock& expected, bool carry, By<Technology>& opening_stock) {
+    std::vector<std::string> amounts;
+    for (Technology i : old_.firm.technologies()) {
+      const double wafers = std::round(expected.wafers[i]);
+      opening_stock[i] = carry ? wafers : 0;
+      if (wafers == 0) continue;
+      amounts.push_back(
+          absl::StrCat(ShowAmount(wafers), " wafers of ", Quoted(old_.firm.technology_name[i])));
+    }
+    Refresh("product/stock.csv: the opening stock is now ", carry ? "what is expected" : "0",
+            ". Write each technology and its opening_stock there, as counted before ",
+            Quoted(old_.firm.period_name[now_]), ".");
+    Refresh("  The stock expected then, ", expected.premise, ", is ",
+            amounts.empty() ? "none" : absl::StrJoin(amounts, ", "),
+            amounts.empty() || carry ? "." : ". --carry-stock writes that.");
+  }
+
   void AdvanceProduct(ProductData& data) {
     DropPastOfFields(now_, data.terms);
     for (Scenario<Technology>& scenario : data.scenarios) DropPast(now_, scenario.table);
-    Fill(old_.firm, 0, data.terms.opening_stock);
-    Refresh(
-        "product/stock.csv: the opening stock is now 0. Write each technology and its "
-        "opening_stock there, as counted before ",
-        Quoted(old_.firm.period_name[now_]), ".");
     Refresh("product/demand.csv: the scenarios and their probabilities are the old ones.");
     Refresh("product/costs.csv: the foundry's prices and terms are the old ones.");
   }
 
   const Case& old_;
+  const Plan& plan_;
   const Period now_;  // The first period that remains, as the old case counts.
   Plan done_;         // Its investments only.
   AdvancedCase next_;
@@ -198,7 +228,8 @@ class Advancer {
 
 }  // namespace
 
-absl::StatusOr<AdvancedCase> Advance(const CaseParts& parts, const Plan& plan, int periods) {
+absl::StatusOr<AdvancedCase> Advance(const CaseParts& parts, const Plan& plan, int periods,
+                                     bool carry_stock) {
   const int horizon = parts.tables.firm.periods().size();
   if (periods < 1 || periods >= horizon) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -206,7 +237,11 @@ absl::StatusOr<AdvancedCase> Advance(const CaseParts& parts, const Plan& plan, i
         horizon == 1 ? " period, so none would be left"
                      : absl::StrCat(" periods, so it must be from 1 to ", horizon - 1)));
   }
-  return Advancer(parts, plan, Period(periods)).Run();
+  std::optional<ClosingStock> stock;
+  if (parts.Has(kProduct)) {
+    ASSIGN_OR_RETURN(stock, StockAfter(parts, plan, Period(periods - 1)));
+  }
+  return Advancer(parts, plan, Period(periods)).Run(stock, carry_stock);
 }
 
 }  // namespace fabplan

@@ -18,7 +18,9 @@ struct AdvancedCase {
 
 // Each party's new tables follow from its own, the firm's and the plan, so parties that advance
 // alone arrive at one case. `plan` must fit the case. InvalidArgument unless `periods` is at least
-// 1 and leaves a period.
-absl::StatusOr<AdvancedCase> Advance(const CaseParts& parts, const Plan& plan, int periods);
+// 1 and leaves a period. The stock that the plan expects is stated; `carry_stock` also writes it,
+// though product alone may then arrive at another.
+absl::StatusOr<AdvancedCase> Advance(const CaseParts& parts, const Plan& plan, int periods,
+                                     bool carry_stock = false);
 
 }  // namespace fabplan

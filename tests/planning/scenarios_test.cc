@@ -15,6 +15,7 @@
 #include "common/base/json.h"
 #include "common/tables/plan_tables.h"
 #include "proto/planning.pb.h"
+#include "tests/planning/small_case.h"
 #include "tests/support/paths.h"
 #include "tests/support/pencil_case.h"
 #include "tests/support/process.h"
@@ -217,16 +218,9 @@ TEST(Confidence, HoldsANewsvendorsTrueCostAndGap) {
 // The closed form of the expected cost gives 92,455.
 TEST(Confidence, HoldsASkewedCostWhenTheCaseHasOneScenario) {
   const ScratchFolder scratch;
-  for (const auto& [file, text] : std::map<std::string, std::string>{
-           {"firm/periods", "period,weeks\n2027,52\n"},
-           {"firm/routes", "technology,facility,production_cost,certified\nA,N,10,yes\n"},
-           {"firm/reconfiguration", "technology,increase_cost,decrease_cost\nA,5,5\n"},
-           {"product/demand", "technology,demand\nA,100\n"},
-           {"product/costs", "technology,inventory_cost,outsourcing_cost\nA,1,500\n"},
-           {"manufacturing/capacity", "facility,capacity\nN,150\n"},
-           {"manufacturing/utilization", "facility,target,idle_cost\nN,0,0\n"}}) {
-    ASSERT_OK(WriteFile(scratch / ("case/" + file + ".csv"), text));
-  }
+  WriteSmallCase(scratch / "case",
+                 {{"product/costs", "technology,inventory_cost,outsourcing_cost\nA,1,500\n"},
+                  {"manufacturing/capacity", "facility,capacity\nN,150\n"}});
   ASSERT_OK(WriteFile(scratch / "f.csv", "technology,period,mean,cv\nA,2027,100,30%\n"));
   const Case whole = Must(ReadCase(scratch / "case"));
   const Plan plan{{whole.firm.periods(), whole.firm.routes(), 100}, {}, {}};
