@@ -23,6 +23,8 @@ struct DiffFlags {
 absl::Status AddTrueCost(const Case& whole, const std::string& plan_path, Contender& contender) {
   ASSIGN_OR_RETURN(const Plan plan, ReadPlanAloud(plan_path, whole.firm, &whole.options));
   ASSIGN_OR_RETURN(contender.evaluation, Evaluate(whole, plan, {.quiet = false}));
+  if (contender.problem.ok())
+    contender.problem->of_given_case = IsOfCase(*contender.problem, whole);
   return absl::OkStatus();
 }
 

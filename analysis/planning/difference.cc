@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 
 #include "common/base/display.h"
+#include "common/sheets/names.h"
 #include "common/tables/plan_tables.h"
 #include "headquarters/app/result_file.h"
 
@@ -26,6 +28,60 @@ constexpr int kStartsShown = 10;
 // Beyond the digits that a solver or a spreadsheet blurs.
 bool AmountsDiffer(double a, double b) {
   return std::abs(a - b) > 1e-6 * std::max({1.0, std::abs(a), std::abs(b)});
+}
+
+// Where a table holds names of a kind, such as "period".
+std::optional<size_t> ColumnOf(const Table& table, const std::string& kind) {
+  const auto found = std::ranges::find(table.columns, kind);
+  if (found == table.columns.end()) return std::nullopt;
+  return found - table.columns.begin();
+}
+
+std::set<std::string> NamesInColumn(const Table& table, size_t column) {
+  std::set<std::string> names;
+  for (const std::vector<Cell>& row : table.rows) names.insert(std::get<std::string>(row[column]));
+  return names;
+}
+
+// For each of `ours` that a case would read as one of `theirs`, or the reverse, their spelling. Two
+// of ours never become one.
+std::map<std::string, std::string> Respellings(const std::set<std::string>& ours,
+                                               const std::set<std::string>& theirs,
+                                               Names::Kind kind) {
+  const Names our_names({ours.begin(), ours.end()}, "", kind);
+  const Names their_names({theirs.begin(), theirs.end()}, "", kind);
+  std::map<std::string, std::string> respellings;
+  std::set<std::string> taken = ours;
+  const auto match = [&](const std::string& our, const std::string& their) {
+    if (theirs.contains(our) || respellings.contains(our)) return;
+    if (taken.insert(their).second) respellings[our] = their;
+  };
+  for (const std::string& our : ours) {
+    const std::vector<int> found = their_names.Respelt(our);
+    if (found.size() == 1) match(our, their_names[found[0]]);
+  }
+  for (const std::string& their : theirs) {
+    const std::vector<int> found = our_names.Respelt(their);
+    if (found.size() == 1) match(our_names[found[0]], their);
+  }
+  return respellings;
+}
+
+// `model` is a plan's configuration, which names every technology, facility and period.
+Table SpeltAs(const Table& model, Table table) {
+  for (const std::string kind : {"technology", "facility", "period"}) {
+    const std::optional<size_t> column = ColumnOf(table, kind);
+    const std::optional<size_t> model_column = ColumnOf(model, kind);
+    if (!column || !model_column) continue;
+    const auto respellings =
+        Respellings(NamesInColumn(table, *column), NamesInColumn(model, *model_column),
+                    kind == "period" ? Names::kPeriods : Names::kPlain);
+    for (std::vector<Cell>& row : table.rows) {
+      const auto found = respellings.find(std::get<std::string>(row[*column]));
+      if (found != respellings.end()) row[*column] = found->second;
+    }
+  }
+  return table;
 }
 
 // Each row of either plan once, in the order in which they first come.
@@ -52,9 +108,11 @@ std::vector<Decision> MatchDecisions(const Table& first, const Table& second) {
   return decisions;
 }
 
-Decisions DifferingDecisions(const Table& first, const Table& second) {
+// `rows` against the same table of `plan`, in the spelling of the latter.
+Decisions DifferingDecisions(const std::vector<Table>& plan, PlanTable table, const Table& rows) {
+  const Table& model = plan[kStartsTable];
   Decisions differing;
-  for (Decision& decision : MatchDecisions(first, second)) {
+  for (Decision& decision : MatchDecisions(SpeltAs(model, plan[table]), SpeltAs(model, rows))) {
     if (AmountsDiffer(decision.first(), decision.second())) *differing.Add() = std::move(decision);
   }
   return differing;
@@ -82,16 +140,25 @@ CostRows ContrastCosts(const google::protobuf::Message& first,
 }
 
 bool InvestmentsWereEdited(const Contender& run) {
-  Table built;
+  Table built{"", run.plan[kExpansionsTable].columns, {}};
   for (const auto& e : run.result->expansions()) {
     built.rows.push_back({e.facility(), e.period(), e.size()});
   }
-  Table certified;
+  Table certified{"", run.plan[kCertificationsTable].columns, {}};
   for (const auto& c : run.result->certifications()) {
     certified.rows.push_back({c.technology(), c.facility(), c.period()});
   }
-  return !DifferingDecisions(built, run.plan[kExpansionsTable]).empty() ||
-         !DifferingDecisions(certified, run.plan[kCertificationsTable]).empty();
+  return !DifferingDecisions(run.plan, kExpansionsTable, built).empty() ||
+         !DifferingDecisions(run.plan, kCertificationsTable, certified).empty();
+}
+
+std::optional<std::string> WhyNoProof(const Contender& first, const Contender& second) {
+  for (const Contender* run : {&first, &second}) {
+    if (run->problem.ok()) continue;
+    return absl::StrCat("the log of ", run->name, " does not show which problem it solved (",
+                        run->problem.status().message(), ")");
+  }
+  return WhyIncomparable(*first.problem, *second.problem);
 }
 
 void ContrastRuns(const Contender& first, const Contender& second, proto::Difference& difference) {
@@ -109,10 +176,15 @@ void ContrastRuns(const Contender& first, const Contender& second, proto::Differ
           absl::StrCat("The plan in ", run->name, " was edited after its cost was negotiated."));
     }
   }
-  if (a.policy() != b.policy() || a.alpha() != b.alpha()) {
-    difference.add_notes(
-        "The runs differ in policy or alpha, so only their true costs can be compared.");
+  if (const std::optional<std::string> why = WhyNoProof(first, second)) {
+    difference.add_notes(absl::StrCat("Nothing is proven of the difference, since ", ShowText(*why),
+                                      ". Only their true costs can be compared."));
     return;
+  }
+  if (first.problem->IsPrepared()) {
+    difference.add_notes(
+        "Both runs are on the same reduced or altered tables. Their costs and optima are those of "
+        "that problem, and the cases' own may differ by any amount.");
   }
   // Each optimum lies between its run's lower bound and its objective.
   difference.set_optimum_difference_low(b.lower_bound() - a.objective());
@@ -177,12 +249,14 @@ std::string DescribeCosts(const proto::Difference& difference, const char* title
 }  // namespace
 
 absl::StatusOr<Contender> ReadContender(const std::string& path, Notes& notes) {
-  Contender contender{ShowText(path), {}, std::nullopt, std::nullopt};
+  Contender contender{
+      ShowText(path), {}, std::nullopt, std::nullopt, absl::NotFoundError("it is only a plan")};
   if (HoldsFile(path, kResultFile)) {
     ASSIGN_OR_RETURN(contender.result, ReadResult(path));
     if (!contender.result->has_objective()) {
       return absl::InvalidArgumentError(contender.name + ": the run stopped before it had a plan");
     }
+    contender.problem = ReadProblemIdentity(path, *contender.result);
   }
   ASSIGN_OR_RETURN(contender.plan, ReadPlanTables(path, &notes));
   return contender;
@@ -193,7 +267,7 @@ proto::Difference Contrast(const Contender& first, const Contender& second) {
   difference.set_first(first.name);
   difference.set_second(second.name);
   const auto differing = [&](PlanTable table) {
-    return DifferingDecisions(first.plan[table], second.plan[table]);
+    return DifferingDecisions(first.plan, table, second.plan[table]);
   };
   *difference.mutable_expansions() = differing(kExpansionsTable);
   *difference.mutable_certifications() = differing(kCertificationsTable);

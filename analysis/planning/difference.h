@@ -1,10 +1,12 @@
-// Two results side by side. Decisions are matched by name, so the cases may differ in anything.
+// Two results side by side. Decisions are matched by name, in any spelling that a case would
+// take for it, so the cases may differ in anything.
 #pragma once
 
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "analysis/planning/problem_identity.h"
 #include "common/base/status.h"
 #include "common/sheets/diagnostics.h"
 #include "common/sheets/table.h"
@@ -19,6 +21,7 @@ struct Contender {
   std::vector<Table> plan;  // The configuration, the expansions and the certifications.
   std::optional<proto::Result> result;
   std::optional<proto::Evaluation> evaluation;
+  absl::StatusOr<ProblemIdentity> problem;  // Of a run whose log can be read.
 };
 
 // `path` is a run's folder, or a plan's folder or workbook. The evaluation is left to the caller.
