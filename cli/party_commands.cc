@@ -20,37 +20,50 @@ Argument DisclosureCapFlag(std::optional<std::string>& target) {
           "The most revealing policy that a manager accepts (default partial)", &target};
 }
 
+Argument StandInFlag(std::optional<double>& target) {
+  return {"--stand-in", "LEVEL",
+          "A manager negotiates on tables with this much secret noise, such as 0.05 (default 0)",
+          &target};
+}
+
+Argument RefuseMisreportsFlag(bool& target) {
+  return {"--refuse-misreports", "", "A manager refuses an order to distort its disclosure",
+          &target};
+}
+
 Command SplitCommand() {
   struct Flags {
     std::string case_path, headquarters, out;
-    std::optional<std::string> cap;
+    Guards guards;
   };
   const auto flags = std::make_shared<Flags>();
-  return {
-      "split",
-      "Write a folder for each party, with its tables, settings and keys",
-      "fabplan split configs/cases/small --headquarters localhost:7000 --out parties",
-      {{"CASE", "", "A folder of tables, or a workbook", &flags->case_path, true},
-       HeadquartersAddressFlag(flags->headquarters),
-       {"--out", "DIR", "Where to write the three folders", &flags->out, true},
-       DisclosureCapFlag(flags->cap)},
-      [flags]() -> absl::StatusOr<Exit> {
-        RETURN_IF_ERROR(SplitCase(flags->case_path, flags->headquarters, flags->out, flags->cap));
-        std::cout << "Give each party its own folder and no other. They start, in any order, "
-                     "with:\n";
-        for (const std::string role : kRoles) {
-          std::cout << "  fabplan-" << role << " "
-                    << (std::filesystem::path(flags->out) / role).string()
-                    << (role == kHeadquarters ? " --policy partial --out result\n" : "\n");
-        }
-        return Exit::kDone;
-      }};
+  return {"split",
+          "Write a folder for each party, with its tables, settings and keys",
+          "fabplan split configs/cases/small --headquarters localhost:7000 --out parties",
+          {{"CASE", "", "A folder of tables, or a workbook", &flags->case_path, true},
+           HeadquartersAddressFlag(flags->headquarters),
+           {"--out", "DIR", "Where to write the three folders", &flags->out, true},
+           DisclosureCapFlag(flags->guards.cap),
+           StandInFlag(flags->guards.stand_in),
+           RefuseMisreportsFlag(flags->guards.refuse_misreports)},
+          [flags]() -> absl::StatusOr<Exit> {
+            RETURN_IF_ERROR(
+                SplitCase(flags->case_path, flags->headquarters, flags->out, flags->guards));
+            std::cout << "Give each party its own folder and no other. They start, in any order, "
+                         "with:\n";
+            for (const std::string role : kRoles) {
+              std::cout << "  fabplan-" << role << " "
+                        << (std::filesystem::path(flags->out) / role).string()
+                        << (role == kHeadquarters ? " --policy partial --out result\n" : "\n");
+            }
+            return Exit::kDone;
+          }};
 }
 
 Command InitCommand() {
   struct Flags {
     std::string folder, role, headquarters;
-    std::optional<std::string> cap;
+    Guards guards;
   };
   const auto flags = std::make_shared<Flags>();
   return {"init",
@@ -60,11 +73,13 @@ Command InitCommand() {
             true},
            {"--role", "ROLE", "headquarters, manufacturing or product", &flags->role, true},
            HeadquartersAddressFlag(flags->headquarters),
-           DisclosureCapFlag(flags->cap)},
+           DisclosureCapFlag(flags->guards.cap),
+           StandInFlag(flags->guards.stand_in),
+           RefuseMisreportsFlag(flags->guards.refuse_misreports)},
           [flags]() -> absl::StatusOr<Exit> {
             ASSIGN_OR_RETURN(
                 const std::string key,
-                InitPartyFolder(flags->folder, flags->role, flags->headquarters, flags->cap));
+                InitPartyFolder(flags->folder, flags->role, flags->headquarters, flags->guards));
             const std::filesystem::path folder = flags->folder;
             std::cout << "Public key of " << flags->role << ": " << key << "\nSend "
                       << (folder / (flags->role + ".pub")).string()

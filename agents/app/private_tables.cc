@@ -1,7 +1,6 @@
 #include "agents/app/private_tables.h"
 
 #include <memory>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -14,25 +13,38 @@
 namespace fabplan {
 namespace {
 
-// The fingerprints are those of the tables as they were read.
+// What differs between the two managers.
 template <typename Data>
-PrivateData Assemble(const Firm& firm, Data data, const std::optional<SealingKeys>& keys,
-                     Notes* notes = nullptr, std::optional<int> reduce_to = {}) {
+struct ManagerKind {
+  const char* name;
+  std::vector<Table> (*tables)(const Firm&, const Data&);
+  Side (*side)(const Firm&, const Data&);
+};
+
+constexpr ManagerKind<ManufacturingData> kManufacturingKind = {kManufacturing, ManufacturingTables,
+                                                               Side::Manufacturing};
+constexpr ManagerKind<ProductData> kProductKind = {kProduct, ProductTables, Side::Product};
+
+// Nothing that is made here keeps the true tables, unless there is no stand-in. The fingerprints
+// are those of all the stand-in's scenarios.
+template <typename Data>
+PrivateData Assemble(const ManagerKind<Data>& kind, const Firm& firm, Data truth,
+                     const std::optional<SealingKeys>& keys, const Preparation& preparation,
+                     Notes* notes = nullptr) {
   auto own_firm = std::make_unique<const Firm>(firm);
-  std::vector<Table> tables;
-  std::optional<Side> side;
-  bool reduced = false;
-  if constexpr (std::is_same_v<Data, ManufacturingData>) {
-    tables = ManufacturingTables(firm, data);
-    reduced = ReduceScenarios(reduce_to, kManufacturing, data.scenarios, notes);
-    side = Side::Manufacturing(*own_firm, data);
-  } else {
-    tables = ProductTables(firm, data);
-    reduced = ReduceScenarios(reduce_to, kProduct, data.scenarios, notes);
-    side = Side::Product(*own_firm, data);
-  }
-  PrivateData assembled(std::move(own_firm), *std::move(side), tables, keys);
-  if (reduced) assembled.MarkReduced(reduce_to.value_or(0));
+  const Data held = Perturbed(firm, std::move(truth), preparation.stand_in);
+  const std::optional<int> reduce_to = preparation.reduce_to;
+  Data kept = held;
+  const bool reduced = ReduceScenarios(reduce_to, kind.name, kept.scenarios, notes);
+  Side side = kind.side(*own_firm, kept);
+  const auto perturb = [kind, held, reduce_to](const Firm& its_firm, const StandIn& ordered) {
+    Data data = Perturbed(its_firm, held, ordered);
+    ReduceScenarios(reduce_to, kind.name, data.scenarios, nullptr);
+    return kind.side(its_firm, data);
+  };
+  PrivateData assembled(std::move(own_firm), std::move(side), perturb, kind.tables(firm, held),
+                        keys);
+  assembled.MarkPrepared(preparation.stand_in.level, reduced ? reduce_to.value_or(0) : 0);
   return assembled;
 }
 
@@ -41,24 +53,24 @@ PrivateData Assemble(const Firm& firm, Data data, const std::optional<SealingKey
 absl::StatusOr<PrivateData> ReadPrivateData(const std::string& case_path,
                                             const std::string& manager,
                                             const std::optional<SealingKeys>& keys, Notes* notes,
-                                            std::optional<int> reduce_to) {
+                                            const Preparation& preparation) {
   ASSIGN_OR_RETURN(const Firm firm, ReadFirm(case_path, notes));
   if (manager == kManufacturing) {
     ASSIGN_OR_RETURN(ManufacturingData data, ReadManufacturing(case_path, firm, notes));
-    return Assemble(firm, std::move(data), keys, notes, reduce_to);
+    return Assemble(kManufacturingKind, firm, std::move(data), keys, preparation, notes);
   }
   ASSIGN_OR_RETURN(ProductData data, ReadProduct(case_path, firm, notes));
-  return Assemble(firm, std::move(data), keys, notes, reduce_to);
+  return Assemble(kProductKind, firm, std::move(data), keys, preparation, notes);
 }
 
 PrivateData PrivateDataOf(const Firm& firm, const ManufacturingData& data,
-                          const std::optional<SealingKeys>& keys) {
-  return Assemble(firm, data, keys);
+                          const std::optional<SealingKeys>& keys, const Preparation& preparation) {
+  return Assemble(kManufacturingKind, firm, data, keys, preparation);
 }
 
 PrivateData PrivateDataOf(const Firm& firm, const ProductData& data,
-                          const std::optional<SealingKeys>& keys) {
-  return Assemble(firm, data, keys);
+                          const std::optional<SealingKeys>& keys, const Preparation& preparation) {
+  return Assemble(kProductKind, firm, data, keys, preparation);
 }
 
 }  // namespace fabplan

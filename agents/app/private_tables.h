@@ -11,17 +11,24 @@
 
 namespace fabplan {
 
-// Opens firm/ and the tables of `manager`, and nothing else. With `reduce_to`, the manager keeps no
-// more than that many scenarios.
+// What a manager does to its tables before it negotiates on them, in this order.
+struct Preparation {
+  StandIn stand_in = {};
+  std::optional<int> reduce_to = {};  // It keeps no more than this many scenarios.
+};
+
+// Opens firm/ and the tables of `manager`, and nothing else.
 absl::StatusOr<PrivateData> ReadPrivateData(const std::string& case_path,
                                             const std::string& manager,
                                             const std::optional<SealingKeys>& keys,
                                             Notes* notes = nullptr,
-                                            std::optional<int> reduce_to = {});
+                                            const Preparation& preparation = {});
 
 PrivateData PrivateDataOf(const Firm& firm, const ManufacturingData& data,
-                          const std::optional<SealingKeys>& keys);
+                          const std::optional<SealingKeys>& keys,
+                          const Preparation& preparation = {});
 PrivateData PrivateDataOf(const Firm& firm, const ProductData& data,
-                          const std::optional<SealingKeys>& keys);
+                          const std::optional<SealingKeys>& keys,
+                          const Preparation& preparation = {});
 
 }  // namespace fabplan

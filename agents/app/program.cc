@@ -15,15 +15,18 @@
 #include "common/log/log_reader.h"
 #include "common/model/party.h"
 #include "common/party/party_settings.h"
+#include "common/policy/policy_settings.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/protocol/statuses.h"
+#include "common/protocol/wire.h"
 
 namespace fabplan {
 namespace {
 
 constexpr int kMaxThreads = 1024;
 
-// Keeps what the file already holds, and adds a header for this process.
+// Keeps what the file already holds, and adds a header for this process and its hello, which says
+// how it prepared its tables.
 absl::StatusOr<std::unique_ptr<LogWriter>> ContinueOwnLog(const std::string& path,
                                                           const PrivateData& data) {
   FramePosition end;
@@ -46,6 +49,10 @@ absl::StatusOr<std::unique_ptr<LogWriter>> ContinueOwnLog(const std::string& pat
   *header.mutable_basis() = data.hello().basis();
   header.set_unix_time(std::time(nullptr));
   *header.mutable_firm() = ToProto(data.firm());
+  proto::Message hello;
+  *hello.mutable_hello() = data.hello();
+  entries.push_back(
+      TrafficEntry(kHeadquarters, Direction::kOut, proto::Traffic::FIRST, Encode(hello)));
   RETURN_IF_ERROR(writer->Append(entries, 0));
   return writer;
 }
@@ -67,20 +74,27 @@ absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& fla
   }
   if (flags.script) settings.policy_scripts.push_back(*flags.script);
   Permissions permissions{settings.disclosure_cap, settings.file};
+  permissions.refuse_misreports = settings.refuse_misreports;
   ASSIGN_OR_RETURN(permissions.scripts,
                    LoadScripts(settings.policy_scripts,
                                flags.local ? Audience::kOwner : Audience::kOtherParties));
   RETURN_IF_ERROR(CheckReduceFlag(flags.reduce_scenarios));
   if (flags.reduce_scenarios) settings.reduce_scenarios = flags.reduce_scenarios;
+  const Preparation preparation{OwnStandIn(settings.stand_in, settings.endpoint.secret_key),
+                                settings.reduce_scenarios};
   Notes notes;
-  ASSIGN_OR_RETURN(const PrivateData data, ReadPrivateData(flags.folder, name, settings.sealing,
-                                                           &notes, settings.reduce_scenarios));
+  ASSIGN_OR_RETURN(const PrivateData data,
+                   ReadPrivateData(flags.folder, name, settings.sealing, &notes, preparation));
   PrintNotes(notes);
 
   Surroundings outside;
   outside.clock = [&] { return clock.Elapsed(); };
   outside.say = [&](const std::string& line) {
-    if (!flags.local) std::cerr << absl::StrCat(name, ": ", ShowText(line), "\n");
+    if (line.starts_with(kWarningLabel)) {
+      std::cerr << ShowText(line) + "\n";
+    } else if (!flags.local) {
+      std::cerr << absl::StrCat(name, ": ", ShowText(line), "\n");
+    }
   };
   std::unique_ptr<LogSink> log;
   if (const std::optional<std::string>& path = flags.log ? flags.log : settings.log_file) {
@@ -91,7 +105,8 @@ absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& fla
   ASSIGN_OR_RETURN(outside.link, Link::Dial(endpoint, name));
   outside.say("waiting for headquarters at " + FormatAddress(settings.endpoint.address));
   EffectRunner runner(std::move(outside));
-  Manager manager(data, {permissions, settings.wait, threads, make_bidder});
+  Manager manager(data,
+                  {permissions, settings.wait, threads, make_bidder, settings.withhold_usage});
   ASSIGN_OR_RETURN(const proto::Close close, ManagerLoop(manager, runner).Run());
 
   std::cout << "Headquarters closed with status " << ShowText(close.status()) << ": "
@@ -100,6 +115,10 @@ absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& fla
     std::cout << "Its plan costs " << ShowAmount(close.objective())
               << " under the policy, and none costs less than " << ShowAmount(close.lower_bound())
               << ".\n";
+    if (settings.stand_in > 0) {
+      std::cout << "Both figures are for this manager's stand-in, which has noise of "
+                << ShowStandIn(settings.stand_in) << ".\n";
+    }
   }
   return ExitFor(close.status());
 }

@@ -19,14 +19,22 @@ bool SameCells(const std::vector<double>& these, const std::vector<double>& thos
 
 }  // namespace
 
-Discloser::Discloser(const Side& side, proto::ManagerPolicy asked, Permissions permissions)
-    : side_(side), asked_(std::move(asked)), permissions_(std::move(permissions)) {}
+Discloser::Discloser(Side side, proto::ManagerPolicy asked, Permissions permissions)
+    : side_(std::move(side)), asked_(std::move(asked)), permissions_(std::move(permissions)) {}
 
-absl::StatusOr<std::unique_ptr<Discloser>> Discloser::Open(const Side& side,
+absl::StatusOr<std::unique_ptr<Discloser>> Discloser::Open(Side side,
                                                            const proto::PolicySettings& settings,
                                                            const Permissions& permissions) {
+  const std::string manager = side.name();
+  const std::string own_settings =
+      permissions.settings_file.empty() ? "its settings" : permissions.settings_file;
   std::unique_ptr<Discloser> self(
-      new Discloser(side, PolicyOf(WithoutFolders(settings), side.name()), permissions));
+      new Discloser(std::move(side), PolicyOf(WithoutFolders(settings), manager), permissions));
+  if (permissions.refuse_misreports && self->asked_.has_misreport()) {
+    return absl::PermissionDeniedError(absl::StrCat(manager, " refuses to misreport (",
+                                                    self->asked_.misreport().ShortDebugString(),
+                                                    "); see refuse_misreports in ", own_settings));
+  }
   ASSIGN_OR_RETURN(const PolicyName name, ParsePolicyName(self->asked_.policy()));
   if (!permissions.cap.empty()) {
     ASSIGN_OR_RETURN(const PolicyName cap, ParseCap(permissions.cap));
@@ -39,10 +47,9 @@ absl::StatusOr<std::unique_ptr<Discloser>> Discloser::Open(const Side& side,
   const std::vector<Script>& scripts = self->permissions_.scripts;
   const auto script = std::ranges::find(scripts, name.kind, &Script::name);
   if (script == scripts.end()) {
-    return absl::PermissionDeniedError(absl::StrCat(
-        side.name(), " refuses the policy ", name.kind,
-        ": it runs only a script that policy_script names in ",
-        permissions.settings_file.empty() ? "its settings" : permissions.settings_file));
+    return absl::PermissionDeniedError(
+        absl::StrCat(manager, " refuses the policy ", name.kind,
+                     ": it runs only a script that policy_script names in ", own_settings));
   }
   self->script_ = &*script;
   self->policy_ = ScriptPolicy(script->run, self->asked_.script());

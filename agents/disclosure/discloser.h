@@ -18,16 +18,19 @@ struct Permissions {
   std::string cap = {};            // A policy's name. Empty allows everything.
   std::string settings_file = {};  // For a refusal to name.
   std::vector<Script> scripts = {};
+  bool refuse_misreports = false;
 };
 
 // The same calls in the same order give the same answers, so a restarted manager repeats them.
 class Discloser {
  public:
-  // PermissionDenied if the settings ask for more than the cap, or for a script that is not among
-  // the permitted ones. `side` must outlive the discloser.
-  static absl::StatusOr<std::unique_ptr<Discloser>> Open(const Side& side,
+  // PermissionDenied if the settings ask for more than the cap, for a script that is not among
+  // the permitted ones, or for a misreport that is not permitted.
+  static absl::StatusOr<std::unique_ptr<Discloser>> Open(Side side,
                                                          const proto::PolicySettings& settings,
                                                          const Permissions& permissions);
+
+  const Side& side() const { return side_; }
 
   // Both are unsealed, with misreports applied. What a script gives is held to the cap here.
   absl::StatusOr<proto::Disclosed> First(const StopRequested& stop = {});
@@ -35,12 +38,12 @@ class Discloser {
                                         const StopRequested& stop = {});
 
  private:
-  Discloser(const Side& side, proto::ManagerPolicy asked, Permissions permissions);
+  Discloser(Side side, proto::ManagerPolicy asked, Permissions permissions);
   absl::Status Refusal(const std::string& cause) const;
   absl::Status HoldScriptToCap(const Information& told);
   absl::StatusOr<proto::Disclosed> Say(const std::optional<Information>& told);
 
-  const Side& side_;
+  const Side side_;
   const proto::ManagerPolicy asked_;
   const Permissions permissions_;
   const Script* script_ = nullptr;

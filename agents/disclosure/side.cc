@@ -1,5 +1,7 @@
 #include "agents/disclosure/side.h"
 
+#include <algorithm>
+#include <cmath>
 #include <memory>
 #include <utility>
 
@@ -7,12 +9,25 @@
 
 #include "agents/disclosure/discloser.h"
 #include "agents/disclosure/policies/policy.h"
+#include "common/base/display.h"
 #include "common/base/random.h"
 #include "common/model/party.h"
 #include "common/policy/policy_settings.h"
 
 namespace fabplan {
 namespace {
+
+// In pairs of scenarios x periods x routes. A manager needs about 70 bytes for each.
+constexpr double kLargestView = 1e8;
+
+absl::Status CheckViewSize(const Firm& firm, const std::string& manager, double pairs) {
+  const double size = pairs * firm.periods().size() * firm.routes().size();
+  if (size <= kLargestView) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      manager, "'s view would have ", ShowAmount(pairs), " pairs of scenarios x ",
+      firm.periods().size(), " periods x ", firm.routes().size(), " routes = ", ShowAmount(size),
+      " entries, and the limit is ", ShowAmount(kLargestView), "; ", kSmallerView));
+}
 
 class Distortion {
  public:
@@ -115,7 +130,15 @@ absl::StatusOr<View> Side::MakeView(const proto::PolicySettings& settings,
   const proto::ManagerPolicy& asked = PolicyOf(settings, name());
   ASSIGN_OR_RETURN(const std::unique_ptr<Policy> policy, MakePolicy(asked.policy()));
 
-  if (other.complete() && policy->DisclosesAll(own_) && !asked.has_misreport()) {
+  const Information planned = own_.With(policy->PlansFor(own_.scenarios));
+  const bool shared = other.complete() && policy->DisclosesAll(own_) && !asked.has_misreport();
+  const double weight = manufactures ? settings.alpha() : 1 - settings.alpha();
+  const auto pairs =
+      static_cast<double>(planned.scenarios.size() * std::max<size_t>(heard->scenarios.size(), 1));
+  if (shared || weight > 0) {
+    RETURN_IF_ERROR(CheckViewSize(*firm_, name(), shared ? std::ceil(pairs / 2) : pairs));
+  }
+  if (shared) {
     // The two views are the same, so alpha has no effect and each pair need be solved only once.
     // A checkerboard gives both managers a like mix of easy and hard pairs.
     View view = PairUp(*firm_, own_, *heard, 1);
@@ -124,8 +147,7 @@ absl::StatusOr<View> Side::MakeView(const proto::PolicySettings& settings,
     });
     return view;
   }
-  return PairUp(*firm_, own_.With(policy->PlansFor(own_.scenarios)), *heard,
-                manufactures ? settings.alpha() : 1 - settings.alpha());
+  return PairUp(*firm_, planned, *heard, weight);
 }
 
 }  // namespace fabplan

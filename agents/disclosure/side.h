@@ -16,6 +16,11 @@
 
 namespace fabplan {
 
+// The cure for a view that is too large, for messages.
+inline constexpr char kSmallerView[] =
+    "negotiate on fewer scenarios with --reduce-scenarios K, or choose a policy that discloses "
+    "fewer tables, such as clusters:4";
+
 // Its calls depend on their arguments and the data alone, so a restarted manager repeats them.
 class Side {
  public:
@@ -36,6 +41,7 @@ class Side {
   proto::Disclosure Declare(const proto::ManagerPolicy& asked, Information told, bool all) const;
 
   // FailedPrecondition if the other manager's disclosure has a wrong size, range or side.
+  // InvalidArgument, before any of it is built, if the view would be beyond the limit on its size.
   absl::StatusOr<View> MakeView(const proto::PolicySettings& settings,
                                 const proto::Disclosure& other) const;
 

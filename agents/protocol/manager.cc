@@ -1,5 +1,6 @@
 #include "agents/protocol/manager.h"
 
+#include <new>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -10,6 +11,7 @@
 #include "common/protocol/proto_conversion.h"
 #include "common/protocol/refusal.h"
 #include "common/protocol/wire.h"
+#include "common/sheets/diagnostics.h"
 
 namespace fabplan {
 namespace {
@@ -45,7 +47,7 @@ Effects Manager::Receive(std::string bytes, const StopRequested& stop) {
   } else if (IsNext(*request)) {
     log(proto::Traffic::FIRST);
     idle_since_.reset();
-    absl::StatusOr<proto::Message> answer = Answer(*request, stop);
+    absl::StatusOr<proto::Message> answer = AnswerWithinMemory(*request, stop);
     if (absl::IsCancelled(answer.status())) {
       hello_.clear_session();
       return effects;
@@ -62,8 +64,7 @@ Effects Manager::Receive(std::string bytes, const StopRequested& stop) {
       answer.emplace().mutable_refusal()->set_reason(reason);
       answer->mutable_refusal()->set_bad_input(bad_input);
     } else if (answer->has_disclosure() && !answer->disclosure().unchanged()) {
-      effects.to_say.push_back(absl::StrCat("under policy ", ShowText(PolicyLabel(policy_)),
-                                            ", disclosing ", answer->disclosure().description()));
+      ReportDisclosure(*request, answer->disclosure(), effects);
     }
     Reply(*request, *std::move(answer), effects);
   } else {
@@ -87,6 +88,37 @@ bool Manager::IsNext(const proto::Message& request) const {
       bidder_ != nullptr && (request.announcement().afresh() || request.has_next_stage());
   return may_skip ? request.exchange() > hello_.exchange()
                   : request.exchange() == hello_.exchange() + 1;
+}
+
+void Manager::ReportDisclosure(const proto::Message& request, const proto::Disclosed& said,
+                               Effects& effects) const {
+  const proto::ManagerPolicy& asked = PolicyOf(proposal_.policy(), data_.name());
+  const double own_level = data_.hello().stand_in();
+  std::string line = absl::StrCat("under policy ", ShowText(PolicyLabel(proposal_.policy())),
+                                  ", disclosing ", said.description());
+  if (own_level > 0) absl::StrAppend(&line, ", from its own stand-in of ", ShowStandIn(own_level));
+  if (asked.stand_in() > own_level) {
+    absl::StrAppend(&line,
+                    "; the noise that headquarters ordered hides nothing, since it knows the seed");
+  }
+  effects.to_say.push_back(std::move(line));
+  if (!request.has_proposal() || !asked.has_misreport()) return;
+  const std::string warning = absl::StrCat(data_.name(), " misreports, as headquarters ordered (",
+                                           asked.misreport().ShortDebugString(),
+                                           "); refuse_misreports in its settings stops that");
+  effects.to_log.emplace_back().record.mutable_warning()->set_text(warning);
+  effects.to_say.push_back(kWarningLabel + warning);
+}
+
+// A view within the limit on its size may still be too large for this machine.
+absl::StatusOr<proto::Message> Manager::AnswerWithinMemory(const proto::Message& request,
+                                                           const StopRequested& stop) {
+  try {
+    return Answer(request, stop);
+  } catch (const std::bad_alloc&) {
+    bidder_.reset();
+    return absl::InvalidArgumentError(absl::StrCat("it has run out of memory; ", kSmallerView));
+  }
 }
 
 absl::StatusOr<proto::Message> Manager::Answer(const proto::Message& request,
@@ -120,14 +152,15 @@ absl::StatusOr<proto::Message> Manager::AnswerProposal(const proto::Proposal& pr
   if (const absl::Status fault = CheckPolicySettings(proposal.policy()); !fault.ok()) {
     return absl::FailedPreconditionError(fault.message());
   }
-  policy_ = proposal.policy();
+  proposal_ = proposal;
   stage_ = 0;
   later_exchanges_ = 0;
   awaiting_relay_ = true;
-  ASSIGN_OR_RETURN(discloser_, Discloser::Open(data_.side(), policy_, settings_.permissions));
+  ASSIGN_OR_RETURN(discloser_, Discloser::Open(data_.SideUnder(proposal.policy()),
+                                               proposal.policy(), settings_.permissions));
   ASSIGN_OR_RETURN(proto::Disclosed said, discloser_->First(stop));
   proto::Message answer;
-  ASSIGN_OR_RETURN(*answer.mutable_disclosure(), data_.Wrap(policy_, std::move(said)));
+  ASSIGN_OR_RETURN(*answer.mutable_disclosure(), data_.Wrap(proposal_, std::move(said)));
   return answer;
 }
 
@@ -135,23 +168,24 @@ absl::StatusOr<proto::Message> Manager::AnswerProposal(const proto::Proposal& pr
 // a resumption with a tighter gap carries on in the same stage.
 absl::StatusOr<proto::Message> Manager::AnswerNextStage(const proto::NextStage& next,
                                                         const StopRequested& stop) {
-  if (next.stage() != stage_ + 1 || next.stage() > MostStages(policy_)) {
-    return absl::FailedPreconditionError(absl::StrCat(
-        "stage ", next.stage(), " cannot follow stage ", stage_, " of ", MostStages(policy_)));
+  const int most = MostStages(proposal_.policy());
+  if (next.stage() != stage_ + 1 || next.stage() > most) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("stage ", next.stage(), " cannot follow stage ", stage_, " of ", most));
   }
   ASSIGN_OR_RETURN(const Plan plan, FromProto(next.plan(), data_.firm()));
   ASSIGN_OR_RETURN(proto::Disclosed said, discloser_->Next(next.stage(), plan, heard_, stop));
   ++later_exchanges_;
   awaiting_relay_ = true;
   proto::Message answer;
-  ASSIGN_OR_RETURN(*answer.mutable_disclosure(), data_.Wrap(policy_, std::move(said)));
+  ASSIGN_OR_RETURN(*answer.mutable_disclosure(), data_.Wrap(proposal_, std::move(said)));
   return answer;
 }
 
 // Each stage has a view and a bidder of its own, so nothing that held for the last one lingers.
 absl::Status Manager::TakeRelay(const proto::Disclosed& other) {
-  ASSIGN_OR_RETURN(heard_, data_.Unwrap(policy_, other));
-  ASSIGN_OR_RETURN(View view, data_.side().MakeView(policy_, heard_));
+  ASSIGN_OR_RETURN(heard_, data_.Unwrap(proposal_, other));
+  ASSIGN_OR_RETURN(View view, discloser_->side().MakeView(proposal_.policy(), heard_));
   bidder_.reset();  // Frees its memory first.
   bidder_ = settings_.make_bidder(data_.firm(), std::move(view), settings_.threads);
   if (++stage_ > 1) ++later_exchanges_;
@@ -210,7 +244,7 @@ Effects Manager::ShutDown(const proto::Farewell& farewell) {
   Effects effects;
   if (!closed_by_headquarters_) return effects;
   proto::Message message;
-  *message.mutable_farewell() = farewell;
+  *message.mutable_farewell() = settings_.withhold_usage ? proto::Farewell() : farewell;
   const Encoded bytes = Encode(message);
   effects.to_log.push_back(ManagerEntry(Direction::kOut, proto::Traffic::FIRST, bytes));
   effects.to_send.push_back({kHeadquarters, bytes});

@@ -27,6 +27,7 @@ class Manager {
     absl::Duration patience;
     int threads = 1;
     BidderFactory make_bidder = MakeBidder;
+    bool withhold_usage = false;
   };
 
   // `data` must outlive the manager.
@@ -44,12 +45,16 @@ class Manager {
 
  private:
   bool IsNext(const proto::Message& request) const;
+  absl::StatusOr<proto::Message> AnswerWithinMemory(const proto::Message& request,
+                                                    const StopRequested& stop);
   absl::StatusOr<proto::Message> Answer(const proto::Message& request, const StopRequested& stop);
   absl::StatusOr<proto::Message> AnswerProposal(const proto::Proposal& proposal,
                                                 const StopRequested& stop);
   absl::StatusOr<proto::Message> AnswerNextStage(const proto::NextStage& next,
                                                  const StopRequested& stop);
   absl::Status TakeRelay(const proto::Disclosed& other);
+  void ReportDisclosure(const proto::Message& request, const proto::Disclosed& said,
+                        Effects& effects) const;
   void Reply(const proto::Message& request, proto::Message answer, Effects& effects);
   void TakeClose(const proto::Close& close);
 
@@ -58,7 +63,7 @@ class Manager {
   FailureDetector failure_detector_;
   proto::Message hello_;  // Holds the session, and the last exchange answered.
   Encoded last_answer_;
-  proto::PolicySettings policy_;
+  proto::Proposal proposal_;
   std::unique_ptr<Discloser> discloser_;
   proto::Disclosure heard_;  // The other manager's, for this stage.
   int stage_ = 0;            // The last one that it has a view for.

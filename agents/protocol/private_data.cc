@@ -1,12 +1,14 @@
 #include "agents/protocol/private_data.h"
 
+#include "common/model/party.h"
+#include "common/policy/policy_settings.h"
 #include "common/protocol/wire.h"
 
 namespace fabplan {
 
-PrivateData::PrivateData(std::unique_ptr<const Firm> firm, Side side,
+PrivateData::PrivateData(std::unique_ptr<const Firm> firm, Side side, Perturb perturb,
                          const std::vector<Table>& tables, const std::optional<SealingKeys>& keys)
-    : firm_(std::move(firm)), side_(std::move(side)), keys_(keys) {
+    : firm_(std::move(firm)), side_(std::move(side)), perturb_(std::move(perturb)), keys_(keys) {
   std::string key;
   if (keys) {
     key = Digest("fabplan table fingerprints",
@@ -16,22 +18,34 @@ PrivateData::PrivateData(std::unique_ptr<const Firm> firm, Side side,
   *hello_.mutable_tables() = FingerprintsOf(tables, key);
 }
 
-// A disclosure opens only for a manager that has the same firm and was proposed the same policy.
-std::string PrivateData::SealingContext(const proto::PolicySettings& policy) const {
-  std::string context;
-  for (const proto::Fingerprint& table : hello_.basis().firm()) context += table.digest();
-  return context + policy.SerializeAsString();
+void PrivateData::MarkPrepared(double stand_in, int reduced_to) {
+  hello_.set_stand_in(stand_in);
+  hello_.set_reduced_to(reduced_to);
 }
 
-absl::StatusOr<proto::Disclosed> PrivateData::Wrap(const proto::PolicySettings& policy,
+Side PrivateData::SideUnder(const proto::PolicySettings& policy) const {
+  const StandIn ordered = OrderedStandIn(PolicyOf(policy, name()), hello_.stand_in());
+  return ordered.level == 0 ? side_ : perturb_(*firm_, ordered);
+}
+
+// A disclosure opens only for a manager that has the same firm and was proposed the same policy.
+std::string PrivateData::SealingContext(const proto::Proposal& proposal) const {
+  std::string context;
+  for (const proto::Fingerprint& table : hello_.basis().firm()) context += table.digest();
+  const proto::PolicySettings& policy = proposal.policy();
+  return context +
+         (proposal.own_part() ? PartFor(policy, kHeadquarters) : policy).SerializeAsString();
+}
+
+absl::StatusOr<proto::Disclosed> PrivateData::Wrap(const proto::Proposal& proposal,
                                                    proto::Disclosed own) const {
   if (!keys_ || own.unchanged()) return own;
   own.set_sealed(true);
-  ASSIGN_OR_RETURN(*own.mutable_content(), Seal(*keys_, SealingContext(policy), own.content()));
+  ASSIGN_OR_RETURN(*own.mutable_content(), Seal(*keys_, SealingContext(proposal), own.content()));
   return own;
 }
 
-absl::StatusOr<proto::Disclosure> PrivateData::Unwrap(const proto::PolicySettings& policy,
+absl::StatusOr<proto::Disclosure> PrivateData::Unwrap(const proto::Proposal& proposal,
                                                       const proto::Disclosed& other) const {
   if (other.sealed() != keys_.has_value()) {
     return absl::FailedPreconditionError(
@@ -41,7 +55,7 @@ absl::StatusOr<proto::Disclosure> PrivateData::Unwrap(const proto::PolicySetting
   }
   std::string content = other.content();
   if (keys_) {
-    ASSIGN_OR_RETURN(content, Unseal(*keys_, SealingContext(policy), other.content()));
+    ASSIGN_OR_RETURN(content, Unseal(*keys_, SealingContext(proposal), other.content()));
   }
   proto::Disclosure disclosure;
   if (!ParseQuietly(content, disclosure)) {

@@ -1,12 +1,14 @@
 // One manager's part of a case, with its keys: all that the protocol may do with its tables.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "agents/disclosure/side.h"
+#include "agents/stand_in/stand_in.h"
 #include "common/net/seal.h"
 #include "common/protocol/basis.h"
 
@@ -14,31 +16,36 @@ namespace fabplan {
 
 class PrivateData {
  public:
+  // Gives the side that the manager would have, were its tables perturbed by a stand-in.
+  using Perturb = std::function<Side(const Firm&, const StandIn&)>;
+
   // `side` points at `firm`, and `tables` are its own, to be fingerprinted. With `keys`,
   // disclosures are sealed and only sealed ones are accepted.
-  PrivateData(std::unique_ptr<const Firm> firm, Side side, const std::vector<Table>& tables,
-              const std::optional<SealingKeys>& keys);
+  PrivateData(std::unique_ptr<const Firm> firm, Side side, Perturb perturb,
+              const std::vector<Table>& tables, const std::optional<SealingKeys>& keys);
 
   std::string name() const { return side_.name(); }
   const Firm& firm() const { return *firm_; }
   const proto::Hello& hello() const { return hello_; }
 
-  // Says in each hello that the manager holds only this many of the tables' scenarios.
-  void MarkReduced(int count) { hello_.set_reduced_to(count); }
+  // Says in each hello what the manager has done to its tables; 0 for what it has not.
+  void MarkPrepared(double stand_in, int reduced_to);
 
-  const Side& side() const { return side_; }
+  // With any stand-in that the policy orders, which can only add to the manager's own.
+  Side SideUnder(const proto::PolicySettings& policy) const;
 
   // Its own disclosure on the way out, and the other manager's on the way in.
-  absl::StatusOr<proto::Disclosed> Wrap(const proto::PolicySettings& policy,
+  absl::StatusOr<proto::Disclosed> Wrap(const proto::Proposal& proposal,
                                         proto::Disclosed own) const;
-  absl::StatusOr<proto::Disclosure> Unwrap(const proto::PolicySettings& policy,
+  absl::StatusOr<proto::Disclosure> Unwrap(const proto::Proposal& proposal,
                                            const proto::Disclosed& other) const;
 
  private:
-  std::string SealingContext(const proto::PolicySettings& policy) const;
+  std::string SealingContext(const proto::Proposal& proposal) const;
 
   std::unique_ptr<const Firm> firm_;  // `side_` points at it.
   Side side_;
+  Perturb perturb_;
   std::optional<SealingKeys> keys_;
   proto::Hello hello_;
 };

@@ -59,8 +59,10 @@ void RecordNegotiation(const proto::Result& result, proto::Trial& trial) {
 }  // namespace
 
 bool Arm::IsFull() const {
-  return settings.manufacturing().policy() == "full" && !settings.manufacturing().has_misreport() &&
-         settings.product().policy() == "full" && !settings.product().has_misreport();
+  return std::ranges::all_of(kManagers, [this](const char* manager) {
+    const proto::ManagerPolicy& own = PolicyOf(settings, manager);
+    return own.policy() == "full" && !own.has_misreport() && !own.has_stand_in();
+  });
 }
 
 absl::StatusOr<int> Enlist(const std::string& name_or_file, std::vector<Arm>& arms,

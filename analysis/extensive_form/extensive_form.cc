@@ -7,6 +7,7 @@
 #include "agents/disclosure/side.h"
 #include "agents/model/recourse_model.h"
 #include "agents/script/script_runner.h"
+#include "agents/stand_in/stand_in.h"
 #include "analysis/extensive_form/best_recourse.h"
 #include "analysis/extensive_form/conditioning.h"
 #include "common/policy/policy_settings.h"
@@ -61,8 +62,11 @@ std::string JointScenarioTag(const char* manager, const View& view, const JointS
 }  // namespace
 
 absl::StatusOr<PerManager<View>> ViewsOf(const Case& whole, const proto::PolicySettings& settings) {
-  const PerManager<Side> sides = {Side::Manufacturing(whole.firm, whole.manufacturing),
-                                  Side::Product(whole.firm, whole.product)};
+  const PerManager<Side> sides = {
+      Side::Manufacturing(whole.firm, Perturbed(whole.firm, whole.manufacturing,
+                                                OrderedStandIn(settings.manufacturing()))),
+      Side::Product(whole.firm,
+                    Perturbed(whole.firm, whole.product, OrderedStandIn(settings.product())))};
   PerManager<View> views;
   for (size_t m = 0; m < views.size(); ++m) {
     ASSIGN_OR_RETURN(const std::vector<Script> scripts,

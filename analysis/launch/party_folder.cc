@@ -13,7 +13,7 @@
 #include "analysis/case/case.h"
 #include "common/base/files.h"
 #include "common/party/party_settings.h"
-#include "common/policy/policy_name.h"
+#include "common/policy/policy_settings.h"
 #include "proto/settings.pb.h"
 
 namespace fabplan {
@@ -33,7 +33,7 @@ std::string PartyLine(const std::string& role, const PublicKey& key) {
 
 // The public keys come last, so that `trust` can append to them.
 std::string NewSettingsText(const std::string& role, const Address& address, const PublicKey& key,
-                            const std::string& cap) {
+                            const std::string& cap, const Guards& guards) {
   std::string text =
       absl::Substitute(R"(format: $0
 role: "$1"
@@ -56,6 +56,16 @@ wait_seconds: $3
     absl::SubstituteAndAppend(&text, R"(# This manager refuses any policy that reveals more.
 disclosure_cap: "$0"
 
+# Above 0, such as 0.05, this manager negotiates on a stand-in for its scenarios, with that much
+# noise in each cell. The secret key fixes the noise.
+stand_in: $2
+
+# Whether to refuse an order to distort its disclosure, or only to warn of it.
+refuse_misreports: $3
+
+# Whether to keep its working time and memory from headquarters.
+withhold_usage: true
+
 # To let headquarters ask for a policy in Python, which the cap also binds:
 # policy_script: "mine.py"
 
@@ -63,7 +73,7 @@ disclosure_cap: "$0"
 # log_file: "$1.log"
 
 )",
-                              cap, role);
+                              cap, role, guards.stand_in.value_or(0), guards.refuse_misreports);
   }
   return text + "# Each party's public key. `fabplan trust` adds to these.\n" +
          PartyLine(role, key);
@@ -119,13 +129,16 @@ absl::Status CheckKeyIsNew(const RoleKey& offered, const std::string& path,
 }  // namespace
 
 absl::StatusOr<std::string> InitPartyFolder(const std::string& folder, const std::string& role,
-                                            const std::string& headquarters,
-                                            const std::optional<std::string>& cap) {
+                                            const std::string& headquarters, const Guards& guards) {
   RETURN_IF_ERROR(CheckRole(role));
-  if (cap && role == kHeadquarters) {
-    return absl::InvalidArgumentError("--disclosure-cap is for a manager's folder");
+  if (role == kHeadquarters && (guards.cap || guards.stand_in || guards.refuse_misreports)) {
+    const char* flag = guards.cap        ? "--disclosure-cap"
+                       : guards.stand_in ? "--stand-in"
+                                         : "--refuse-misreports";
+    return absl::InvalidArgumentError(absl::StrCat(flag, " is for a manager's folder"));
   }
-  ASSIGN_OR_RETURN(const PolicyName most, ParseCap(cap.value_or(kDefaultCap)));
+  RETURN_IF_ERROR(CheckStandIn("--stand-in", guards.stand_in.value_or(0)));
+  ASSIGN_OR_RETURN(const PolicyName most, ParseCap(guards.cap.value_or(kDefaultCap)));
   ASSIGN_OR_RETURN(const Address address, AddressToDial(headquarters));
   if (folder.empty()) return absl::InvalidArgumentError("FOLDER needs a name");
   const std::filesystem::path root = folder;
@@ -144,7 +157,7 @@ absl::StatusOr<std::string> InitPartyFolder(const std::string& folder, const std
   absl::Status written = WriteFile(
       files[1], absl::StrCat(kPublicKeyLabel, " ", role, " ", FormatPublicKey(key), "\n"));
   if (written.ok())
-    written = WriteFile(files[2], NewSettingsText(role, address, key, most.Spell()));
+    written = WriteFile(files[2], NewSettingsText(role, address, key, most.Spell(), guards));
   if (!written.ok()) {
     std::filesystem::remove(files[0], ignored);
     std::filesystem::remove(files[1], ignored);
@@ -179,7 +192,7 @@ absl::StatusOr<std::string> TrustPublicKeys(const std::string& folder,
 }
 
 absl::Status SplitCase(const std::string& case_path, const std::string& headquarters,
-                       const std::string& out, const std::optional<std::string>& cap) {
+                       const std::string& out, const Guards& guards) {
   RETURN_IF_ERROR(AddressToDial(headquarters).status());
   Notes notes;
   ASSIGN_OR_RETURN(const Case whole, ReadCase(case_path, &notes));
@@ -190,7 +203,7 @@ absl::Status SplitCase(const std::string& case_path, const std::string& headquar
   for (const char* role : kRoles) {
     const bool manages = role != std::string(kHeadquarters);
     RETURN_IF_ERROR(
-        InitPartyFolder(root / role, role, headquarters, manages ? cap : std::nullopt).status());
+        InitPartyFolder(root / role, role, headquarters, manages ? guards : Guards()).status());
     RETURN_IF_ERROR(WritePart(whole, role, root / role));
     key_files.push_back(PublicKeyFile(root / role, role));
   }

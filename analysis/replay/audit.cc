@@ -1,5 +1,6 @@
 #include "analysis/replay/audit.h"
 
+#include <algorithm>
 #include <functional>
 #include <map>
 #include <optional>
@@ -67,37 +68,51 @@ bool IsExchange(const proto::Message& message) {
   return message.exchange() > 0 && !message.has_hello() && !message.has_refusal();
 }
 
-// The manager as it was in the negotiation: with its keys if its disclosure was sealed.
-absl::StatusOr<PrivateData> PrivateDataInLog(const std::string& log_path,
-                                             const std::string& case_path,
-                                             const std::string& manager) {
+// The manager's keys, if its disclosure was sealed.
+absl::StatusOr<std::optional<SealingKeys>> KeysInLog(const std::string& log_path,
+                                                     const std::string& case_path,
+                                                     const std::string& manager) {
   bool sealed = false;
-  std::optional<int> reduce_to;
   const absl::Status scan = ReadPassages(log_path, manager, [&](const Passage& passage) {
-    if (const int count = static_cast<int>(passage.message.hello().reduced_to()); count > 0) {
-      reduce_to = count;
-    }
     sealed = passage.message.disclosure().sealed();
     return passage.message.has_disclosure() ? absl::CancelledError() : absl::OkStatus();
   });
   if (!absl::IsCancelled(scan)) RETURN_IF_ERROR(scan);
-  if (!sealed) return ReadPrivateData(case_path, manager, std::nullopt, nullptr, reduce_to);
+  if (!sealed) return std::nullopt;
   const absl::StatusOr<PartySettings> settings = ReadPartySettings(case_path, manager);
   if (!settings.ok()) {
     return absl::InvalidArgumentError(
         absl::StrCat("the disclosures are sealed, so the audit needs the folder with ", manager,
                      "'s keys: ", settings.status().message()));
   }
-  return ReadPrivateData(case_path, manager, settings->sealing, nullptr, reduce_to);
+  return settings->sealing;
 }
 
-// A log never decides what is run. Unless the user gives the script, something stands in for it,
-// which does no harm: a manager's bids do not depend on what it disclosed.
-std::vector<Script> StandInFor(const proto::PolicySettings& policy, const PrivateData& data) {
+// A manager's tables, prepared as its hello says that they were, whatever its settings say now.
+struct AuditedTables {
+  absl::StatusOr<PrivateData> Read(const proto::Hello& hello) const {
+    RETURN_IF_ERROR(CheckStandIn("the log's stand_in", hello.stand_in()));
+    Preparation preparation;
+    if (keys) preparation.stand_in = OwnStandIn(hello.stand_in(), keys->own);
+    if (const int count = static_cast<int>(hello.reduced_to()); count > 0) {
+      preparation.reduce_to = count;
+    }
+    return ReadPrivateData(case_path, manager, keys, nullptr, preparation);
+  }
+
+  std::string case_path;
+  std::string manager;
+  std::optional<SealingKeys> keys;
+};
+
+// A log never decides what is run. Unless the user gives the script, the mean table takes its
+// place, which does no harm: a manager's bids do not depend on what it disclosed.
+std::vector<Script> PlaceholderScripts(const proto::PolicySettings& policy,
+                                       const PrivateData& data) {
   std::vector<Script> scripts;
   for (const std::string& name : ScriptsOf(WithoutFolders(policy), data.name())) {
-    scripts.push_back({name, "", [&data](const proto::ScriptCall&, const StopRequested&) {
-                         return std::vector{Mean(data.side().own().scenarios)};
+    scripts.push_back({name, "", [&data, policy](const proto::ScriptCall&, const StopRequested&) {
+                         return std::vector{Mean(data.SideUnder(policy).own().scenarios)};
                        }});
   }
   return scripts;
@@ -170,14 +185,13 @@ proto::Basis WithTodaysVersions(proto::Basis basis) {
 // Puts each request in a log to a new manager, and compares the answers.
 class Auditor {
  public:
-  Auditor(const PrivateData& data, std::vector<Script> given)
-      : data_(data), given_(std::move(given)) {}
+  // `data` is what `tables` give before any hello.
+  Auditor(AuditedTables tables, PrivateData data, std::vector<Script> given)
+      : tables_(std::move(tables)), data_(std::move(data)), given_(std::move(given)) {}
 
   absl::Status Take(const Passage& passage) {
     const proto::Message& message = passage.message;
-    if (message.has_hello()) {
-      changed_tables_ = DifferingTables(message.hello().tables(), data_.hello().tables());
-    }
+    if (message.has_hello()) return TakeHello(message.hello());
     if (!IsExchange(message)) return absl::OkStatus();
     if (passage.method_version != kMethodVersion && message.exchange() > kRelayExchange) {
       bids_of_another_method_ += message.has_bid();
@@ -205,9 +219,16 @@ class Auditor {
                      bids_of_another_method_ > 0 ? "" : "all ", bids_, " bids follow");
     if (bids_ == 0 && bids_of_another_method_ > 0 && !script_unchecked_)
       checked = "its disclosure follows";
-    std::string verdict = absl::StrCat("Audited ", data_.name(), ": ", checked, " from its tables",
+    const double level = std::max(data_.hello().stand_in(), ordered_stand_in_);
+    const std::string source =
+        level > 0 ? absl::StrCat("the stand-in for its tables, with noise of ", ShowStandIn(level))
+                  : "its tables";
+    std::string verdict = absl::StrCat("Audited ", data_.name(), ": ", checked, " from ", source,
                                        changed_tables_.empty() ? "" : ", despite changes in ",
                                        ShowText(changed_tables_), ".");
+    if (!misreport_.empty()) {
+      absl::StrAppend(&verdict, " It misreported, as headquarters ordered (", misreport_, ").");
+    }
     if (script_unchecked_)
       verdict += " Its disclosure came from a script; --script FILE checks that too.";
     if (bids_of_another_method_ > 0) {
@@ -219,10 +240,24 @@ class Auditor {
   }
 
  private:
+  // A manager's own log may go on to negotiations for which it prepared its tables otherwise.
+  absl::Status TakeHello(const proto::Hello& hello) {
+    if (hello.stand_in() != data_.hello().stand_in() ||
+        hello.reduced_to() != data_.hello().reduced_to()) {
+      again_.reset();
+      ASSIGN_OR_RETURN(data_, tables_.Read(hello));
+    }
+    changed_tables_ = DifferingTables(hello.tables(), data_.hello().tables());
+    return absl::OkStatus();
+  }
+
   void Ask(proto::Message request) {
-    if (session_ == 0 || request.has_proposal()) {
+    if (!again_ || request.has_proposal()) {
       ++session_;
-      std::vector<Script> scripts = StandInFor(request.proposal().policy(), data_);
+      const proto::ManagerPolicy& asked = PolicyOf(request.proposal().policy(), data_.name());
+      ordered_stand_in_ = asked.stand_in();
+      if (asked.has_misreport()) misreport_ = asked.misreport().ShortDebugString();
+      std::vector<Script> scripts = PlaceholderScripts(request.proposal().policy(), data_);
       script_unchecked_ = !scripts.empty() && given_.empty();
       if (!scripts.empty() && !given_.empty()) scripts[0].run = given_[0].run;
       again_.emplace(
@@ -236,11 +271,14 @@ class Auditor {
     answer_ = effects.to_send.empty() ? nullptr : effects.to_send[0].message;
   }
 
-  const PrivateData& data_;
+  const AuditedTables tables_;
+  PrivateData data_;
   const std::vector<Script> given_;
   std::optional<Manager> again_;
   std::uint64_t session_ = 0;
   Encoded answer_;
+  double ordered_stand_in_ = 0;
+  std::string misreport_;  // The last that any negotiation in the log ordered.
   std::string changed_tables_;
   bool script_unchecked_ = false;
   int bids_ = 0;
@@ -253,12 +291,14 @@ absl::StatusOr<std::string> AuditBids(const std::string& log_path, const std::st
                                       const std::string& manager,
                                       const std::optional<std::string>& script) {
   ASSIGN_OR_RETURN(const proto::Header header, HeaderOfLog(log_path));
-  ASSIGN_OR_RETURN(const PrivateData data, PrivateDataInLog(log_path, case_path, manager));
+  ASSIGN_OR_RETURN(const std::optional<SealingKeys> keys, KeysInLog(log_path, case_path, manager));
+  const AuditedTables tables{case_path, manager, keys};
+  ASSIGN_OR_RETURN(PrivateData data, tables.Read(proto::Hello()));
   RETURN_IF_ERROR(
       CheckBasis(case_path, data.hello().basis(), "the log", WithTodaysVersions(header.basis())));
   ASSIGN_OR_RETURN(std::vector<Script> given,
                    LoadScripts(script ? std::vector{*script} : std::vector<std::string>()));
-  Auditor auditor(data, std::move(given));
+  Auditor auditor(tables, std::move(data), std::move(given));
   RETURN_IF_ERROR(ReadPassages(log_path, manager,
                                [&](const Passage& passage) { return auditor.Take(passage); }));
   return auditor.Verdict();

@@ -10,7 +10,7 @@
 
 #include "common/base/text_proto.h"
 #include "common/model/party.h"
-#include "common/policy/policy_name.h"
+#include "common/policy/policy_settings.h"
 #include "proto/settings.pb.h"
 
 namespace fabplan {
@@ -88,6 +88,14 @@ absl::Status CheckFieldsOfRole(const proto::PartySettings& file, const TextPlace
   if (file.has_reduce_scenarios()) {
     return places.Fault("reduce_scenarios", "only a manager has scenarios");
   }
+  if (file.stand_in() != 0) {
+    return places.Fault("stand_in", "a stand-in belongs in the settings of the manager it guards");
+  }
+  if (file.refuse_misreports()) {
+    return places.Fault("refuse_misreports", "only a manager can be ordered to misreport");
+  }
+  if (file.withhold_usage())
+    return places.Fault("withhold_usage", "only a manager sends its usage");
   if (!file.log_file().empty()) {
     return places.Fault("log_file", "headquarters keeps its log in the folder given by --out");
   }
@@ -108,6 +116,13 @@ absl::Status ReadManagerFields(const std::string& folder, const proto::PartySett
   if (settings.reduce_scenarios.value_or(1) < 1) {
     return places.Fault("reduce_scenarios", "it must be at least 1");
   }
+  if (const absl::Status level = CheckStandIn("stand_in", file.stand_in()); !level.ok()) {
+    return places.Fault("stand_in", std::string(level.message()));
+  }
+  settings.stand_in = file.stand_in() + 0.0;  // Never -0.
+  settings.refuse_misreports = file.refuse_misreports();
+  // Time and memory spent on reading the true tables do not depend on the stand-in alone.
+  settings.withhold_usage = file.withhold_usage() || file.stand_in() > 0;
   settings.file = InPartyFolder(folder, kSettingsFile);
   const char* other = file.role() == kProduct ? kManufacturing : kProduct;
   settings.sealing = {settings.endpoint.secret_key, settings.endpoint.public_keys.at(other)};

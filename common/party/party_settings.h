@@ -41,6 +41,9 @@ struct PartySettings {
   std::vector<std::string> policy_scripts;
   std::string file;  // That these settings came from.
   std::optional<int> reduce_scenarios;
+  double stand_in = 0;
+  bool refuse_misreports = false;
+  bool withhold_usage = false;
 };
 
 // Reads the folder's settings and secret key, and checks that they are those of `role`.

@@ -8,9 +8,11 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 
 #include "common/base/display.h"
-#include "common/policy/policy_name.h"
+#include "common/model/party.h"
+#include "common/policy/policy_settings.h"
 
 namespace fabplan {
 namespace {
@@ -25,7 +27,7 @@ bool HasNoise(const proto::ManagerPolicy& manager) {
 
 absl::Status BadOverride(const Override& given, const std::string& cause) {
   return absl::InvalidArgumentError(
-      ShowText(absl::StrCat("the policy's :", given.name, "=", given.value, " ", cause)));
+      ShowText(absl::StrCat("the policy's ", given.Spell(), " ", cause)));
 }
 
 template <typename Number>
@@ -39,8 +41,28 @@ absl::StatusOr<Number> NumberIn(const Override& given) {
   return number;
 }
 
+void AddToSeedsOf(std::uint64_t seed, proto::ManagerPolicy& own) {
+  if (HasNoise(own)) own.mutable_misreport()->set_seed(own.misreport().seed() + seed);
+  if (seed == 0) return;
+  if (RunsScript(own)) own.mutable_script()->set_seed(own.script().seed() + seed);
+  if (own.has_stand_in()) own.set_stand_in_seed(own.stand_in_seed() + seed);
+}
+
+// These belong to the whole negotiation, and a result has fields of its own for them.
+bool IsForAll(const Override& given) { return given.name == "alpha" || given.name == "stages"; }
+
 // Whether the override means anything to this manager.
 absl::StatusOr<bool> ApplyToManager(const Override& given, proto::ManagerPolicy& manager) {
+  if (given.name == "seed") {
+    ASSIGN_OR_RETURN(const std::uint64_t seed, NumberIn<std::uint64_t>(given));
+    AddToSeedsOf(seed, manager);
+    return UsesSeed(manager);
+  }
+  if (given.name == "stand_in") {
+    ASSIGN_OR_RETURN(const double level, NumberIn<double>(given));
+    manager.set_stand_in(level);
+    return true;
+  }
   if (const auto* field = proto::Misreport::descriptor()->FindFieldByName(given.name)) {
     if (manager.policy() == "none") return false;
     ASSIGN_OR_RETURN(const double number, NumberIn<double>(given));
@@ -64,34 +86,52 @@ absl::StatusOr<bool> ApplyToManager(const Override& given, proto::ManagerPolicy&
   return true;
 }
 
+absl::Status ApplyToManagers(const Override& given, proto::PolicySettings& settings) {
+  if (!given.manager.empty() && std::ranges::count(kManagers, given.manager) == 0) {
+    return BadOverride(given, "names no manager; choose " + absl::StrJoin(kManagers, " or "));
+  }
+  bool has_effect = false;
+  for (const char* manager : kManagers) {
+    if (!given.manager.empty() && given.manager != manager) continue;
+    ASSIGN_OR_RETURN(const bool applies, ApplyToManager(given, MutablePolicyOf(settings, manager)));
+    has_effect = has_effect || applies;
+  }
+  if (has_effect) return absl::OkStatus();
+  return BadOverride(given, given.name == "seed"
+                                ? "has no effect without noise, a stand-in or a script"
+                                : "has no effect; a built-in policy takes alpha, stages, stand_in "
+                                  "and seed, and one that discloses something table_factor, "
+                                  "table_noise, cost_factor and cost_noise");
+}
+
 absl::Status ApplyOverride(const Override& given, proto::PolicySettings& settings) {
   if (ShowText(given.value) != given.value) return BadOverride(given, "is not plain text");
+  if (!IsForAll(given)) return ApplyToManagers(given, settings);
+  if (!given.manager.empty()) {
+    return BadOverride(given, "is a setting of the whole negotiation; give it as :" + given.name);
+  }
   if (given.name == "alpha") {
     ASSIGN_OR_RETURN(const double alpha, NumberIn<double>(given));
     settings.set_alpha(alpha);
-  } else if (given.name == "stages") {
+  } else {
     ASSIGN_OR_RETURN(const int stages, NumberIn<int>(given));
     settings.set_stages(stages);
-  } else if (given.name == "seed") {
-    ASSIGN_OR_RETURN(const std::uint64_t seed, NumberIn<std::uint64_t>(given));
-    if (!UsesSeed(settings.manufacturing()) && !UsesSeed(settings.product())) {
-      return BadOverride(given, "has no effect without noise or a script");
-    }
-    AddToSeeds(seed, settings);
-  } else {
-    ASSIGN_OR_RETURN(const bool first, ApplyToManager(given, *settings.mutable_manufacturing()));
-    ASSIGN_OR_RETURN(const bool second, ApplyToManager(given, *settings.mutable_product()));
-    if (!first && !second) {
-      return BadOverride(given,
-                         "has no effect; a built-in policy takes alpha and stages, and one that "
-                         "discloses something table_factor, table_noise, cost_factor, cost_noise "
-                         "and seed");
-    }
   }
   return absl::OkStatus();
 }
 
+// Whether `text` has letters, digits and `marks` alone.
+bool IsWord(const std::string& text, const std::string& marks) {
+  return !text.empty() && std::ranges::all_of(text, [&](char c) {
+    return absl::ascii_isalnum(c) || marks.find(c) != std::string::npos;
+  });
+}
+
 }  // namespace
+
+std::string Override::Spell() const {
+  return absl::StrCat(":", manager, manager.empty() ? "" : ".", name, "=", value);
+}
 
 std::pair<std::string, std::vector<Override>> SplitOverrides(std::string policy) {
   std::vector<Override> overrides;
@@ -99,46 +139,43 @@ std::pair<std::string, std::vector<Override>> SplitOverrides(std::string policy)
     const size_t colon = policy.rfind(':');
     const size_t equals = policy.find('=', colon);
     if (equals == std::string::npos) break;
-    const std::string name = policy.substr(colon + 1, equals - colon - 1);
-    const auto fits = [](char c) { return absl::ascii_isalnum(c) || c == '_'; };
-    if (name.empty() || !std::ranges::all_of(name, fits)) break;
-    overrides.insert(overrides.begin(), {name, policy.substr(equals + 1)});
+    Override given{"", policy.substr(colon + 1, equals - colon - 1), policy.substr(equals + 1)};
+    if (const size_t dot = given.name.find('.'); dot != std::string::npos) {
+      given.manager = given.name.substr(0, dot);
+      given.name.erase(0, dot + 1);
+      if (!IsWord(given.manager, "_-")) break;
+    }
+    if (!IsWord(given.name, "_")) break;
+    overrides.insert(overrides.begin(), std::move(given));
     policy.resize(colon);
   }
   return {policy, overrides};
 }
 
-absl::Status ApplyOverrides(const std::vector<Override>& overrides, std::string label,
+absl::Status ApplyOverrides(std::vector<Override> overrides, std::string label,
                             proto::PolicySettings& settings) {
-  std::set<std::string> names;
+  std::set<std::pair<std::string, std::string>> names;
   for (const Override& given : overrides) {
     // A seed adds to the one before it, which lets an experiment's seed follow the user's own.
-    if (given.name != "seed" && !names.insert(given.name).second) {
+    if (given.name != "seed" && !names.emplace(given.manager, given.name).second) {
       return BadOverride(given, "sets the same thing a second time");
     }
-    // A result has fields of its own for these two.
-    if (given.name != "alpha" && given.name != "stages") {
-      absl::StrAppend(&label, ":", given.name, "=", given.value);
-      settings.set_name(label);
-    }
-    if (given.name != "seed") RETURN_IF_ERROR(ApplyOverride(given, settings));
+    if (!IsForAll(given)) settings.set_name(label += given.Spell());
   }
   // Seeds come last, since any of the others may be what turns the noise on.
-  for (const Override& given : overrides) {
-    if (given.name == "seed") RETURN_IF_ERROR(ApplyOverride(given, settings));
-  }
+  std::ranges::stable_sort(overrides, {}, [](const Override& given) {
+    return std::pair(given.name == "seed", !given.manager.empty());
+  });
+  for (const Override& given : overrides) RETURN_IF_ERROR(ApplyOverride(given, settings));
   return absl::OkStatus();
 }
 
 bool UsesSeed(const proto::ManagerPolicy& manager) {
-  return HasNoise(manager) || RunsScript(manager);
+  return HasNoise(manager) || RunsScript(manager) || manager.has_stand_in();
 }
 
 void AddToSeeds(std::uint64_t seed, proto::PolicySettings& settings) {
-  for (proto::ManagerPolicy* own : {settings.mutable_manufacturing(), settings.mutable_product()}) {
-    if (HasNoise(*own)) own->mutable_misreport()->set_seed(own->misreport().seed() + seed);
-    if (RunsScript(*own) && seed != 0) own->mutable_script()->set_seed(own->script().seed() + seed);
-  }
+  for (const char* manager : kManagers) AddToSeedsOf(seed, MutablePolicyOf(settings, manager));
 }
 
 }  // namespace fabplan

@@ -26,6 +26,9 @@ constexpr double kDefaultAlpha = 0.5;
 constexpr double kLargestMisreportFactor = 1e3;
 constexpr int kAdaptiveStages = 6;
 constexpr int kMostStages = 100;
+constexpr double kLeastStandIn = 1e-6;
+// From 1 / sqrt(2) on, a perturbed cell would have no finite variance.
+constexpr double kMostStandIn = 0.5;
 
 absl::Status CheckMisreport(const proto::Misreport& misreport, const std::string& path,
                             const TextPlaces& places) {
@@ -91,6 +94,13 @@ absl::StatusOr<proto::ManagerPolicy> SettleManager(const proto::PolicySettings& 
     return places.Fault(manager + ".misreport",
                         manager + " discloses nothing, so it has nothing to misreport");
   }
+
+  if (!own.has_stand_in()) own.set_stand_in(settings.stand_in());
+  if (const absl::Status level = CheckStandIn("stand_in", own.stand_in()); !level.ok()) {
+    return places.Fault(manager + ".stand_in", std::string(level.message()));
+  }
+  if (own.stand_in() == 0) own.clear_stand_in();
+  if (own.stand_in() == 0 || own.stand_in_seed() == 0) own.clear_stand_in_seed();
   return own;
 }
 
@@ -114,6 +124,9 @@ absl::StatusOr<proto::PolicySettings> Settle(const proto::PolicySettings& settin
   if (const int stages = MostStages(settings); stages < 1 || stages > kMostStages) {
     return places.Fault("stages",
                         absl::StrCat("stages is ", stages, "; it must be from 1 to ", kMostStages));
+  }
+  if (const absl::Status level = CheckStandIn("stand_in", settings.stand_in()); !level.ok()) {
+    return places.Fault("stand_in", std::string(level.message()));
   }
   proto::PolicySettings settled;
   settled.set_name(settings.name());
@@ -177,6 +190,27 @@ proto::PolicySettings WithoutFolders(proto::PolicySettings settings) {
   return settings;
 }
 
+proto::PolicySettings PartFor(const proto::PolicySettings& settings, const std::string& party) {
+  proto::PolicySettings part = WithoutFolders(settings);
+  part.clear_name();  // It may spell out the rest.
+  for (const char* manager : kManagers) {
+    if (manager == party) continue;
+    proto::ManagerPolicy bare;
+    bare.set_policy(PolicyOf(part, manager).policy());
+    MutablePolicyOf(part, manager) = bare;
+  }
+  return part;
+}
+
+absl::Status CheckStandIn(const std::string& name, double level) {
+  if (level == 0 || (level >= kLeastStandIn && level <= kMostStandIn)) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(name, " is ", level, "; it must be 0, or from ",
+                                                 kLeastStandIn, " to ", kMostStandIn,
+                                                 ", such as 0.05 for noise of 5%"));
+}
+
+std::string ShowStandIn(double level) { return absl::StrCat(100 * level, "%"); }
+
 std::vector<std::string> ScriptsOf(const proto::PolicySettings& settings,
                                    const std::string& manager) {
   const PolicyName name{PolicyOf(settings, manager).policy()};
@@ -194,6 +228,11 @@ const proto::ManagerPolicy& PolicyOf(const proto::PolicySettings& settings,
   return manager == kManufacturing ? settings.manufacturing() : settings.product();
 }
 
+proto::ManagerPolicy& MutablePolicyOf(proto::PolicySettings& settings, const std::string& manager) {
+  return manager == kManufacturing ? *settings.mutable_manufacturing()
+                                   : *settings.mutable_product();
+}
+
 std::string PolicyLabel(const proto::PolicySettings& settings) {
   if (!settings.name().empty()) return settings.name();
   const proto::PolicySettings named = WithoutFolders(settings);
@@ -201,6 +240,7 @@ std::string PolicyLabel(const proto::PolicySettings& settings) {
   for (const char* manager : kManagers) {
     const proto::ManagerPolicy& own = PolicyOf(named, manager);
     parts.push_back(own.policy() + (own.has_misreport() ? "(misreported)" : ""));
+    if (own.has_stand_in()) absl::StrAppend(&parts.back(), ":stand_in=", own.stand_in());
   }
   if (parts[0] == parts[1]) return parts[0];
   return absl::StrCat(kManufacturing, "=", parts[0], " ", kProduct, "=", parts[1]);

@@ -14,9 +14,10 @@
 namespace fabplan {
 
 // The settings of `--policy`: a name, a script or a protobuf text file, and then any number of
-// `:NAME=VALUE`. `alpha` and `stages` override those. The settings are canonical: both managers'
-// policies and alpha are filled in, and nothing else that has no effect is, so that equal settings
-// serialise alike. A script gets its absolute path, but need not be on this machine.
+// `:NAME=VALUE` or `:MANAGER.NAME=VALUE`. `alpha` and `stages` override those. The settings are
+// canonical: both managers' policies and alpha are filled in, and nothing else that has no effect
+// is, so that equal settings serialise alike. A script gets its absolute path, but need not be on
+// this machine.
 absl::StatusOr<proto::PolicySettings> LoadPolicySettings(const std::string& policy,
                                                          std::optional<double> alpha = {},
                                                          std::optional<int> stages = {});
@@ -24,8 +25,18 @@ absl::StatusOr<proto::PolicySettings> LoadPolicySettings(const std::string& poli
 // `--policy` without the `:NAME=VALUE` at its end.
 std::string WithoutOverrides(const std::string& policy);
 
-// As the managers are sent them: a script has its file name alone.
+// A script has its file name alone.
 proto::PolicySettings WithoutFolders(proto::PolicySettings settings);
+
+// As `party` is sent them: without folders, and with no more of another manager than the name of
+// its policy. For kHeadquarters, that leaves what both managers are sent.
+proto::PolicySettings PartFor(const proto::PolicySettings& settings, const std::string& party);
+
+// InvalidArgument, calling it `name`, unless `level` is one that a stand-in can have.
+absl::Status CheckStandIn(const std::string& name, double level);
+
+// "5%" for 0.05.
+std::string ShowStandIn(double level);
 
 // The manager's script, or nothing if its policy is built in.
 std::vector<std::string> ScriptsOf(const proto::PolicySettings& settings,
@@ -42,6 +53,7 @@ absl::Status CheckPolicySettings(const proto::PolicySettings& settings);
 // `manager` is kManufacturing or kProduct.
 const proto::ManagerPolicy& PolicyOf(const proto::PolicySettings& settings,
                                      const std::string& manager);
+proto::ManagerPolicy& MutablePolicyOf(proto::PolicySettings& settings, const std::string& manager);
 
 // The `policy` of result.json: "buckets:3", a file's own name, or "manufacturing=full
 // product=none".

@@ -90,12 +90,14 @@ std::string Summary(const proto::Result& result) {
 
 std::string SummaryOfRun(const proto::Result& result, const std::string& folder) {
   const bool can_go_on = result.status() != kOptimal && result.status() != kStalled;
+  const bool true_cost = result.policy() == "full" && result.reductions().empty() &&
+                         result.stand_in().ByteSizeLong() == 0;
   return absl::StrCat(Summary(result), "\nThe result", result.has_objective() ? ", plan" : "",
                       result.has_explanation() ? ", alternatives" : "", " and log are in ",
                       ShowText(folder), ", after ", ShowSeconds(result.usage().seconds()), ".",
                       can_go_on ? " --resume carries on from here.\n" : "\n",
                       "`fabplan report` makes a web page and a workbook of them.\n",
-                      result.has_objective() && result.policy() != "full"
+                      result.has_objective() && !true_cost
                           ? "Its costs are as the policy sees them; `fabplan evaluate` gives the "
                             "plan's true cost.\n"
                           : "");

@@ -129,7 +129,13 @@ void Negotiation::Greet(int m, const proto::Message& hello, const Encoded& bytes
 
 absl::Status Negotiation::CheckHello(int m, const proto::Hello& hello) const {
   RETURN_IF_ERROR(CheckBasis(kHeadquarters, sequencer_.basis(), kManagers[m], hello.basis()));
+  RETURN_IF_ERROR(CheckStandIn(absl::StrCat(kManagers[m], "'s stand_in"), hello.stand_in()));
   if (!run_->tables(m)) return absl::OkStatus();
+  if (hello.stand_in() != run_->own_stand_in(m)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(kManagers[m], " began the negotiation with stand_in: ", run_->own_stand_in(m),
+                     "; keep to that, or start again with --force"));
+  }
   const std::string files = DifferingTables(*run_->tables(m), hello.tables());
   const std::uint32_t reduced_to = run_->reduced_to(m);
   if (files.empty() && hello.reduced_to() == reduced_to) return absl::OkStatus();

@@ -1,5 +1,7 @@
 #include "headquarters/protocol/run_state.h"
 
+#include <utility>
+
 #include "absl/strings/str_cat.h"
 
 #include "common/base/display.h"
@@ -59,6 +61,17 @@ void ListReductions(const PerManager<std::uint32_t>& reduced_to, proto::Result& 
     proto::Result::Reduction& reduction = *result.add_reductions();
     reduction.set_manager(kManagers[m]);
     reduction.set_scenarios(reduced_to[m]);
+  }
+}
+
+void ListStandIns(const PerManager<double>& levels, proto::Result& result) {
+  result.mutable_stand_in()->set_manufacturing(levels[0]);
+  result.mutable_stand_in()->set_product(levels[1]);
+  const char* lead = "; cost and bound are for the stand-ins, with noise of ";
+  for (size_t m = 0; m < kManagers.size(); ++m) {
+    if (levels[m] == 0) continue;
+    absl::StrAppend(result.mutable_reason(), std::exchange(lead, " and "), ShowStandIn(levels[m]),
+                    " in ", kManagers[m], "'s tables");
   }
 }
 
@@ -184,6 +197,7 @@ absl::Status RunState::EnterMessage(const proto::Traffic& traffic, const proto::
   if (message.has_hello()) {
     tables_[*m] = message.hello().tables();
     reduced_to_[*m] = message.hello().reduced_to();
+    if (message.hello().has_stand_in()) own_stand_in_[*m] = message.hello().stand_in();
   }
   if (message.disclosure().has_script_sha256()) {
     SentBy(*m).set_script_sha256(message.disclosure().script_sha256());
@@ -198,6 +212,10 @@ absl::Status RunState::EnterMessage(const proto::Traffic& traffic, const proto::
 
 proto::Result::Sent& RunState::SentBy(int manager) {
   return manager == 0 ? *sent_.mutable_manufacturing() : *sent_.mutable_product();
+}
+
+double RunState::stand_in(int manager) const {
+  return std::max(own_stand_in(manager), PolicyOf(header_.policy(), kManagers[manager]).stand_in());
 }
 
 proto::Result RunState::Result() const {
@@ -220,6 +238,7 @@ proto::Result RunState::Result() const {
   if (MostStages(header_.policy()) > 1) *result.mutable_stages() = stages_;
   if (explanation_) *result.mutable_explanation() = *explanation_;
   ListReductions(reduced_to_, result);
+  if (own_stand_in_[0] || own_stand_in_[1]) ListStandIns({stand_in(0), stand_in(1)}, result);
   *result.mutable_sent() = sent_;
   *result.mutable_usage() = usage_;
   result.set_version(header_.basis().release());

@@ -50,6 +50,10 @@ class RunState {
   // Of the manager's own tables, once it has joined.
   const std::optional<Fingerprints>& tables(int manager) const { return tables_[manager]; }
   std::uint32_t reduced_to(int manager) const { return reduced_to_[manager]; }
+  // The level of the stand-in that the manager set for itself, and of the one that it negotiates
+  // on, which the policy may have raised.
+  double own_stand_in(int manager) const { return own_stand_in_[manager].value_or(0); }
+  double stand_in(int manager) const;
   // The latest that had content.
   const std::optional<proto::Disclosed>& disclosure(int manager) const {
     return disclosures_[manager];
@@ -87,6 +91,7 @@ class RunState {
   proto::Result::Costs costs_;
   PerManager<std::optional<Fingerprints>> tables_;
   PerManager<std::uint32_t> reduced_to_ = {};  // As in a Hello.
+  PerManager<std::optional<double>> own_stand_in_;
   PerManager<std::optional<proto::Disclosed>> disclosures_;
   proto::Result::Parties sent_;
   google::protobuf::RepeatedPtrField<proto::Result::Stage> stages_;  // Those that have a plan.

@@ -45,11 +45,19 @@ Sequencer::Sequencer(const RunState& state)
   if (state.header().basis().method_version() == kMethodVersion) {
     Open({state.start(), {}});
   }
-  proto::Message message;
-  proto::Proposal& proposal = *message.mutable_proposal();
-  *proposal.mutable_basis() = basis_;
-  *proposal.mutable_policy() = WithoutFolders(state.header().policy());
-  for (int m = 0; m < std::ssize(kManagers); ++m) Ask(m, kProposalExchange, message);
+  Propose(true);
+}
+
+void Sequencer::Propose(bool own_part) {
+  const proto::PolicySettings& policy = state_.header().policy();
+  for (int m = 0; m < std::ssize(kManagers); ++m) {
+    proto::Message message;
+    proto::Proposal& proposal = *message.mutable_proposal();
+    *proposal.mutable_basis() = basis_;
+    *proposal.mutable_policy() = own_part ? PartFor(policy, kManagers[m]) : WithoutFolders(policy);
+    proposal.set_own_part(own_part);
+    Ask(m, kProposalExchange, std::move(message));
+  }
 }
 
 void Sequencer::Open(const Start& start) {
@@ -291,6 +299,8 @@ absl::Status Sequencer::RerunTraffic(const proto::Record& record, proto::Message
     TakeAnswer(m, std::move(message), body);
     return absl::OkStatus();
   }
+  // A disclosure is sealed to the proposal that it answers, so an earlier release's must stand.
+  if (message.has_proposal() && !message.proposal().own_part()) Propose(false);
   const auto request = request_logs_[m].find(message.exchange());
   // A proposal names the release that sent it, which need not be this one.
   if (request == request_logs_[m].end() ||

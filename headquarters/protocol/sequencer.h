@@ -85,6 +85,7 @@ class Sequencer {
   void TakeOver();
 
  private:
+  void Propose(bool own_part);
   void Open(const Start& start);
   void Ask(int manager, std::uint32_t exchange, proto::Message message);
   bool AllAnswered(std::uint32_t exchange) const;

@@ -4,8 +4,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
 
 #include "analysis/case/generator.h"
+#include "common/base/files.h"
 #include "common/model/party.h"
 #include "tests/benchmark/timing.h"
 #include "tests/network/mpirun.h"
@@ -76,6 +78,12 @@ absl::Status RunRanks(int seed) {
       test::RunToEnd({"fabplan", "split", scratch / "case", "--headquarters", port.address(),
                       "--out", scratch / "parties"});
   if (split.exit_status != 0) return absl::InternalError(split.errors);
+  for (const char* manager : kManagers) {  // The timings show the managers' own figures.
+    const std::string path = scratch / "parties" / manager / "settings.txtpb";
+    ASSIGN_OR_RETURN(const std::string settings, ReadFile(path, 1 << 20));
+    RETURN_IF_ERROR(WriteFile(path, absl::StrReplaceAll(settings, {{"withhold_usage: true", ""}}),
+                              Overwrite::kReplace));
+  }
 
   std::cout << "ranks, 500 scenarios a side, both managers at work\n";
   RETURN_IF_ERROR(CompareWorkers(scratch / "parties", "0.5").status());

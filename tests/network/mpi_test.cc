@@ -99,7 +99,10 @@ TEST_F(Mpi, ARanksMemoryFallsWithItsShare) {
   RunOrThrow({"fabplan", "generate", "--size", "large", "--scenarios", "40", "--out", many});
   RunOrThrow(
       {"fabplan", "split", many, "--headquarters", port_.address(), "--out", scratch_ / "parties"});
-  for (const char* manager : kManagers) EditSettings(manager, "\"partial\"", "\"full\"");
+  for (const char* manager : kManagers) {
+    EditSettings(manager, "\"partial\"", "\"full\"");
+    EditSettings(manager, "withhold_usage: true", "withhold_usage: false");
+  }
   // Each manager takes 800 of the pairs of scenarios, and reports the peak of its rank 0.
   const std::unique_ptr<Child> managers[] = {StartProgram(OverMpi(Folder(kManufacturing), 1)),
                                              StartProgram(OverMpi(Folder(kProduct), 4))};

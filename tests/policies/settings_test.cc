@@ -142,5 +142,40 @@ TEST(PolicySettings, OverridesSetWhatAFileCould) {
   EXPECT_THAT(RefusalOf(LoadPolicySettings("full:stages=0")), HasSubstr("from 1 to 100"));
 }
 
+TEST(PolicySettings, ASettingThatNamesAManagerIsForItAloneAndPrevails) {
+  const proto::PolicySettings settings = Must(LoadPolicySettings(
+      "buckets:2:product.stand_in=0.1:stand_in=0.05:product.table_factor=1.2:seed=3:"
+      "manufacturing.seed=4"));
+  EXPECT_EQ(settings.manufacturing().ShortDebugString(),
+            R"(policy: "buckets:2" stand_in: 0.05 stand_in_seed: 7)");
+  EXPECT_EQ(
+      settings.product().ShortDebugString(),
+      R"(policy: "buckets:2" misreport { table_factor: 1.2 } stand_in: 0.1 stand_in_seed: 3)");
+  const proto::PolicySettings script = Must(LoadPolicySettings("mine.py:product.width=2"));
+  EXPECT_EQ(PolicyLabel(script), "mine.py:product.width=2");
+  EXPECT_EQ(script.product().script().parameter_size(), 1);
+  EXPECT_FALSE(script.manufacturing().has_script());
+
+  for (const auto& [policy, cause] :
+       {std::pair{"full:sales.stand_in=0.1", ":sales.stand_in=0.1 names no manager"},
+        {"full:product.alpha=0.1", "whole negotiation"},
+        {"full:product.stand_in=0.1:product.stand_in=0.2", "a second time"},
+        {"full:product.stand_in=0.1:manufacturing.seed=2", "has no effect"},
+        {"full:stand_in=5", "such as 0.05"},
+        {"full:stand_in=-0.1", "stand_in is -0.1"},
+        {"full:stand_in=nan", "stand_in is nan"}}) {
+    EXPECT_THAT(RefusalOf(LoadPolicySettings(policy)), HasSubstr(cause));
+  }
+}
+
+TEST(PolicySettings, AFileGivesAStandInToBothManagersOrToOne) {
+  EXPECT_EQ(PolicyLabel(Must(LoadText("policy: 'full' stand_in: 0.05"))), "full:stand_in=0.05");
+  EXPECT_EQ(PolicyLabel(Must(LoadText("policy: 'full' stand_in: 0.05 product { stand_in: 0 }"))),
+            "manufacturing=full:stand_in=0.05 product=full");
+  EXPECT_THAT(RefusalOf(LoadText("policy: 'full'\nstand_in: 5")), HasSubstr(":2: stand_in is 5"));
+  EXPECT_EQ(Must(LoadPolicySettings("full:stand_in=0:seed=3")).product().ShortDebugString(),
+            R"(policy: "full")");
+}
+
 }  // namespace
 }  // namespace fabplan

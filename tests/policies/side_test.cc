@@ -262,5 +262,23 @@ TEST(View, RefusesADamagedDisclosure) {
   }
 }
 
+TEST(View, OneBeyondTheLimitIsRefusedBeforeItIsBuilt) {
+  Case whole = Must(Generate({}));
+  const auto repeat = [](auto& scenarios) {
+    scenarios.assign(3200, scenarios.front());
+    for (auto& scenario : scenarios) scenario.probability = 1.0 / 3200;
+  };
+  repeat(whole.manufacturing.scenarios);
+  repeat(whole.product.scenarios);
+  const Side side = Side::Manufacturing(whole.firm, whole.manufacturing);
+  const absl::Status refusal =
+      side.MakeView(Named("full"), FromProduct(whole, Named("full"))).status();
+  EXPECT_TRUE(absl::IsInvalidArgument(refusal));
+  EXPECT_THAT(std::string(refusal.message()),
+              testing::AllOf(HasSubstr("5,120,000 pairs"), HasSubstr("the limit is 100,000,000"),
+                             HasSubstr("--reduce-scenarios")));
+  EXPECT_OK(side.MakeView(Named("partial"), FromProduct(whole, Named("partial"))).status());
+}
+
 }  // namespace
 }  // namespace fabplan

@@ -2,6 +2,7 @@
 
 #include "gmock/gmock.h"
 
+#include "agents/stand_in/stand_in.h"
 #include "analysis/case/case.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/wire.h"
@@ -65,6 +66,116 @@ TEST(Privacy, HeadquartersCannotAlterOrReplaceASealedDisclosure) {
   EXPECT_THAT(std::string(altered.fault.message()), HasSubstr("refusal from"));
   EXPECT_EQ(altered.result.rounds(), 0);
   ExpectAllStopWith(relaying([](auto& relay) { relay.Clear(); }), HasSubstr("is not sealed"));
+}
+
+// What the managers answered, as headquarters logged it.
+std::vector<std::string> AnswersIn(const Outcome& outcome) {
+  EXPECT_OK(outcome.fault);
+  std::vector<std::string> answers;
+  for (const proto::Message& message : MessagesIn(outcome.log)) {
+    if (message.has_disclosure()) answers.push_back(message.disclosure().SerializeAsString());
+    if (message.has_bid()) answers.push_back(message.bid().SerializeAsString());
+  }
+  return answers;
+}
+
+Case WithStandIns(const StandIn& of_manufacturing, const StandIn& of_product) {
+  Case whole = Must(ReadCase(ExampleCase("tiny")));
+  whole.manufacturing = Perturbed(whole.firm, whole.manufacturing, of_manufacturing);
+  whole.product = Perturbed(whole.firm, whole.product, of_product);
+  return whole;
+}
+
+TEST(StandIn, AManagerSendsWhatOneWouldThatWasGivenItAsItsTrueTables) {
+  const Case given =
+      WithStandIns(OwnStandIn(0.1, SimulatedSecretKey(0)), OwnStandIn(0.05, SimulatedSecretKey(1)));
+  const auto fingerprints = [](const Outcome& outcome) {
+    std::string all;
+    for (const proto::Message& message : MessagesIn(outcome.log)) {
+      for (const proto::Fingerprint& table : message.hello().tables()) all += table.digest();
+    }
+    return all;
+  };
+  for (const char* policy : {"simple", "partial", "adaptive", "full"}) {
+    SCOPED_TRACE(policy);
+    const Outcome guarded = Simulate({.policy = policy, .sealed = true, .stand_ins = {0.1, 0.05}});
+    const Outcome plain = Simulate({.whole = &given, .policy = policy, .sealed = true});
+    EXPECT_GT(AnswersIn(guarded).size(), 10);
+    EXPECT_TRUE(AnswersIn(guarded) == AnswersIn(plain));
+    EXPECT_EQ(fingerprints(guarded), fingerprints(plain));
+    EXPECT_FALSE(AnswersIn(guarded) == AnswersIn(Simulate({.policy = policy, .sealed = true})));
+  }
+}
+
+TEST(StandIn, SoDoesOneWhosePolicyOrdersIt) {
+  const std::string policy = "full:product.stand_in=0.05:seed=3";
+  const Case given = WithStandIns({}, OrderedStandIn(Must(LoadPolicySettings(policy)).product()));
+  const Outcome ordered = Simulate({.policy = policy});
+  EXPECT_TRUE(AnswersIn(ordered) == AnswersIn(Simulate({.whole = &given, .policy = "full"})));
+  EXPECT_EQ(ordered.result.stand_in().manufacturing(), 0);
+  EXPECT_EQ(ordered.result.stand_in().product(), 0.05);
+  EXPECT_THAT(ordered.result.reason(),
+              HasSubstr("bound are for the stand-ins, with noise of 5% in product's tables"));
+}
+
+TEST(StandIn, HeadquartersCanRaiseItButNeitherLowerNorRedrawIt) {
+  const auto under = [](const char* policy) {
+    return Simulate({.policy = policy, .max_rounds = 5, .sealed = true, .stand_ins = {0, 0.05}});
+  };
+  const std::vector<std::string> own = AnswersIn(under("full"));
+  for (const char* policy :
+       {"full:stand_in=0", "full:product.stand_in=0.01", "full:product.stand_in=0.05:seed=9"}) {
+    const Outcome outcome = under(policy);
+    EXPECT_TRUE(AnswersIn(outcome) == own) << policy;
+    EXPECT_EQ(outcome.result.stand_in().product(), 0.05);
+  }
+  const Outcome raised = under("full:product.stand_in=0.1");
+  EXPECT_FALSE(AnswersIn(raised) == own);
+  EXPECT_EQ(raised.result.stand_in().product(), 0.1);
+}
+
+TEST(StandIn, IsTheSameOnResumingAndMayNotChange) {
+  const std::string cut = Simulate({.max_rounds = 4, .sealed = true, .stand_ins = {0, 0.05}}).log;
+  EXPECT_TRUE(Simulate({.log = cut, .sealed = true, .stand_ins = {0, 0.05}}).plan ==
+              Simulate({.sealed = true, .stand_ins = {0, 0.05}}).plan);
+  EXPECT_THAT(std::string(Simulate({.log = cut, .sealed = true}).fault.message()),
+              HasSubstr("product began the negotiation with stand_in: 0.05"));
+}
+
+TEST(Privacy, AManagerIsToldNothingOfTheOthersSettings) {
+  const Outcome outcome =
+      Simulate({.policy = "partial:product.table_factor=1.2:product.stand_in=0.1", .sealed = true});
+  ASSERT_OK(outcome.fault);
+  const auto proposed = [](const Outcome& run, int m) {
+    return MessagesIn(run.manager_logs[m]).front().proposal().ShortDebugString();
+  };
+  EXPECT_EQ(proposed(outcome, 0), proposed(Simulate({.max_rounds = 1, .sealed = true}), 0));
+  EXPECT_THAT(proposed(outcome, 1), HasSubstr("table_factor: 1.2"));
+}
+
+// Releases up to 0.2.0 proposed all the settings to both, and disclosures were sealed to those.
+TEST(Privacy, ANegotiationThatBeganWithWholeProposalsGoesOnWithThem) {
+  const std::string policy = "partial:product.table_factor=1.2";
+  const auto as_released = [&](proto::Message& message) {
+    if (!message.has_proposal()) return;
+    message.mutable_proposal()->clear_own_part();
+    *message.mutable_proposal()->mutable_policy() = Must(LoadPolicySettings(policy));
+  };
+  std::vector<proto::Record> records =
+      RecordsOf(Simulate({.policy = policy,
+                          .max_rounds = 3,
+                          .sealed = true,
+                          .intercept = Editing(kHeadquarters, as_released)})
+                    .log);
+  for (proto::Record& record : records) {
+    if (!record.has_traffic()) continue;
+    proto::Message message = Must(Decode(record.message()));
+    as_released(message);
+    record.set_message(message.SerializeAsString());
+  }
+  const Outcome resumed = Simulate({.policy = policy, .log = LogOf(records), .sealed = true});
+  ASSERT_OK(resumed.fault);
+  EXPECT_EQ(resumed.result.status(), "optimal");
 }
 
 TEST(Counts, AreOfWhatCrossedTheWire) {

@@ -19,8 +19,7 @@ constexpr int kHeadquartersNode = SimulatedWorld::kHeadquartersNode;
 
 std::optional<SealingKeys> KeysOfManager(const Scene& scene, int m) {
   if (!scene.sealed) return std::nullopt;
-  const auto secret = [](int seed) { return SecretKey{{0, static_cast<unsigned char>(seed + 1)}}; };
-  return SealingKeys{secret(m), PublicKeyOf(secret(1 - m))};
+  return SealingKeys{SimulatedSecretKey(m), PublicKeyOf(SimulatedSecretKey(1 - m))};
 }
 
 // What each party's program.cc does around its loop, without files or flags.
@@ -91,11 +90,13 @@ class Parties {
 
   PrivateData DataOf(int m) const {
     const std::optional<SealingKeys> keys = KeysOfManager(scene_, m);
+    Preparation preparation;
+    if (keys) preparation.stand_in = OwnStandIn(scene_.stand_ins[m], keys->own);
     if (const std::string& path = scene_.manager_cases[m]; !path.empty()) {
-      return Must(ReadPrivateData(path, kManagers[m], keys));
+      return Must(ReadPrivateData(path, kManagers[m], keys, nullptr, preparation));
     }
-    return m == 0 ? PrivateDataOf(whole_.firm, whole_.manufacturing, keys)
-                  : PrivateDataOf(whole_.firm, whole_.product, keys);
+    return m == 0 ? PrivateDataOf(whole_.firm, whole_.manufacturing, keys, preparation)
+                  : PrivateDataOf(whole_.firm, whole_.product, keys, preparation);
   }
 
   const Scene& scene_;
@@ -105,6 +106,8 @@ class Parties {
 };
 
 }  // namespace
+
+SecretKey SimulatedSecretKey(int manager) { return {{0, static_cast<unsigned char>(manager + 1)}}; }
 
 Outcome Simulate(const Scene& scene) { return Parties(scene).Run(); }
 

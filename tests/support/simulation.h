@@ -13,6 +13,7 @@
 #include "common/base/status.h"
 #include "common/model/party.h"
 #include "common/model/plan.h"
+#include "common/net/keys.h"
 #include "proto/log.pb.h"
 #include "tests/support/simulated_world.h"
 
@@ -34,7 +35,8 @@ struct Scene {
 
   bool sealed = false;
   PerManager<std::string> caps = {};
-  std::uint64_t seed = 0;  // Also decides the order in which bids arrive.
+  PerManager<double> stand_ins = {};  // The managers' own, from their keys, so only if `sealed`.
+  std::uint64_t seed = 0;             // Also decides the order in which bids arrive.
   Faults faults = {};
   // Counts the times that headquarters, with a plan in hand and work to do, asks whether to stop.
   std::optional<int> interrupt_at_poll = {};
@@ -54,6 +56,8 @@ struct Outcome {
   absl::Duration elapsed;
   FaultCounts faults;
 };
+
+SecretKey SimulatedSecretKey(int manager);
 
 // Throws if the parties have not all ended after a simulated day.
 Outcome Simulate(const Scene& scene);

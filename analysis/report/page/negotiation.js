@@ -13,7 +13,8 @@ function boundsSection(run) {
       "where to look next. ",
       hasPlan(result) &&
         `This plan came up in round ${whole(result.plan_round)} and costs ${amount(result.objective)} as negotiated. `,
-      `No plan can cost less than ${amount(result.lower_bound)}.`,
+      `No plan can cost less than ${amount(result.lower_bound)}`,
+      hasStandIn(result) ? " on the stand-ins." : ".",
     ),
     columns(figureOf(run, "bounds"), figureOf(run, "gap")),
     turns.map(({ after_round: round, what }) => aside(`After round ${whole(round)}: ${what}.`)),
@@ -90,6 +91,7 @@ function disclosureSection(run) {
   const { result, disclosures } = run;
   const manager = (key, title) => {
     const sent = result.sent[key];
+    const noise = result.stand_in?.[key] ?? 0;
     const disclosure = disclosures.find(({ manager: name }) => name === key);
     return (
       sent &&
@@ -97,6 +99,7 @@ function disclosureSection(run) {
         title,
         table("ll", null, [
           ["Policy", named(sent.policy)],
+          ["Tables", noise > 0 ? `a stand-in, with noise of ${percent(noise)}` : "its true ones"],
           ["Disclosed", sent.disclosure || "nothing"],
           ["In the disclosure", counted(sent.disclosure_numbers, "number")],
           ["In its bids", counted(sent.bid_numbers, "number")],

@@ -2,12 +2,14 @@
 
 const hasPlan = (result) => result.objective !== undefined;
 
+const hasStandIn = (result) => Object.values(result.stand_in ?? {}).some((level) => level > 0);
+
 function planHeadline({ result, rounds }) {
   const effort = `${counted(result.rounds, "round")} of negotiation`;
   const time = rounds.length > 0 ? ` (${duration(rounds.at(-1).seconds)})` : "";
   const state =
     result.status === "optimal"
-      ? `Proven within ${percent(result.requested_gap)} of the best plan`
+      ? `Proven within ${percent(result.requested_gap)} of the best plan${hasStandIn(result) ? " for the stand-ins" : ""}`
       : hasPlan(result)
         ? "The best plan found so far"
         : "No plan yet";
@@ -16,6 +18,14 @@ function planHeadline({ result, rounds }) {
 
 function stoppedNote({ result }) {
   if (result.status === "optimal") {
+    if (hasStandIn(result)) {
+      return [
+        html("strong", {}, "Stand-ins. "),
+        "To keep its figures private, a manager may negotiate on tables with noise added. Here ",
+        result.reason,
+        ".",
+      ];
+    }
     if (!result.reductions?.length) return null;
     return [html("strong", {}, "Fewer scenarios. "), "Here ", result.reason, "."];
   }
