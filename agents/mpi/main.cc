@@ -8,6 +8,7 @@
 #include "agents/app/program.h"
 #include "agents/mpi/team.h"
 #include "common/party/party_settings.h"
+#include "common/process/self.h"
 #include "proto/settings.pb.h"
 
 namespace fabplan::mpi {
@@ -27,12 +28,18 @@ absl::StatusOr<Exit> RunFirstRank(World& world, const ManagerFlags& flags) {
                    }));
   std::cout << absl::StrCat("Ranks: ", world.size(), ". Each put ", world.reductions().bytes,
                             " bytes into ", world.reductions().calls, " reductions.\n");
-  return exit;
+  // mpirun and srun report any other status as a crash. Headquarters' own tells of the limit.
+  return exit == Exit::kStoppedAtLimit ? Exit::kDone : exit;
 }
 
 absl::StatusOr<Exit> RunRank(ManagerFlags flags) {
   flags.threads = flags.threads.value_or(1);  // The ranks are there to fill the cores.
   World world;
+  if (!world.allows_threads()) {  // Rank 0 always has some, for its socket and its log.
+    return absl::FailedPreconditionError(
+        "this MPI library allows no threads; use one that provides MPI_THREAD_FUNNELED");
+  }
+  UnbindIfCramped(*flags.threads);
   if (world.rank() > 0) {
     Follow(world, *flags.threads);
     return Exit::kDone;

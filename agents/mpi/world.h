@@ -20,6 +20,8 @@ class World : public Ranks {
 
   int rank() const { return rank_; }
   int size() const { return size_; }
+  // Whether the process may have other threads, as long as they leave MPI alone.
+  bool allows_threads() const { return allows_threads_; }
 
   void Sum(std::span<double> values) override;
   void Max(std::span<double> values) override;
@@ -41,6 +43,7 @@ class World : public Ranks {
  private:
   int rank_ = 0;
   int size_ = 1;
+  bool allows_threads_ = false;
   Tally reductions_;
 };
 

@@ -28,13 +28,18 @@ StopRequested CatchSignal(int signal) {
   return [signal] { return signal_caught[signal].load(); };
 }
 
-StopRequested CatchInterrupts() {
-  CatchSignal(SIGINT);
+StopRequested CatchTermination() {
   CatchSignal(SIGTERM);
   struct sigaction hangup = {};
   sigaction(SIGHUP, nullptr, &hangup);
   if (hangup.sa_handler != SIG_IGN) CatchSignal(SIGHUP);  // Under nohup it stays ignored.
-  return [] { return signal_caught[SIGINT] || signal_caught[SIGTERM] || signal_caught[SIGHUP]; };
+  return [] { return signal_caught[SIGTERM] || signal_caught[SIGHUP]; };
+}
+
+StopRequested CatchInterrupts() {
+  return [interrupted = CatchSignal(SIGINT), terminated = CatchTermination()] {
+    return interrupted() || terminated();
+  };
 }
 
 // getrusage would include the parent's memory from before the exec.
@@ -49,6 +54,15 @@ double PeakMemoryBytes() {
 int UsableCores() {
   cpu_set_t cores;
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+void UnbindIfCramped(int threads) {
+  cpu_set_t cores;
+  const int own = UsableCores();
+  if (own < threads && sched_getaffinity(getppid(), sizeof cores, &cores) == 0 &&
+      CPU_COUNT(&cores) > own) {
+    sched_setaffinity(0, sizeof cores, &cores);
+  }
 }
 
 std::string ExecutableFolder() {

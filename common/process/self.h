@@ -25,6 +25,9 @@ class Stopwatch {
 // From now on Ctrl-C, SIGTERM and SIGHUP do not end the process, but make the result return true.
 StopRequested CatchInterrupts();
 
+// The same for SIGTERM and SIGHUP alone.
+StopRequested CatchTermination();
+
 // The same for one other signal.
 StopRequested CatchSignal(int signal);
 
@@ -33,6 +36,10 @@ double PeakMemoryBytes();
 
 // The cores that this process may use.
 int UsableCores();
+
+// A launcher such as mpirun may have bound this process to fewer cores than it has threads. If so,
+// this thread and those that it starts may use all the cores that the launcher may.
+void UnbindIfCramped(int threads);
 
 // The folder of this executable, with links followed.
 std::string ExecutableFolder();

@@ -61,7 +61,8 @@ export FABPLAN_HEADQUARTERS=$host:${FABPLAN_PORT:-$((20000 + SLURM_JOB_ID % 1000
 # run_step FIRST COUNT WORDS...: each party is a step of its own, so no MPI job spans two.
 run_step() {
   local own=("${nodes[@]:$1:$2}")
-  srun --ntasks="$2" --nodes="$(printf '%s\n' "${own[@]}" | sort -u | wc -l)" \
+  # The list gives the number of nodes. Later versions of Slurm refuse --nodes beside it.
+  env -u SLURM_NNODES -u SLURM_JOB_NUM_NODES srun --ntasks="$2" \
     --nodelist="$(IFS=, && echo "${own[*]}")" --distribution=arbitrary \
     --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" --exact --mem=0 --kill-on-bad-exit "${@:3}"
 }
@@ -91,6 +92,14 @@ fi
 
 run_manager manufacturing 1 $((SLURM_NTASKS - 1 - product_tasks)) &
 run_manager product $((SLURM_NTASKS - product_tasks)) "$product_tasks" &
-# The job ends with headquarters, which has waited for the managers to say farewell.
+status=0
 run_step 0 1 --job-name=headquarters --mpi=none \
-  fabplan-headquarters "$parties/headquarters" --service "$@"
+  fabplan-headquarters "$parties/headquarters" --service "$@" || status=$?
+
+# The job ends with headquarters. Managers that have said farewell get a moment to exit, or Slurm
+# would report their steps as aborted.
+for _ in {1..50}; do
+  if ((status != 0 && status != 3)) || [[ -z $(jobs -pr) ]]; then break; fi
+  sleep 0.1
+done
+exit "$status"

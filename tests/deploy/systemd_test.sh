@@ -48,6 +48,7 @@ echo "A negotiation outlives a manager's crash and a reboot."
 boot
 guest systemctl enable --quiet --now "${units[@]}"
 await has_come "$result" 5
+shows fabplan-product@trial User fab-pr-trial || fail "the instance has no user of its own"
 guest systemctl kill --signal=KILL fabplan-product@trial
 await shows fabplan-product@trial NRestarts 1
 await has_come "$result" 30

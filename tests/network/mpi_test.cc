@@ -1,4 +1,7 @@
 // Managers whose scenarios are spread over the ranks of a real MPI job.
+#include <sched.h>
+
+#include <algorithm>
 #include <csignal>
 #include <fstream>
 #include <map>
@@ -7,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "common/party/party_settings.h"
+#include "common/process/self.h"
 #include "headquarters/app/result_file.h"
 #include "tests/network/mpirun.h"
 #include "tests/network/parties.h"
@@ -109,10 +113,31 @@ TEST_F(Mpi, ARanksMemoryFallsWithItsShare) {
   std::vector<std::string> words = Words(kHeadquarters);
   words.insert(words.end(), {"--policy", "full", "--max-rounds", "3"});
   ASSERT_EQ(RunToEnd(words).exit_status, 3);
-  for (const auto& manager : managers) EXPECT_EQ(Finish(*manager).exit_status, 3);
+  for (const auto& manager : managers) EXPECT_EQ(Finish(*manager).exit_status, 0);
   const proto::Usage usage = Must(ReadResult(Out())).usage();
   EXPECT_GT(usage.product().peak_memory_bytes(), 0);
   EXPECT_LT(usage.product().peak_memory_bytes(), usage.manufacturing().peak_memory_bytes() - 3e6);
+}
+
+TEST_F(Mpi, ARankIsNotBoundToFewerCoresThanThreadsAndALimitIsNoCrash) {
+  Split("tiny");
+  std::vector<std::string> bound = OverMpi(Folder(kProduct), 1, 2);
+  std::ranges::replace(bound, std::string("none"), std::string("hwthread"));
+  const std::unique_ptr<Child> job = StartProgram(bound);
+  while (!absl::StrContains(job->errors(), "waiting for headquarters")) {
+    ASSERT_FALSE(job->Wait(absl::Milliseconds(20))) << job->errors();
+  }
+  cpu_set_t cores;
+  ASSERT_EQ(sched_getaffinity(RanksOf(*job).at(0), sizeof cores, &cores), 0);
+  EXPECT_GE(CPU_COUNT(&cores), std::min(UsableCores(), 2));
+
+  const std::unique_ptr<Child> other = Start(kManufacturing);
+  std::vector<std::string> words = Words(kHeadquarters);
+  words.insert(words.end(), {"--max-rounds", "5"});
+  EXPECT_EQ(RunToEnd(words).exit_status, 3);
+  const Finished finished = Finish(*job);
+  EXPECT_EQ(finished.exit_status, 0) << finished.errors;
+  EXPECT_THAT(finished.output, HasSubstr("round_limit"));
 }
 
 TEST_F(Mpi, AFaultAtRank0IsSaidOnceAndEndsTheJob) {
