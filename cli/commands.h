@@ -10,10 +10,11 @@
 namespace fabplan {
 
 struct RegisterCommand {
-  // `--help` lists commands by ascending `position`.
+  // `--help` lists the commands of each use by ascending `position`.
   RegisterCommand(int position, Command (*make)());
 };
 
+// Grouped by use. A command is for planning unless commands.cc lists it under another.
 std::vector<Command> RegisteredCommands();
 
 }  // namespace fabplan

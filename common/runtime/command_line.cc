@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <csignal>
 #include <exception>
@@ -20,6 +21,15 @@
 namespace fabplan {
 namespace {
 
+// Moving the exponent gives 0.7% the very value of 0.007, which dividing by 100 would not.
+bool ReadPercentage(std::string word, double& value) {
+  word.pop_back();
+  if (absl::SimpleAtod(word + "e-2", &value)) return true;
+  if (!absl::SimpleAtod(word, &value)) return false;
+  value /= 100;
+  return true;
+}
+
 // CLI11's own conversions read 010 as 8, -1 as 2^64 - 1, and an empty word as no value at all.
 template <typename T>
 void Assign(const std::string& name, const std::string& word, T& target) {
@@ -29,7 +39,13 @@ void Assign(const std::string& name, const std::string& word, T& target) {
   if constexpr (std::is_same_v<T, std::string>) {
     target = word;
   } else if constexpr (std::is_same_v<T, double>) {
-    if (!absl::SimpleAtod(word, &target) || !std::isfinite(target)) refuse("a finite number");
+    // Every command shows a gap as a percentage, so each takes it as one too.
+    const bool is_gap = name == "--gap";
+    const bool read = is_gap && word.ends_with('%') ? ReadPercentage(word, target)
+                                                    : absl::SimpleAtod(word, &target);
+    if (!read || !std::isfinite(target)) {
+      refuse(is_gap ? "a share or a percentage, such as 0.001 or 0.1%" : "a finite number");
+    }
   } else if constexpr (std::is_integral_v<T>) {
     if (!absl::SimpleAtoi(word, &target)) {
       refuse(std::is_signed_v<T> ? "a whole number of at most 2147483647"
@@ -90,6 +106,19 @@ absl::Status UsageFault(const CLI::App& app, const CLI::ParseError& error) {
   return absl::InvalidArgumentError(absl::StrCat(cause, "; see `", words, " --help`"));
 }
 
+// The arguments, last first as CLI11 takes them, with `help [COMMAND]` as `[COMMAND] --help`.
+std::vector<std::string> WordsToParse(const std::vector<Command>& subcommands, int argc,
+                                      char** argv) {
+  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  if (!subcommands.empty() && !words.empty() && words[0] == "help") {
+    words.erase(words.begin());
+    if (words.empty() || std::ranges::count(subcommands, words[0], &Command::name) > 0) {
+      words.emplace_back("--help");
+    }
+  }
+  return {words.rbegin(), words.rend()};
+}
+
 // The next file to be opened, perhaps a log, would take a closed stream's number and its text.
 void OccupyClosedStreams() {
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
@@ -111,11 +140,11 @@ int RunProgram(const Command& program, const std::vector<Command>& subcommands, 
   app.set_version_flag("--version", program.name + " " + Version());
   Declare(program, app);
   for (const Command& command : subcommands) {
-    Declare(command, *app.add_subcommand(command.name, command.summary));
+    Declare(command, *app.add_subcommand(command.name, command.summary)->group(command.group));
   }
   app.require_subcommand(0, 1);
   try {
-    app.parse(argc, argv);
+    app.parse(WordsToParse(subcommands, argc, argv));
   } catch (const CLI::Success& help_or_version) {
     return app.exit(help_or_version);
   } catch (const CLI::ParseError& error) {

@@ -34,6 +34,7 @@ struct Command {
   std::vector<Argument> arguments;
   // Owns whatever the arguments point at. A fault is printed, and gives exit 2 or 1 by its code.
   std::function<absl::StatusOr<Exit>()> run;
+  std::string group = {};  // The heading under which its program lists it.
 };
 
 // Parses the command line, runs the program or one of its subcommands, and gives the exit status.

@@ -62,7 +62,10 @@ std::string ManualPage(const std::string& words, const Command& command,
     absl::SubstituteAndAppend(&page, argument.required ? "$0\n" : "[$0]\n", RoffUsage(argument));
   }
   if (!subcommands.empty()) page += "\\fICOMMAND\\fR ...\n.SH COMMANDS\n";
+  std::string group;
   for (const Command& subcommand : subcommands) {
+    if (subcommand.group != group) absl::StrAppend(&page, ".SS ", Roff(subcommand.group), "\n");
+    group = subcommand.group;
     absl::SubstituteAndAppend(&page, ".TP\n.B $0\n$1. See\n.BR $2 (1).\n", Roff(subcommand.name),
                               Roff(subcommand.summary), Roff(title + "-" + subcommand.name));
   }
