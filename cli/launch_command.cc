@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "analysis/launch/flags.h"
 #include "analysis/launch/folders.h"
 #include "analysis/launch/remote_run.h"
 #include "cli/commands.h"
@@ -16,6 +17,9 @@
 #include "common/net/address.h"
 #include "common/policy/policy_settings.h"
 #include "common/process/self.h"
+#include "common/protocol/method_settings.h"
+#include "common/runtime/effect_runner.h"
+#include "common/tables/plan_tables.h"
 #include "headquarters/app/run_settings.h"
 
 namespace fabplan {
@@ -25,14 +29,37 @@ struct LaunchFlags {
   std::string hosts_file;
   std::optional<std::string> place;
   RunSettings settings;
+  std::optional<int> reduce_scenarios;
+  std::optional<int> threads;  // In place of those in the file of hosts.
+  bool quiet = false;
 };
 
-// A policy file is here and not there, so its settings travel as text. Empty for a policy's name.
-absl::StatusOr<std::string> TakePolicyFile(RunSettings& settings) {
+// The files that the flags name are here, and headquarters is not. This writes what they hold to
+// `local`, and has the flags name them in `remote`.
+absl::Status GatherInputs(RunSettings& settings, const std::string& local,
+                          const std::string& remote, Notes& notes) {
+  const auto take = [&](const char* name, const google::protobuf::Message& content,
+                        std::optional<std::string>& flag) {
+    flag = absl::StrCat(remote, "/", name);
+    return WriteFile(absl::StrCat(local, "/", name), ToTextProto(content));
+  };
   ASSIGN_OR_RETURN(const proto::PolicySettings policy, PolicyOfRun(settings));
-  if (!settings.policy || ParsePolicyName(WithoutOverrides(*settings.policy)).ok()) return "";
-  settings.policy.reset();
-  return ToTextProto(policy);
+  if (settings.policy && !ParsePolicyName(WithoutOverrides(*settings.policy)).ok()) {
+    RETURN_IF_ERROR(take("policy.txtpb", policy, settings.policy));
+  }
+  if (settings.method) {
+    ASSIGN_OR_RETURN(const proto::MethodSettings method, ReadMethodSettings(*settings.method));
+    RETURN_IF_ERROR(take("method.txtpb", method, settings.method));
+  }
+  // A plan that is not here is looked for on headquarters' machine. Only its own tables travel,
+  // whatever else its folder or workbook holds.
+  if (std::error_code ignored;
+      settings.start && std::filesystem::exists(*settings.start, ignored)) {
+    ASSIGN_OR_RETURN(const std::vector<Table> plan, ReadPlanTables(*settings.start, &notes));
+    RETURN_IF_ERROR(WriteCsvFiles(plan, local + "/start"));
+    settings.start = remote + "/start";
+  }
+  return absl::OkStatus();
 }
 
 // Changes nothing on any host unless all three pass their checks.
@@ -52,7 +79,8 @@ absl::Status PrepareHosts(const LaunchFlags& flags, const RemoteParties& parties
   }
   if (flags.settings.resume && !vacant) {
     // The log is bound to the keys and the tables that are there.
-    std::cerr << "note: --resume carries on with the folders that the hosts already have\n";
+    if (!flags.quiet)
+      PrintNotes({"--resume carries on with the folders that the hosts already have"});
     return absl::OkStatus();
   }
   if (const std::optional<std::string> own = first_that_is(RemoteFolder::kOwn)) {
@@ -70,23 +98,38 @@ absl::Status PrepareHosts(const LaunchFlags& flags, const RemoteParties& parties
 absl::StatusOr<Exit> Launch(LaunchFlags flags) {
   RunSettings& settings = flags.settings;
   RETURN_IF_ERROR(CheckRunSettings(settings));
-  ASSIGN_OR_RETURN(const RemoteParties parties, ReadHosts(flags.hosts_file));
-  ASSIGN_OR_RETURN(const std::string policy, TakePolicyFile(settings));
+  ASSIGN_OR_RETURN(RemoteParties parties, ReadHosts(flags.hosts_file));
   if (!settings.resume && !settings.force && !CheckVacant(settings.out).ok()) {
     return absl::InvalidArgumentError(settings.out +
                                       " is not an empty folder; give another, --resume or --force");
   }
-  const StopRequested interrupted = CatchInterrupts();
-  RETURN_IF_ERROR(PrepareHosts(flags, parties, interrupted));
-
   const std::filesystem::path out =
       (std::filesystem::absolute(settings.out) / "").lexically_normal().parent_path();
   // The log stays with headquarters too, where --resume finds it.
-  const RemoteParty& headquarters = parties.at(kHeadquarters);
+  RemoteParty& headquarters = parties.at(kHeadquarters);
   settings.out = absl::StrCat(headquarters.folder, "/results/", out.filename().string());
-  std::vector<std::string> words = RunFlags(settings);
-  words.insert(words.end(), {"--progress", "plain"});
-  ASSIGN_OR_RETURN(const RemoteOutcome outcome, RunRemotely(parties, words, policy, interrupted));
+  const std::string remote_inputs =
+      absl::StrCat(headquarters.folder, "/results/.inputs/", out.filename().string());
+  ASSIGN_OR_RETURN(const PrivateFolder inputs, PrivateFolder::Create());
+  Notes notes;
+  RETURN_IF_ERROR(GatherInputs(settings, inputs.path(), remote_inputs, notes));
+  if (!flags.quiet) PrintNotes(notes);
+
+  for (auto& [role, party] : parties) {
+    party.quiet = flags.quiet;
+    party.flags =
+        FlagsForManager(flags.threads ? flags.threads : party.threads, flags.reduce_scenarios);
+  }
+  headquarters.flags = RunFlags(settings);
+  headquarters.flags.insert(headquarters.flags.end(),
+                            {"--progress", flags.quiet ? "none" : "plain"});
+
+  const StopRequested interrupted = CatchInterrupts();
+  RETURN_IF_ERROR(PrepareHosts(flags, parties, interrupted));
+  if (!std::filesystem::is_empty(inputs.path())) {
+    RETURN_IF_ERROR(SendInputs(inputs.path(), headquarters, remote_inputs, interrupted));
+  }
+  ASSIGN_OR_RETURN(const RemoteOutcome outcome, RunRemotely(parties, interrupted));
 
   // The best plan is still wanted after Ctrl-C. Another reaches the copying programs themselves.
   if (const absl::Status brought = BringBack(headquarters, settings.out, out); !brought.ok()) {
@@ -102,9 +145,8 @@ absl::StatusOr<Exit> Launch(LaunchFlags flags) {
 
 Command LaunchCommand() {
   const auto flags = std::make_shared<LaunchFlags>();
-  std::vector<Argument> arguments = RunArguments(flags->settings);
-  // Its file would be here, and headquarters is not.
-  std::erase_if(arguments, [](const Argument& argument) { return argument.name == "--method"; });
+  std::vector<Argument> arguments =
+      LauncherArguments(flags->settings, flags->reduce_scenarios, flags->threads, flags->quiet);
   arguments.insert(
       arguments.begin(),
       {{"HOSTS", "", "A file that gives each party's host and folder", &flags->hosts_file, true},

@@ -122,7 +122,6 @@ absl::Status ShowAndRerun(const ReplayFlags& flags, const std::string& log, std:
   }
   out << (flags.round ? round_in_full : FormatHistory(history, flags.all_rounds)) << std::endl;
   if (flags.out) {
-    if (flags.force) RETURN_IF_ERROR(RemoveResult(*flags.out));
     RETURN_IF_ERROR(WriteResult(state.Result(), state.firm(), state.bounds().plan, *flags.out));
   }
   std::string verdict = "Read the record only: the logic was not run again.";

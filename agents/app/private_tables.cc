@@ -8,6 +8,7 @@
 #include "agents/product/tables.h"
 #include "agents/reduction/reduce_scenarios.h"
 #include "common/model/party.h"
+#include "common/tables/firm_names.h"
 #include "common/tables/firm_tables.h"
 
 namespace fabplan {
@@ -31,7 +32,7 @@ template <typename Data>
 PrivateData Assemble(const ManagerKind<Data>& kind, const Firm& firm, Data truth,
                      const std::optional<SealingKeys>& keys, const Preparation& preparation,
                      Notes* notes = nullptr) {
-  auto own_firm = std::make_unique<const Firm>(firm);
+  auto own_firm = std::make_unique<const Firm>(WithStoredPeriods(firm, preparation.periods));
   const Data held = Perturbed(firm, std::move(truth), preparation.stand_in);
   const std::optional<int> reduce_to = preparation.reduce_to;
   Data kept = held;
@@ -42,8 +43,8 @@ PrivateData Assemble(const ManagerKind<Data>& kind, const Firm& firm, Data truth
     ReduceScenarios(reduce_to, kind.name, data.scenarios, nullptr);
     return kind.side(its_firm, data);
   };
-  PrivateData assembled(std::move(own_firm), std::move(side), perturb, kind.tables(firm, held),
-                        keys);
+  const std::vector<Table> tables = kind.tables(*own_firm, held);
+  PrivateData assembled(std::move(own_firm), std::move(side), perturb, tables, keys);
   assembled.MarkPrepared(preparation.stand_in.level, reduced ? reduce_to.value_or(0) : 0);
   return assembled;
 }

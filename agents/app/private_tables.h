@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "agents/manufacturing/data.h"
 #include "agents/product/data.h"
@@ -14,7 +15,8 @@ namespace fabplan {
 // What a manager does to its tables before it negotiates on them, in this order.
 struct Preparation {
   StandIn stand_in = {};
-  std::optional<int> reduce_to = {};  // It keeps no more than this many scenarios.
+  std::optional<int> reduce_to = {};      // It keeps no more than this many scenarios.
+  std::vector<std::string> periods = {};  // A log's names for the firm's periods, which it takes.
 };
 
 // Opens firm/ and the tables of `manager`, and nothing else.

@@ -57,10 +57,9 @@ absl::StatusOr<std::unique_ptr<LogWriter>> ContinueOwnLog(const std::string& pat
   return writer;
 }
 
-}  // namespace
-
-absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& flags,
-                                const BidderFactory& make_bidder) {
+absl::StatusOr<proto::Close> JoinNegotiation(const std::string& name, const ManagerFlags& flags,
+                                             const BidderFactory& make_bidder,
+                                             const std::vector<std::string>& periods) {
   const Stopwatch clock;
   const int threads = flags.threads.value_or(std::min(UsableCores(), kMaxThreads));
   if (threads < 1 || threads > kMaxThreads) {
@@ -81,11 +80,11 @@ absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& fla
   RETURN_IF_ERROR(CheckReduceFlag(flags.reduce_scenarios));
   if (flags.reduce_scenarios) settings.reduce_scenarios = flags.reduce_scenarios;
   const Preparation preparation{OwnStandIn(settings.stand_in, settings.endpoint.secret_key),
-                                settings.reduce_scenarios};
+                                settings.reduce_scenarios, periods};
   Notes notes;
   ASSIGN_OR_RETURN(const PrivateData data,
                    ReadPrivateData(flags.folder, name, settings.sealing, &notes, preparation));
-  PrintNotes(notes);
+  if (periods.empty()) PrintNotes(notes);
 
   Surroundings outside;
   outside.clock = [&] { return clock.Elapsed(); };
@@ -107,7 +106,8 @@ absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& fla
   EffectRunner runner(std::move(outside));
   Manager manager(data,
                   {permissions, settings.wait, threads, make_bidder, settings.withhold_usage});
-  ASSIGN_OR_RETURN(const proto::Close close, ManagerLoop(manager, runner).Run());
+  ASSIGN_OR_RETURN(proto::Close close, ManagerLoop(manager, runner).Run());
+  if (close.status() == kRejoin) return close;
 
   std::cout << "Headquarters closed with status " << ShowText(close.status()) << ": "
             << ShowText(close.reason()) << ".\n";
@@ -120,6 +120,18 @@ absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& fla
                 << ShowStandIn(settings.stand_in) << ".\n";
     }
   }
+  return close;
+}
+
+}  // namespace
+
+absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& flags,
+                                const BidderFactory& make_bidder) {
+  proto::Close close;
+  do {
+    const std::vector<std::string> periods(close.periods().begin(), close.periods().end());
+    ASSIGN_OR_RETURN(close, JoinNegotiation(name, flags, make_bidder, periods));
+  } while (close.status() == kRejoin);
   return ExitFor(close.status());
 }
 

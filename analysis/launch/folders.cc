@@ -47,6 +47,10 @@ constexpr char kPlaceScript[] =
     R"(-exec rm -rf {} +; )"
     R"(find .incoming -mindepth 1 -maxdepth 1 -exec mv -t . {} +)";
 
+// Takes a tar archive on standard input, in place of what the folder holds.
+constexpr char kUnpackScript[] = R"(set -e; rm -rf "$1"; mkdir -p "$1"; cd "$1"; )"
+                                 R"(exec tar --no-same-owner --no-same-permissions -xf -)";
+
 // Prints a tar archive of those of the named entries that exist. tar's own -C would read a
 // backslash in the folder's name as an escape.
 constexpr char kPackScript[] =
@@ -137,6 +141,16 @@ absl::Status PlaceFolders(const fs::path& source, const RemoteParties& parties,
   return absl::UnavailableError(absl::StrCat("cannot place the folders: ", placed.message()));
 }
 
+absl::Status SendInputs(const fs::path& source, const RemoteParty& headquarters,
+                        const std::string& remote_folder, const StopRequested& stop) {
+  ASSIGN_OR_RETURN(const std::string archive, Tar({"tar", "-cf", "-", "."}, source));
+  ASSIGN_OR_RETURN(SshSession session, SshSession::Start(headquarters, kUnpackScript,
+                                                         {remote_folder}, {.input = archive}));
+  SshSessions sessions;
+  sessions.emplace(headquarters.role, std::move(session));
+  return FinishSessions(sessions, stop);
+}
+
 absl::Status BringBack(const RemoteParty& headquarters, const std::string& remote_out,
                        const fs::path& out) {
   SshSessions sessions;
@@ -146,19 +160,14 @@ absl::Status BringBack(const RemoteParty& headquarters, const std::string& remot
   SshSession& session = sessions.emplace(headquarters.role, std::move(packing)).first->second;
   RETURN_IF_ERROR(FinishSessions(sessions));
 
-  ASSIGN_OR_RETURN(const StagedFolder staged, StagedFolder::Create(out / "incoming"));
+  ASSIGN_OR_RETURN(const StagedFolder staged, StageResult(out));
   const fs::path staging = staged.path();
   RETURN_IF_ERROR(staged.Write("result.tar", session.TakeOutput()));
   RETURN_IF_ERROR(
       Tar({"tar", "--no-same-owner", "--no-same-permissions", "-xf", "result.tar"}, staging)
           .status());
   RETURN_IF_ERROR(ReadResult(staging).status());
-  RETURN_IF_ERROR(RemoveResult(out));
-  for (const char* entry : {kLogFile, kPlanFolder, kAlternativesFile, kResultFile}) {
-    // A limit may come before the first plan.
-    if (HoldsFile(staging, entry)) fs::rename(staging / entry, out / entry);
-  }
-  return absl::OkStatus();
+  return InstallResult(staged, out, staging / kLogFile);
 }
 
 }  // namespace fabplan

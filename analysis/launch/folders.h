@@ -30,6 +30,10 @@ absl::StatusOr<std::filesystem::path> PartiesToPlace(const std::string& source,
 absl::Status PlaceFolders(const std::filesystem::path& source, const RemoteParties& parties,
                           const StopRequested& stop);
 
+// Makes `remote_folder` on headquarters' host a copy of `source`.
+absl::Status SendInputs(const std::filesystem::path& source, const RemoteParty& headquarters,
+                        const std::string& remote_folder, const StopRequested& stop);
+
 // Replaces only the result's own files in `out`, and result.json last of all.
 absl::Status BringBack(const RemoteParty& headquarters, const std::string& remote_out,
                        const std::filesystem::path& out);

@@ -62,19 +62,20 @@ absl::Status CheckHostEntry(const std::string& role, const proto::Hosts::Host& e
 
 RemoteParty RemotePartyOf(const std::string& role, const proto::Hosts::Host& entry,
                           const proto::Hosts& hosts) {
-  RemoteParty party{role,
-                    entry.host(),
-                    {hosts.ssh().begin(), hosts.ssh().end()},
-                    FromRemoteHome(entry.folder()),
-                    {entry.mpirun().begin(), entry.mpirun().end()},
-                    entry.ranks() > 0 ? "fabplan-manager-mpi" : "fabplan-" + role,
-                    static_cast<int>(entry.threads()),
-                    hosts.headquarters().address()};
+  RemoteParty party{
+      role,
+      entry.host(),
+      {hosts.ssh().begin(), hosts.ssh().end()},
+      FromRemoteHome(entry.folder()),
+      {entry.mpirun().begin(), entry.mpirun().end()},
+      entry.ranks() > 0 ? "fabplan-manager-mpi" : "fabplan-" + role,
+      entry.threads() == 0 ? std::nullopt : std::optional(static_cast<int>(entry.threads())),
+      hosts.headquarters().address()};
   if (party.ssh.empty()) party.ssh = {"ssh"};
   party.ssh.insert(party.ssh.end(), kSshOptions.begin(), kSshOptions.end());
   party.ssh.push_back(party.host);
   if (entry.ranks() > 0) {
-    // Open MPI would hold each rank, with all its threads, to one core.
+    // Open MPI would bind the ranks of two managers on one host to the same cores.
     if (party.mpirun.empty()) party.mpirun = {"mpirun", "--bind-to", "none"};
     party.mpirun.insert(party.mpirun.end(), {"-n", absl::StrCat(entry.ranks())});
   }

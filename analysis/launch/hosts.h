@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,8 +17,11 @@ struct RemoteParty {
   std::string folder;
   std::vector<std::string> mpirun;  // Every word before the program; none without MPI.
   std::string program;
-  int threads = 0;      // 0 leaves it to the manager.
-  std::string address;  // Of headquarters. If it is empty, the folder's settings give it.
+  std::optional<int> threads;  // By default the manager chooses.
+  std::string address;         // Of headquarters. If it is empty, the folder's settings give it.
+
+  std::vector<std::string> flags = {};  // For the program.
+  bool quiet = false;                   // What it says is shown only if it fails.
 };
 
 // By role.

@@ -15,6 +15,7 @@
 #include "absl/strings/strip.h"
 
 #include "analysis/case/case.h"
+#include "analysis/launch/flags.h"
 #include "common/log/log_reader.h"
 #include "common/model/party.h"
 #include "common/net/address.h"
@@ -25,6 +26,7 @@
 #include "common/runtime/effect_runner.h"
 #include "common/sheets/source.h"
 #include "headquarters/app/result_file.h"
+#include "headquarters/app/run_folder.h"
 
 namespace fabplan {
 namespace {
@@ -42,7 +44,8 @@ std::string ProgramOf(const std::string& party) { return "fabplan-" + party; }
 proto::PolicySettings PolicyWithPaths(const RunSettings& settings) {
   if (settings.policy || !settings.resume)
     return PolicyOfRun(settings).value_or(proto::PolicySettings());
-  absl::StatusOr<LogReader> log = LogReader::Open(absl::StrCat(settings.out, "/", kLogFile));
+  absl::StatusOr<LogReader> log =
+      LogReader::Open(absl::StrCat(settings.out, "/", LogToResume(settings.out)));
   return log.ok() ? log->ReadHeader().value_or(proto::Header()).policy() : proto::PolicySettings();
 }
 
@@ -61,12 +64,9 @@ class LocalParties {
     const int threads = run_.threads.value_or(std::min(UsableCores(), kMostThreadsUnasked));
     const proto::PolicySettings policy = PolicyWithPaths(run_.settings);
     for (const char* manager : kManagers) {
-      flags = {"--threads", absl::StrCat(threads)};
+      flags = FlagsForManager(threads, run_.reduce_scenarios);
       for (const std::string& script : ScriptsOf(policy, manager)) {
         flags.insert(flags.end(), {"--script", script});
-      }
-      if (run_.reduce_scenarios) {
-        flags.push_back(absl::StrCat("--reduce-scenarios=", *run_.reduce_scenarios));
       }
       // Ctrl-C reaches all three, but it is for headquarters to end the negotiation.
       RETURN_IF_ERROR(Start(manager, socket_folder, flags, {SIGINT}));

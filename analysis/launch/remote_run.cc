@@ -5,12 +5,12 @@
 #include <optional>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
 
 #include "analysis/launch/ssh.h"
 #include "common/base/display.h"
 #include "common/model/party.h"
+#include "common/party/party_settings.h"
 #include "common/process/self.h"
 
 namespace fabplan {
@@ -20,11 +20,7 @@ namespace {
 // launcher or the connection dies: ssh passes on no signals, so the end of input stands for one.
 // The party then has 20 seconds to write what it has.
 constexpr char kLeashScript[] =
-    R"(text=$1; shift; exec 3<&0; trap '' PIPE; )"
-    R"(if [ -n "$text" ]; then )"
-    R"(  policy=$(mktemp) || exit 1; trap 'rm -f "$policy"' EXIT; )"
-    R"(  printf %s "$text" >"$policy"; set -- "$@" --policy "$policy"; )"
-    R"(fi; )"
+    R"(exec 3<&0; trap '' PIPE; )"
     R"("$@" </dev/null 3<&- & party=$!; )"
     R"({ read -r line; kill -TERM $party; kill -CONT $party; n=0; )"
     R"(  while [ $n -lt 200 ]; do sleep 0.1; kill -0 $party || exit; n=$((n + 1)); done; )"
@@ -43,20 +39,16 @@ class RemoteRun {
  public:
   explicit RemoteRun(const RemoteParties& parties) : parties_(parties) {}
 
-  absl::Status Start(const std::string& role, const std::vector<std::string>& flags = {},
-                     const std::string& policy = "") {
+  absl::Status Start(const std::string& role) {
     const RemoteParty& party = parties_.at(role);
-    // Protobuf text escapes the line breaks inside its strings.
-    std::vector<std::string> words = {absl::StrReplaceAll(policy, {{"\n", " "}})};
-    words.insert(words.end(), party.mpirun.begin(), party.mpirun.end());
+    std::vector<std::string> words = party.mpirun;
     // After mpirun, which does not pass its environment on to other nodes.
     if (!party.address.empty()) {
       words.insert(words.end(),
                    {"sh", "-c", R"(FABPLAN_HEADQUARTERS=$0 exec "$@")", party.address});
     }
     words.insert(words.end(), {party.program, party.folder});
-    words.insert(words.end(), flags.begin(), flags.end());
-    if (party.threads != 0) words.insert(words.end(), {"--threads", absl::StrCat(party.threads)});
+    words.insert(words.end(), party.flags.begin(), party.flags.end());
     // Ctrl-C reaches ssh too, which must stay to carry the parties' last words.
     ASSIGN_OR_RETURN(SshSession session,
                      SshSession::Start(party, kLeashScript, words,
@@ -99,7 +91,10 @@ class RemoteRun {
     const SshSession& session = sessions_.at(manager);
     if (!session.ssh().ending()) return;
     absl::Status fault = session.Fault();
-    const bool killed_or_cut_off = session.ssh().ending()->exit_status > 128;
+    const int status = session.ssh().ending()->exit_status;
+    // mpirun catches SIGTERM, ends its ranks, and exits as if one of them had failed.
+    const bool killed_or_cut_off =
+        status > 128 || (status == static_cast<int>(Exit::kFailure) && !session.gave_reason());
     if (may_restart && killed_or_cut_off && restarts_[manager]++ < kMostRestarts) {
       std::cerr << ShowText(absl::StrCat(fault.message(), "; starting it again")) << "\n";
       absl::SleepFor(kRestartPause);
@@ -116,12 +111,9 @@ class RemoteRun {
 
 }  // namespace
 
-absl::StatusOr<RemoteOutcome> RunRemotely(const RemoteParties& parties,
-                                          const std::vector<std::string>& flags,
-                                          const std::string& policy, const StopRequested& stop) {
+absl::StatusOr<RemoteOutcome> RunRemotely(const RemoteParties& parties, const StopRequested& stop) {
   RemoteRun run(parties);
-  RETURN_IF_ERROR(run.Start(kHeadquarters, flags, policy));
-  for (const char* manager : kManagers) RETURN_IF_ERROR(run.Start(manager));
+  for (const char* role : kRoles) RETURN_IF_ERROR(run.Start(role));
   return run.Supervise(stop);
 }
 

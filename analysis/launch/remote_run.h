@@ -2,7 +2,6 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "analysis/launch/hosts.h"
 #include "common/base/stop.h"
@@ -17,10 +16,8 @@ struct RemoteOutcome {
   absl::Status fault;   // Of a manager that was lost for good.
 };
 
-// `flags` go to headquarters, with `policy` as its policy file unless that is empty. A manager that
-// is killed or cut off is started again. No party outlives the call, or this process.
-absl::StatusOr<RemoteOutcome> RunRemotely(const RemoteParties& parties,
-                                          const std::vector<std::string>& flags,
-                                          const std::string& policy, const StopRequested& stop);
+// A manager that is killed or cut off is started again. No party outlives the call, or this
+// process.
+absl::StatusOr<RemoteOutcome> RunRemotely(const RemoteParties& parties, const StopRequested& stop);
 
 }  // namespace fabplan

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 
@@ -39,11 +40,14 @@ absl::StatusOr<SshSession> SshSession::Start(const RemoteParty& party, const std
 }
 
 void SshSession::RelayErrors() {
+  if (party_->quiet && (!ssh_->ending() || Fault().ok())) return;
   const std::string& role = party_->role;
+  const std::string reason_mark = party_->program.substr(party_->program.rfind('/') + 1) + ": ";
   std::string& errors = ssh_->errors();
   if (ssh_->ending() && !errors.empty() && !errors.ends_with('\n')) errors += '\n';
   for (size_t end; (end = errors.find('\n')) != std::string::npos; errors.erase(0, end + 1)) {
     std::string line(absl::StripTrailingAsciiWhitespace(errors.substr(0, end)));
+    gave_reason_ = gave_reason_ || absl::StrContains(line, reason_mark);
     if (line.starts_with(role + ": ")) line.erase(0, role.size() + 2);
     std::cerr << absl::StrFormat("%-13s | %s\n", role, ShowText(line));
   }

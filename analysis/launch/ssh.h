@@ -30,12 +30,15 @@ class SshSession {
   std::string TakeOutput();
   // Once it has ended: OK if it exited as a party does that has finished or reached a limit.
   absl::Status Fault() const;
+  // Whether the lines relayed so far hold the fault with which the party's program ends.
+  bool gave_reason() const { return gave_reason_; }
 
  private:
   SshSession(const RemoteParty& party, std::unique_ptr<Child> ssh);
 
   const RemoteParty* party_;
   std::unique_ptr<Child> ssh_;
+  bool gave_reason_ = false;
 };
 
 // By role.

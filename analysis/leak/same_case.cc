@@ -9,6 +9,7 @@
 #include "agents/reduction/reduce_scenarios.h"
 #include "agents/subproblem/bidder.h"
 #include "common/policy/policy_settings.h"
+#include "common/tables/firm_names.h"
 
 namespace fabplan::leak {
 namespace {
@@ -62,8 +63,9 @@ absl::Status CheckCosts(Case whole, const RunState& state, const Round& round) {
 
 }  // namespace
 
-absl::StatusOr<std::optional<std::string>> CheckSameCase(const Case& whole, const RunState& state,
+absl::StatusOr<std::optional<std::string>> CheckSameCase(Case whole, const RunState& state,
                                                          const std::optional<Round>& first_plan) {
+  whole.firm = WithStoredPeriods(whole.firm, state.firm().period_name.values());
   const std::string differing =
       DifferingTables(state.header().basis().firm(), BasisOf(whole.firm).firm());
   if (!differing.empty()) return absl::InvalidArgumentError("they differ in " + differing);

@@ -14,7 +14,7 @@ namespace fabplan::leak {
 //
 // A manager with keys hides its tables' fingerprints, so there its bid in `first_plan`, the round
 // that costed the first plan, is worked out again from the case.
-absl::StatusOr<std::optional<std::string>> CheckSameCase(const Case& whole, const RunState& state,
+absl::StatusOr<std::optional<std::string>> CheckSameCase(Case whole, const RunState& state,
                                                          const std::optional<Round>& first_plan);
 
 }  // namespace fabplan::leak

@@ -1,9 +1,7 @@
 #include "analysis/report/report.h"
 
 #include <filesystem>
-#include <fstream>
 
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
@@ -24,9 +22,6 @@
 namespace fabplan::report {
 namespace {
 
-// In the head of every report.
-constexpr char kSignature[] = R"(<meta name="generator" content="fabplan report">)";
-
 std::string LastName(const std::string& path) {
   std::error_code ignored;
   return ShowText(std::filesystem::canonical(path, ignored).filename());
@@ -37,13 +32,6 @@ std::string PlainSummary(const proto::Report& report) {
   if (report.has_run()) return Summary(report.run().result());
   if (report.has_comparison()) return DescribeComparison(report.comparison().comparison());
   return report.experiment().progress();
-}
-
-bool IsReport(const std::string& path) {
-  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return false;
-  std::string head(512, '\0');
-  std::ifstream(path).read(head.data(), std::ssize(head));
-  return absl::StrContains(head, kSignature);
 }
 
 }  // namespace
@@ -76,7 +64,7 @@ std::string ToPage(const proto::Report& report) {
   // With no "<" in it, no name can end the element that holds the data.
   const std::string data = absl::StrReplaceAll(ToCompactJson(report), {{"<", "\\u003c"}});
   // One pass, so a name that looks like a placeholder is left alone.
-  return absl::StrReplaceAll(kPageHtml, {{"{{signature}}", kSignature},
+  return absl::StrReplaceAll(kPageHtml, {{"{{signature}}", kReportSignature},
                                          {"{{title}}", EscapeMarkup(report.title())},
                                          {"{{style}}", kPageStyle},
                                          {"{{summary}}", EscapeMarkup(PlainSummary(report))},

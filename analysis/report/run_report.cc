@@ -16,6 +16,7 @@
 #include "common/net/address.h"
 #include "common/process/self.h"
 #include "common/protocol/proto_conversion.h"
+#include "common/tables/firm_names.h"
 #include "common/tables/plan_tables.h"
 #include "headquarters/app/alternatives.h"
 #include "headquarters/app/result_file.h"
@@ -164,8 +165,8 @@ absl::Status AddRunWithoutLog(const std::string& folder, const Case* whole, prot
 
 }  // namespace
 
-absl::Status AddRun(const std::string& folder, const Case* whole, proto::Report& report) {
-  if (!HoldsFile(folder, kLogFile)) return AddRunWithoutLog(folder, whole, report);
+absl::Status AddRun(const std::string& folder, const Case* given, proto::Report& report) {
+  if (!HoldsFile(folder, kLogFile)) return AddRunWithoutLog(folder, given, report);
   FrameSampler sampler(kFrameBudget);
   HistoryListeners listeners;
   listeners.on_round = [&sampler](const RunState& state, const Round& round) {
@@ -174,7 +175,12 @@ absl::Status AddRun(const std::string& folder, const Case* whole, proto::Report&
   };
   ASSIGN_OR_RETURN(const History history, ReadHistory(folder, listeners));
   const RunState& state = *history.state;
-  if (whole != nullptr) RETURN_IF_ERROR(CompareWithRun(*whole, state, report));
+  std::optional<Case> whole;
+  if (given != nullptr) {
+    whole = *given;
+    whole->firm = WithStoredPeriods(given->firm, state.firm().period_name.values());
+    RETURN_IF_ERROR(CompareWithRun(*whole, state, report));
+  }
 
   proto::RunReport& run = *report.mutable_run();
   *run.mutable_result() = state.Result();
@@ -187,7 +193,7 @@ absl::Status AddRun(const std::string& folder, const Case* whole, proto::Report&
 
   const std::optional<Plan>& plan = state.bounds().plan;
   if (!plan) return absl::OkStatus();
-  if (whole != nullptr) RETURN_IF_ERROR(AddCase(*whole, *plan, run));
+  if (whole) RETURN_IF_ERROR(AddCase(*whole, *plan, run));
   return AddPlan(state.firm(), state.options(), *plan, report);
 }
 

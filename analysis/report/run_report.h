@@ -9,8 +9,8 @@
 
 namespace fabplan::report {
 
-// Works from the log in `folder`, or from result.json and plan/ where there is none. `whole` may be
+// Works from the log in `folder`, or from result.json and plan/ where there is none. `given` may be
 // null; InvalidArgument if it describes another firm than the run's.
-absl::Status AddRun(const std::string& folder, const Case* whole, proto::Report& report);
+absl::Status AddRun(const std::string& folder, const Case* given, proto::Report& report);
 
 }  // namespace fabplan::report

@@ -10,13 +10,17 @@
 #include <filesystem>
 #include <system_error>
 #include <utility>
+#include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 
 namespace fabplan {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr char kDraftPrefix[] = ".fabplan-";  // A process's id and a count follow.
 
 class OpenFile {
  public:
@@ -54,15 +58,9 @@ absl::StatusOr<std::string> HiddenSibling(const fs::path& target) {
   if (target.has_parent_path()) fs::create_directories(target.parent_path(), error);
   if (error) return CannotWrite(target, error.value());
   while (true) {
-    fs::path sibling = target.parent_path() / absl::StrCat(".fabplan-", getpid(), "-", count++);
+    fs::path sibling = target.parent_path() / absl::StrCat(kDraftPrefix, getpid(), "-", count++);
     if (!fs::exists(fs::symlink_status(sibling, error))) return sibling.string();
   }
-}
-
-// Makes a rename durable. Some file systems cannot sync a folder, which is no reason to fail.
-void SyncFolderOf(const fs::path& path) {
-  OpenFile folder(path.has_parent_path() ? path.parent_path() : ".", O_RDONLY | O_DIRECTORY);
-  if (folder.get() >= 0) fsync(folder.get());
 }
 
 // This and the next two give 0 or an errno.
@@ -128,6 +126,13 @@ int MoveEntriesUp(const fs::path& staging) {
 
 }  // namespace
 
+// Some file systems cannot sync a folder, which is no reason to fail.
+void SyncFolderOf(const std::string& path) {
+  const fs::path parent = fs::path(path).parent_path();
+  OpenFile folder(parent.empty() ? "." : parent, O_RDONLY | O_DIRECTORY);
+  if (folder.get() >= 0) fsync(folder.get());
+}
+
 absl::StatusOr<std::string> ReadFile(const std::string& path, size_t max_bytes) {
   // Without O_NONBLOCK, opening a named pipe would wait for ever.
   OpenFile file(path, O_RDONLY | O_NONBLOCK);
@@ -172,6 +177,18 @@ absl::Status CheckVacant(const std::string& path) {
   if (!fs::exists(fs::symlink_status(path, error))) return absl::OkStatus();
   if (fs::is_directory(path, error) && fs::is_empty(path, error)) return absl::OkStatus();
   return AlreadyTaken(path);
+}
+
+void RemoveDrafts(const std::string& folder) {
+  std::error_code ignored;
+  std::vector<fs::path> drafts;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
+    const std::string name = entry.path().filename();
+    if (name.starts_with(kDraftPrefix) && absl::ascii_isdigit(name[sizeof kDraftPrefix - 1])) {
+      drafts.push_back(entry.path());
+    }
+  }
+  for (const fs::path& draft : drafts) fs::remove_all(draft, ignored);
 }
 
 absl::StatusOr<StagedFolder> StagedFolder::Create(const std::string& destination,

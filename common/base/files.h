@@ -11,6 +11,9 @@ namespace fabplan {
 
 enum class Overwrite { kRefuse, kReplace };
 
+// Makes a new name as durable as the bytes under it.
+void SyncFolderOf(const std::string& path);
+
 // InvalidArgument if `path` is missing, unreadable, not a regular file or over `max_bytes`.
 absl::StatusOr<std::string> ReadFile(const std::string& path, size_t max_bytes);
 
@@ -21,6 +24,9 @@ absl::Status WriteFile(const std::string& path, std::string_view contents,
 
 // InvalidArgument unless `path` is absent or an empty folder: for refusing before long work starts.
 absl::Status CheckVacant(const std::string& path);
+
+// Removes the hidden drafts that a killed process left in `folder`. No other may be writing there.
+void RemoveDrafts(const std::string& folder);
 
 // A hidden folder beside its destination, which takes that name in one step. Unless it is
 // published, it goes when the object does.

@@ -15,6 +15,8 @@
 #include "absl/strings/str_cat.h"
 #include "google/protobuf/io/coded_stream.h"
 
+#include "common/base/files.h"
+
 namespace fabplan {
 namespace {
 
@@ -34,16 +36,6 @@ int WritePieces(int fd, std::span<iovec> pieces, off_t offset) {
       pieces[0] = {static_cast<char*>(pieces[0].iov_base) + left, pieces[0].iov_len - left};
   }
   return 0;
-}
-
-// Makes a new file's name as durable as its bytes, where the folder may be read.
-void SyncFolderOf(const std::string& path) {
-  const size_t slash = path.rfind('/');
-  const std::string folder = slash == std::string::npos ? "." : path.substr(0, slash + 1);
-  if (const int fd = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC); fd >= 0) {
-    fsync(fd);
-    close(fd);
-  }
 }
 
 }  // namespace

@@ -18,6 +18,9 @@ inline constexpr char kManagerAbsent[] = "manager_absent";
 inline constexpr char kFailed[] = "failed";
 inline constexpr char kUnfinished[] = "unfinished";
 
+// To one manager alone, while the negotiation goes on: see Close.periods.
+inline constexpr char kRejoin[] = "rejoin";
+
 inline Exit ExitFor(const std::string& status) {
   return status == kOptimal ? Exit::kDone : Exit::kStoppedAtLimit;
 }

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "common/sheets/cells/dates.h"
 #include "common/sheets/limits.h"
 #include "common/sheets/source.h"
 
@@ -107,6 +108,29 @@ void PeriodCoverage::ReportMissing() const {
                                " is missing"));
     }
   }
+}
+
+int FindStoredPeriod(const Names& periods, const std::string& name) {
+  if (const int exact = periods.Find(name); exact >= 0) return exact;
+  if (const std::vector<int> same = periods.Respelt(name); !same.empty()) {
+    return same.size() == 1 ? same[0] : -1;
+  }
+  if (ReadDate(name).empty()) return -1;
+  for (const size_t shown : {sizeof "2027-06" - 1, sizeof "2027" - 1}) {
+    if (name.size() <= shown || name[shown] != '-') continue;
+    if (const int around = periods.Find(name.substr(0, shown)); around >= 0) return around;
+  }
+  return -1;
+}
+
+Firm WithStoredPeriods(Firm firm, const std::vector<std::string>& stored) {
+  const Names periods(firm.period_name.values(), "", Names::kPeriods);
+  if (std::ssize(stored) != periods.size()) return firm;
+  for (int t = 0; t < periods.size(); ++t) {
+    if (FindStoredPeriod(periods, stored[t]) != t) return firm;
+  }
+  firm.period_name.values() = stored;
+  return firm;
 }
 
 std::vector<std::string> DeclaredNames(Rows& rows, const char* column) {

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "common/model/firm.h"
 #include "common/sheets/rows.h"
@@ -72,6 +73,14 @@ class PeriodCoverage {
   int series_;
   std::function<std::string(int)> describe_;
 };
+
+// The position of the period that a stored plan or log means by `name`, or -1. A date in a workbook
+// is named as it is shown, "2027" or "2027-06", but release 0.1.0 stored more of it: "2027-06-30".
+int FindStoredPeriod(const Names& periods, const std::string& name);
+
+// The firm with a log's names for its periods, on which that log's fingerprints and seals depend.
+// Unchanged unless they are the same periods.
+Firm WithStoredPeriods(Firm firm, const std::vector<std::string>& stored);
 
 // The distinct names in a column, sorted. Empty, with a fault, if there are none or too many.
 std::vector<std::string> DeclaredNames(Rows& rows, const char* column);

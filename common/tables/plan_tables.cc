@@ -20,6 +20,15 @@ const Schema kConfigurationTable{
 const Schema kBuiltTable{"", "expansions", {{"facility"}, {"period"}, {"size", Column::kAmount}}};
 const Schema kCertifiedTable{"", "certifications", {{"technology"}, {"facility"}, {"period"}}};
 
+std::optional<Period> PeriodInPlan(const Row& row, const FirmNames& names) {
+  const std::optional<std::string> name = row.Name("period");
+  if (!name) return std::nullopt;
+  const int t = FindStoredPeriod(names.periods.names, *name);
+  // Any other spelling gets the note or the fault that it would in any table.
+  const bool fuller_date = t >= 0 && name->starts_with(names.periods.names[t] + "-");
+  return fuller_date ? Period(t) : names.periods.Of(row);
+}
+
 void ReadConfiguration(Rows& rows, const Firm& firm, const FirmNames& names,
                        Diagnostics& diagnostics, Plan& plan) {
   PeriodCoverage coverage(rows, names.periods, firm.routes().size(), [&](int r) {
@@ -29,7 +38,7 @@ void ReadConfiguration(Rows& rows, const Firm& firm, const FirmNames& names,
   size_t unlisted = plan.starts.values().size();
   for (const Row& row : rows) {
     const std::optional<FirmNames::Pair> pair = names.PairOf(row);
-    const std::optional<Period> t = names.periods.Of(row);
+    const std::optional<Period> t = PeriodInPlan(row, names);
     const double starts = row.Number("wafer_starts").value_or(0);
     if (!pair || !t) continue;
     if (!pair->route) {
@@ -51,7 +60,7 @@ void ReadBuilt(Rows& rows, const Firm& firm, const FirmNames& names, Plan& plan)
                           [&](int j) { return names.facilities.Describe(Facility(j)); });
   for (const Row& row : rows) {
     const std::optional<Facility> j = names.facilities.Of(row);
-    const std::optional<Period> t = names.periods.Of(row);
+    const std::optional<Period> t = PeriodInPlan(row, names);
     const double size = row.Number("size").value_or(0);
     if (j && t && coverage.Claim(row, j->value, *t)) plan.expansions.push_back({*j, *t, size});
   }
@@ -62,7 +71,7 @@ void ReadBuilt(Rows& rows, const Firm& firm, const FirmNames& names, Plan& plan)
 void ReadCertified(Rows& rows, const FirmNames& names, Plan& plan) {
   for (const Row& row : rows) {
     const std::optional<FirmNames::Pair> pair = names.ClaimPair(rows, row);
-    const std::optional<Period> t = names.periods.Of(row);
+    const std::optional<Period> t = PeriodInPlan(row, names);
     if (pair && !pair->route) row.Fault(names.NoRoute(*pair));
     if (pair && pair->route && t) plan.certifications.push_back({*pair->route, *t});
   }

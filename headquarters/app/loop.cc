@@ -17,13 +17,18 @@ HeadquartersLoop::HeadquartersLoop(Negotiation& negotiation, EffectRunner& runne
     : negotiation_(negotiation), runner_(runner), controls_(std::move(controls)) {}
 
 absl::Status HeadquartersLoop::Resume(LogReader& log) {
+  resuming_ = true;
+  const auto stop = [this] {
+    const std::lock_guard lock(stop_mutex_);
+    ShowProgress();
+    return interrupted() || suspended();
+  };
   RETURN_IF_ERROR(negotiation_.Resume(
       [&](RunState& run, const RecordVisitor& visit) { return ReadRecords(log, run, visit); },
-      [this] { return interrupted() || suspended(); }));
+      stop));
   // Catching up does not count against the time limit, here or in Turn, or a short limit could
   // keep a resumed run from moving.
   start_seconds_ = runner_.Seconds();
-  resuming_ = true;
   // If running the log again was interrupted, the method is in no state to go on even for a moment.
   if (interrupted()) raised_ = kInterruption;
   return absl::OkStatus();
@@ -54,7 +59,7 @@ absl::Status HeadquartersLoop::Turn() {
   const double turn_start_seconds = runner_.Seconds();
   ASSIGN_OR_RETURN(Effects effects, Act());
   RETURN_IF_ERROR(runner_.Carry(std::move(effects)));
-  ShowProgress();
+  if (negotiation_.begun()) ShowProgress();
   if (off_the_clock_) start_seconds_ += runner_.Seconds() - turn_start_seconds;
   return runner_.Carry(negotiation_.Tick(
       runner_.Now(), {runner_.Silence(kManagers[0]), runner_.Silence(kManagers[1])}));
@@ -69,7 +74,8 @@ absl::StatusOr<Effects> HeadquartersLoop::Act() {
     }
     stop = [this] {
       const std::lock_guard lock(stop_mutex_);
-      ShowProgress();  // Keeps the line's clock going through a long step.
+      // Keeps the line's clock going through a long step.
+      if (negotiation_.begun()) ShowProgress();
       return suspended() || DueAlarm().has_value();
     };
   }
@@ -100,8 +106,8 @@ std::optional<HeadquartersLoop::Alarm> HeadquartersLoop::DueAlarm() {
 }
 
 void HeadquartersLoop::ShowProgress() {
-  if (controls_.show_progress && negotiation_.begun()) {
-    controls_.show_progress(negotiation_.run().bounds(), runner_.Seconds());
+  if (controls_.show_progress) {
+    controls_.show_progress(negotiation_.run().bounds(), runner_.Seconds(), resuming_);
   }
 }
 

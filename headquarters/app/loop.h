@@ -21,7 +21,7 @@ class HeadquartersLoop {
     // Only under `fabplan run`, which starts the managers at the same moment and sees one die long
     // before its silence would show.
     StopRequested manager_died = {};
-    std::function<void(const Bounds&, double seconds)> show_progress = {};
+    std::function<void(const Bounds&, double seconds, bool catching_up)> show_progress = {};
     // Leaves without closing the negotiation, so that the managers wait for the next process.
     StopRequested suspended = {};
   };
@@ -57,7 +57,7 @@ class HeadquartersLoop {
   EffectRunner& runner_;
   const Controls controls_;
   double start_seconds_ = 0;    // The time limit counts from here.
-  bool resuming_ = false;       // Until the managers have caught up with the log.
+  bool resuming_ = false;       // Until all three have caught up with the log.
   bool off_the_clock_ = false;  // This turn does not count against the time limit.
   std::optional<Alarm> raised_;
   double grace_ends_seconds_ = 0;

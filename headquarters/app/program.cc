@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "common/base/files.h"
 #include "common/party/party_settings.h"
 #include "common/process/orphan.h"
 #include "headquarters/app/loop.h"
@@ -35,34 +36,28 @@ Negotiation::Settings NegotiationSettings(const RunSettings& asked, const RunFol
   if (asked.time_limit_seconds) settings.limits.set_time_limit_seconds(*asked.time_limit_seconds);
   settings.patience = patience;
   settings.explain = asked.explain;
+  settings.respelt_firm = run.respelt_firm;
   settings.unix_time = std::time(nullptr);
   std::random_device entropy;
   settings.seed = std::uint64_t{entropy()} << 32 | entropy();
   return settings;
 }
 
-absl::StatusOr<std::unique_ptr<LogSink>> OpenLog(const RunSettings& settings,
-                                                 const RunFolder& run) {
-  const std::string path = absl::StrCat(settings.out, "/", kLogFile);
-  if (run.log) return LogWriter::Open(path, run.log->position());
-  RETURN_IF_ERROR(ClearForNewLog(settings));
-  return LogWriter::Open(path);
-}
-
-void NoteResumption(const LogReader& log, int rounds) {
-  std::string note = absl::StrCat("resuming after round ", rounds);
+std::string NoteOfResumption(const LogReader& log, const Negotiation& negotiation) {
+  if (negotiation.settled()) return "the run is finished, so it stays as it is";
+  std::string note = absl::StrCat("resuming after round ", negotiation.run().bounds().rounds);
   if (log.torn_bytes() > 0) {
     absl::StrAppend(&note, "; dropping a torn record of ", log.torn_bytes(), " bytes at offset ",
                     log.position().offset);
   }
-  PrintNotes({note});
+  return note;
 }
 
 HeadquartersLoop::Controls ControlsFromSignals(const HeadquartersFlags& flags) {
   HeadquartersLoop::Controls controls{CatchInterrupts(), flags.settings.time_limit_seconds};
   if (flags.local) controls.manager_died = CatchSignal(SIGUSR1);
   if (flags.service) {
-    controls.suspended = CatchSignal(SIGTERM);
+    controls.suspended = CatchTermination();
     controls.interrupted = [any = controls.interrupted, term = controls.suspended] {
       return any() && !term();
     };
@@ -85,6 +80,7 @@ absl::StatusOr<Exit> RunHeadquarters(const HeadquartersFlags& flags) {
   // Whatever restarts headquarters on a machine of its own will give the same command again.
   ASSIGN_OR_RETURN(RunFolder run, OpenRun(flags.folder, flags.settings, !flags.local, notes));
   PrintNotes(notes);
+  RemoveDrafts(flags.settings.out);
 
   std::optional<Progress> progress(style);
   const auto say = [&](const std::string& line) {
@@ -99,13 +95,18 @@ absl::StatusOr<Exit> RunHeadquarters(const HeadquartersFlags& flags) {
   Negotiation negotiation(std::move(run.state),
                           NegotiationSettings(flags.settings, run, party.wait));
   const RunState& state = negotiation.run();
-  controls.show_progress = [&](const Bounds& bounds, double seconds) {
-    progress->Show(bounds, seconds, negotiation.explaining());
+  controls.show_progress = [&](const Bounds& bounds, double seconds, bool catching_up) {
+    using enum Progress::Activity;
+    progress->Show(bounds, seconds,
+                   catching_up                ? kCatchingUp
+                   : negotiation.explaining() ? kExplaining
+                                              : kNegotiating);
   };
   HeadquartersLoop loop(negotiation, runner, std::move(controls));
   if (run.log) {
     RETURN_IF_ERROR(loop.Resume(*run.log));
-    NoteResumption(*run.log, state.bounds().rounds);
+    progress->Clear();
+    PrintNotes({NoteOfResumption(*run.log, negotiation)});
   }
   say("waiting for manufacturing and product on " + FormatAddress(party.endpoint.address));
   const absl::Status outcome = loop.Run();
@@ -118,10 +119,14 @@ absl::StatusOr<Exit> RunHeadquarters(const HeadquartersFlags& flags) {
 
   const std::string& out = flags.settings.out;
   // A broken invariant also casts doubt on whatever this log was earlier said to prove.
-  if (absl::IsInternal(outcome) && negotiation.begun()) RemoveResult(out).IgnoreError();
+  if (absl::IsInternal(outcome) && negotiation.begun() && !run.replacing) {
+    RemoveResult(out).IgnoreError();
+  }
   RETURN_IF_ERROR(outcome);
   const proto::Result result = state.Result();
-  RETURN_IF_ERROR(WriteResult(result, state.firm(), state.bounds().plan, out));
+  if (!negotiation.settled() || run.replacing || !HoldsResult(out, result)) {
+    RETURN_IF_ERROR(KeepResult(state, out, run.replacing));
+  }
   std::cout << SummaryOfRun(result, out);
   return ExitFor(result.status());
 }
@@ -141,7 +146,7 @@ Command HeadquartersProgram() {
         true},
        {"--progress", "STYLE", "auto (the default), live, plain or none", &flags->progress},
        {"--service", "",
-        "On SIGTERM, leave the negotiation open, so that the same command carries it on",
+        "On SIGTERM or SIGHUP, leave the negotiation open for the same command to carry on",
         &flags->service},
        {"--local", "DIR", "For fabplan run: use a private socket in DIR, without settings or keys",
         &flags->local}});

@@ -26,12 +26,17 @@ absl::StatusOr<Progress::Style> Progress::ParseStyle(const std::string& name) {
       absl::StrCat("--progress is ", ShowText(name), "; it must be auto, live, plain or none"));
 }
 
-void Progress::Show(const Bounds& bounds, double seconds, bool explaining) {
-  if (style_ == Style::kNone || seconds < due_seconds_ || !bounds.plan) return;
-  const std::string line =
-      absl::StrCat("round ", bounds.rounds, "  bound ", ShowAmount(bounds.lower_bound), "  best ",
-                   ShowAmount(bounds.objective), "  gap ", ShowPercent(bounds.gap(), 3), "  ",
-                   ShowSeconds(seconds), explaining ? "  explaining" : "");
+void Progress::Show(const Bounds& bounds, double seconds, Activity activity) {
+  if (style_ == Style::kNone || seconds < due_seconds_) return;
+  if (!bounds.plan && activity != Activity::kCatchingUp) return;
+  std::string line = absl::StrCat("round ", bounds.rounds, "  ");
+  if (bounds.plan) {
+    absl::StrAppend(&line, "bound ", ShowAmount(bounds.lower_bound), "  best ",
+                    ShowAmount(bounds.objective), "  gap ", ShowPercent(bounds.gap(), 3), "  ");
+  }
+  line += ShowSeconds(seconds);
+  if (activity == Activity::kCatchingUp) line += "  catching up with the log";
+  if (activity == Activity::kExplaining) line += "  explaining";
   drawn_ = style_ == Style::kLive;
   std::cerr << line + (drawn_ ? kEraseRestAndReturn : "\n");
   due_seconds_ = seconds + (drawn_ ? 0.1 : std::clamp(seconds / 4, 1.0, 30.0));

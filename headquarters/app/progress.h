@@ -22,13 +22,14 @@ class Progress {
   explicit Progress(Style style) : style_(style) {}
   ~Progress() { Clear(); }
 
-  // Cheap unless a line is due.
-  void Show(const Bounds& bounds, double seconds, bool explaining);
-  void Say(const std::string& line);
+  enum class Activity { kCatchingUp, kNegotiating, kExplaining };
 
- private:
+  // Cheap unless a line is due.
+  void Show(const Bounds& bounds, double seconds, Activity activity);
+  void Say(const std::string& line);
   void Clear();
 
+ private:
   Style style_;
   double due_seconds_ = 0;
   bool drawn_ = false;

@@ -9,6 +9,7 @@
 #include <cstring>
 #include <filesystem>
 #include <map>
+#include <string_view>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
@@ -17,6 +18,7 @@
 #include "common/base/display.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/proto_conversion.h"
+#include "common/tables/firm_names.h"
 #include "common/tables/firm_tables.h"
 #include "headquarters/app/result_file.h"
 #include "headquarters/log/reading.h"
@@ -138,6 +140,11 @@ bool IsFalseStart(const std::string& path) {
   return false;
 }
 
+bool HoldsOutput(const std::string& out) {
+  return HoldsFile(out, kResultFile) || HoldsFile(out, kPlanFolder) ||
+         HoldsFile(out, kAlternativesFile);
+}
+
 // The log to carry on, if there is one.
 absl::StatusOr<std::optional<LogReader>> FindLog(const RunSettings& settings,
                                                  bool resume_unfinished, Notes& notes) {
@@ -145,14 +152,19 @@ absl::StatusOr<std::optional<LogReader>> FindLog(const RunSettings& settings,
   if (settings.force) return std::nullopt;
   const bool has_result = HoldsFile(out, kResultFile);
   const bool has_plan = HoldsFile(out, kPlanFolder);
-  const bool has_output = has_result || has_plan || HoldsFile(out, kAlternativesFile);
-  if (HoldsFile(out, kLogFile)) {
-    const std::string path = absl::StrCat(out, "/", kLogFile);
-    if (!settings.resume && !has_output && IsFalseStart(path)) return std::nullopt;
+  const bool has_output = HoldsOutput(out);
+  if (const char* name = LogToResume(out); HoldsFile(out, name)) {
+    const std::string path = absl::StrCat(out, "/", name);
+    const bool replacing = std::string_view(name) == kNewLogFile;
+    if (!settings.resume && !replacing && !has_output && IsFalseStart(path)) return std::nullopt;
     if (!settings.resume && (has_result || !resume_unfinished)) {
       return absl::InvalidArgumentError(absl::StrCat(
           out, " already holds ", has_result ? "a result" : "the log of an unfinished run",
           "; use another --out, carry on with --resume, or replace it with --force"));
+    }
+    if (replacing) {
+      notes.push_back(absl::StrCat(
+          "carrying on the run that --force began; to go back to the earlier one, remove ", path));
     }
     ASSIGN_OR_RETURN(std::optional<LogReader> log, OpenUnlessEmpty(path));
     if (log) return log;
@@ -212,9 +224,12 @@ absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSetting
   ASSIGN_OR_RETURN(run.claim, FolderClaim::Take(settings.out));
   ASSIGN_OR_RETURN(std::optional<LogReader> log, FindLog(settings, resume_unfinished, notes));
   if (!log) {
+    run.replacing =
+        settings.force && (HoldsOutput(settings.out) || HoldsFile(settings.out, kLogFile));
     ASSIGN_OR_RETURN(run.state, RunState::Open(fresh));
     return run;
   }
+  run.replacing = log->name().ends_with(kNewLogFile);
   ASSIGN_OR_RETURN(run.state, OpenRunState(*log));
   const proto::Header& header = run.state->header();
   RETURN_IF_ERROR(CheckMethodCanCarryOn(header));
@@ -222,7 +237,13 @@ absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSetting
   if (settings.method) {
     RETURN_IF_ERROR(CheckSameMethod(run.state->method_settings(), fresh.method()));
   }
-  RETURN_IF_ERROR(CheckSameTables(*run.state, firm, options));
+  const Firm as_logged = WithStoredPeriods(firm, run.state->firm().period_name.values());
+  RETURN_IF_ERROR(CheckSameTables(*run.state, as_logged, options));
+  if (as_logged != firm) {
+    run.respelt_firm = fresh.basis().firm();
+    notes.push_back("the periods keep the names that the log has for them, such as " +
+                    as_logged.period_name[Period(0)]);
+  }
   if (settings.start && fresh.start().SerializeAsString() != header.start().SerializeAsString()) {
     return CannotResume("the log did not begin from the plan in " + *settings.start);
   }
@@ -231,19 +252,38 @@ absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSetting
   return run;
 }
 
-absl::Status ClearForNewLog(const RunSettings& settings) {
-  RETURN_IF_ERROR(RemoveResult(settings.out));
-  const std::string path = absl::StrCat(settings.out, "/", kLogFile);
+absl::StatusOr<std::unique_ptr<LogSink>> OpenLog(const RunSettings& settings,
+                                                 const RunFolder& run) {
+  const std::string path = absl::StrCat(settings.out, "/", run.replacing ? kNewLogFile : kLogFile);
+  if (run.log) return LogWriter::Open(path, run.log->position());
   std::error_code error;
-  if (settings.force || settings.resume) {  // With --resume it has not even a header.
-    std::filesystem::remove(path, error);
-  } else if (HoldsFile(settings.out, kLogFile)) {
+  if (!run.replacing && !settings.resume && HoldsFile(settings.out, kLogFile)) {
     int number = 1;
     while (HoldsFile(settings.out, absl::StrCat(kLogFile, ".", number).c_str())) ++number;
     std::filesystem::rename(path, absl::StrCat(path, ".", number), error);
   }
-  if (!error) return absl::OkStatus();
+  // What is left there was given up by --force, or holds no round.
+  if (!error) std::filesystem::remove(path, error);
+  if (!error) std::filesystem::remove(absl::StrCat(settings.out, "/", kNewLogFile), error);
+  if (!error) return LogWriter::Open(path);
   return absl::UnavailableError(absl::StrCat("cannot replace ", path, ": ", error.message()));
+}
+
+absl::Status KeepResult(const RunState& state, const std::string& out, bool replacing) {
+  const proto::Result result = state.Result();
+  if (replacing && !result.has_objective() && HoldsFile(out, kPlanFolder)) {
+    return absl::AbortedError(absl::StrCat(result.reason(),
+                                           " before there was a plan, so the earlier one in ", out,
+                                           " stays; --resume carries on"));
+  }
+  return WriteResult(result, state.firm(), state.bounds().plan, out,
+                     replacing ? absl::StrCat(out, "/", kNewLogFile) : "");
+}
+
+const char* LogToResume(const std::string& out) {
+  if (!HoldsFile(out, kNewLogFile)) return kLogFile;
+  const auto log = OpenUnlessEmpty(absl::StrCat(out, "/", kNewLogFile));
+  return log.ok() && !*log ? kLogFile : kNewLogFile;
 }
 
 }  // namespace fabplan

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "common/log/log_reader.h"
+#include "common/log/log_writer.h"
 #include "common/sheets/diagnostics.h"
 #include "headquarters/app/run_settings.h"
 #include "headquarters/protocol/run_state.h"
@@ -31,6 +32,9 @@ struct RunFolder {
   std::unique_ptr<RunState> state;  // Holds the header alone.
   std::optional<LogReader> log;     // When resuming: read as far as the header.
   std::optional<double> gap;        // Empty to keep the log's.
+  // The run is to replace another, which stays until then, so it logs to kNewLogFile.
+  bool replacing = false;
+  Fingerprints respelt_firm;  // As in Negotiation::Settings.
 };
 
 // Reads firm/ and headquarters/ from `case_path`, and holds them against any log in the run's
@@ -39,8 +43,14 @@ struct RunFolder {
 absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSettings& settings,
                                   bool resume_unfinished, Notes& notes);
 
-// For when a new negotiation is under way. --force removes the old result and log; the log of a
-// false start is kept under a numbered name.
-absl::Status ClearForNewLog(const RunSettings& settings);
+// For when the negotiation is under way. The log of a false start is kept under a numbered name.
+absl::StatusOr<std::unique_ptr<LogSink>> OpenLog(const RunSettings& settings, const RunFolder& run);
+
+// Writes the result of a negotiation that has ended. Fails rather than replace a plan with none.
+absl::Status KeepResult(const RunState& state, const std::string& out, bool replacing);
+
+// The name of the log that --resume would carry on in `out`: that of a run which --force began, if
+// there is one.
+const char* LogToResume(const std::string& out);
 
 }  // namespace fabplan

@@ -17,7 +17,8 @@ std::vector<Argument> RunArguments(RunSettings& settings) {
        absl::StrCat("What the managers disclose: ", PolicyNames(), ", or a policy file (default ",
                     kDefaultPolicy, ")"),
        &settings.policy},
-      {"--gap", "G", absl::StrCat("The relative gap to prove (default ", kDefaultGap, ")"),
+      {"--gap", "G",
+       absl::StrCat("The relative gap to prove, such as 0.01 or 1% (default ", kDefaultGap, ")"),
        &settings.gap},
       {"--alpha", "A", "The weight of manufacturing's view, from 0 to 1 (default 0.5)",
        &settings.alpha},
@@ -32,7 +33,8 @@ std::vector<Argument> RunArguments(RunSettings& settings) {
        &settings.explain},
       {"--method", "FILE", "Change the method's settings, as in `max_steps: 30`", &settings.method},
       {"--resume", "", "Carry on from the log in DIR", &settings.resume},
-      {"--force", "", "Replace the result and the log in DIR", &settings.force},
+      {"--force", "", "Replace the result and the log in DIR, once there is a new plan",
+       &settings.force},
   };
 }
 

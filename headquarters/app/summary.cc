@@ -2,6 +2,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 
 #include "common/base/display.h"
 #include "common/model/party.h"
@@ -26,6 +27,10 @@ std::string Verdict(const proto::Result& result) {
   std::string text =
       absl::StrCat("Status ", ShowText(result.status()), " after ", rounds, " under policy ",
                    ShowText(result.policy()), ": ", ShowText(result.reason()), ".\n");
+  if (!result.releases().empty()) {
+    absl::StrAppend(&text, "It was negotiated by fabplan ",
+                    ShowText(absl::StrJoin(result.releases(), ", and then by ")), ".\n");
+  }
   if (!result.has_objective()) return text + "There is no plan yet.\n";
   return text + absl::StrFormat(
                     "The plan costs %s and none costs less than %s: a gap of %.3g%% "

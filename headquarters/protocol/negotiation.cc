@@ -22,6 +22,7 @@ using Traffic = proto::Traffic;
 constexpr absl::Duration kShutdownWait = absl::Milliseconds(2500);
 constexpr size_t kMaxReasonBytes = 2000;
 constexpr char kGapIsProven[] = "the gap is proven";
+constexpr char kCutInExplanation[] = "the gap is proven; during the explanation, ";
 
 void CopyFigures(const proto::Farewell& farewell, proto::Usage::Process& usage) {
   const auto figure = [](double value) { return value >= 0 && value < 1e18 ? value : 0; };
@@ -68,7 +69,22 @@ absl::Status Negotiation::Resume(const RecordSource& records, const StopRequeste
   }));
   if (!cancelled) sequencer_.TakeOver();
   sequencer_.WantGap(settings_.gap.value_or(run_->Result().requested_gap()));
+  if (run_->explanation_asked()) sequencer_.WantExplanation();
+  settled_ = !cancelled && LeavesNothingToDo();
   return absl::OkStatus();
+}
+
+bool Negotiation::LeavesNothingToDo() const {
+  if (!run_->concluded()) return false;
+  const proto::Closing& closing = *run_->closing();
+  // Another method may get further than the one that stalled.
+  const bool ended_for_good =
+      closing.status() == kOptimal ||
+      (closing.status() == kStalled && run_->method_version() == kMethodVersion);
+  const bool explained =
+      run_->has_explanation() && !closing.reason().starts_with(kCutInExplanation);
+  return ended_for_good && closing.gap() == sequencer_.wanted_gap() &&
+         (explained || !sequencer_.explanation_wanted());
 }
 
 Effects Negotiation::Receive(const std::string& peer, std::string bytes) {
@@ -103,13 +119,18 @@ void Negotiation::ReceiveWhileOpen(int m, proto::Message message, const Encoded&
 }
 
 void Negotiation::ReceiveAfterEnd(int m, const proto::Message& message, const Encoded& bytes) {
-  if (message.has_hello()) return SendClose(m, Traffic::REPEAT);
+  if (message.has_hello()) return SendClose(m, Traffic::REPEAT, close_);
   const bool first_farewell = message.has_farewell() && !peers_[m].farewell;
   LogMessage(m, Direction::kIn, first_farewell ? Traffic::FIRST : Traffic::REPEAT, message, bytes);
   if (message.has_farewell()) peers_[m].farewell = message.farewell();
 }
 
 void Negotiation::Greet(int m, const proto::Message& hello, const Encoded& bytes) {
+  if (!settings_.respelt_firm.empty() &&
+      DifferingTables(settings_.respelt_firm, hello.hello().basis().firm()).empty()) {
+    LogMessage(m, Direction::kIn, Traffic::REPEAT, hello, bytes);
+    return AskToRejoin(m);
+  }
   if (const absl::Status fault = CheckHello(m, hello.hello()); !fault.ok()) {
     return Refuse(m, bytes, fault);
   }
@@ -150,16 +171,19 @@ absl::Status Negotiation::CheckHello(int m, const proto::Hello& hello) const {
 }
 
 void Negotiation::Begin() {
+  if (settled_) return End(run_->closing()->status(), run_->closing()->reason());
   proto::Record first;
   if (state_ == State::kRegathering) {
     first.mutable_resumption()->set_release(Version());
     first.mutable_resumption()->set_method_version(kMethodVersion);
     first.mutable_resumption()->set_unix_time(settings_.unix_time);
     *first.mutable_resumption()->mutable_limits() = settings_.limits;
+    first.mutable_resumption()->set_explain(settings_.explain);
   } else {
     *first.mutable_header() = run_->header();
     first.mutable_header()->set_unix_time(settings_.unix_time);
     *first.mutable_header()->mutable_limits() = settings_.limits;
+    first.mutable_header()->set_explain(settings_.explain);
   }
   state_ = State::kNegotiating;
   Log(std::move(first)).IgnoreError();
@@ -279,6 +303,7 @@ void Negotiation::WatchManager(int m, absl::Duration now, absl::Duration silence
   if (verdict != FailureDetector::Verdict::kAbsent) return;
   peer.given_up_on = true;
   // After a crash that followed the close, the managers have left and the proof is in the log.
+  if (settled_) return Begin();
   if (proven()) return Close(kOptimal, kGapIsProven);
   Close(kManagerAbsent, absl::StrCat("gave up waiting for ", kManagers[m], " after ",
                                      absl::FormatDuration(settings_.patience)));
@@ -298,12 +323,12 @@ void Negotiation::Close(const std::string& status, const std::string& reason) {
   if (ended()) return;
   // A resumed log has a plan to give, but a proven result must not give way to an unproven one.
   const bool was_optimal = run_->closing() && run_->closing()->status() == kOptimal;
-  if (state_ == State::kRegathering && (status == kOptimal || !was_optimal)) Begin();
+  if (state_ == State::kRegathering && !settled_ && (status == kOptimal || !was_optimal)) Begin();
   if (state_ == State::kNegotiating) {
     if (status == kOptimal || !sequencer_.gap_proven() || !sequencer_.explanation_wanted()) {
       return End(status, reason);
     }
-    return End(kOptimal, absl::StrCat(kGapIsProven, "; during the explanation, ", reason));
+    return End(kOptimal, kCutInExplanation + reason);
   }
   Abort(absl::AbortedError(reason + "; nothing was negotiated or written"));
 }
@@ -337,12 +362,19 @@ void Negotiation::End(const std::string& status, const std::string& reason) {
     close.set_objective(bounds.objective);
     close.set_lower_bound(bounds.lower_bound);
   }
-  for (int m = 0; m < std::ssize(kManagers); ++m) SendClose(m, Traffic::FIRST);
+  for (int m = 0; m < std::ssize(kManagers); ++m) SendClose(m, Traffic::FIRST, close_);
 }
 
-void Negotiation::SendClose(int m, Traffic::Use use) {
-  const Encoded bytes = Encode(close_);
-  LogMessage(m, Direction::kOut, use, close_, bytes);
+void Negotiation::AskToRejoin(int m) {
+  proto::Message message;
+  message.mutable_close()->set_status(kRejoin);
+  *message.mutable_close()->mutable_periods() = run_->header().firm().periods();
+  SendClose(m, Traffic::REPEAT, message);
+}
+
+void Negotiation::SendClose(int m, Traffic::Use use, const proto::Message& close) {
+  const Encoded bytes = Encode(close);
+  LogMessage(m, Direction::kOut, use, close, bytes);
   effects_.to_send.push_back({kManagers[m], bytes});
 }
 

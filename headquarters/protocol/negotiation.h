@@ -31,7 +31,7 @@ class Negotiation {
   //   kCalledOff <---------------+
   //
   // Only kNegotiating and kClosed write to the log, so a false start leaves any earlier log and
-  // result as they were.
+  // result as they were. So does resuming a log that leaves nothing to do.
   enum class State {
     kGathering,    // Waiting for both managers to join with the right tables.
     kRegathering,  // The same, with an earlier process's log taken in.
@@ -48,6 +48,8 @@ class Negotiation {
     std::int64_t unix_time = 0;
     std::uint64_t seed = 0;  // Of the sessions' ids; must differ from process to process.
     bool explain = false;    // A log that asked for that goes on doing so.
+    // Of firm/ as it reads today, if an earlier log has other names for the same periods.
+    Fingerprints respelt_firm = {};
   };
 
   // Enters each record of an earlier log in the run state, and then visits it.
@@ -77,6 +79,8 @@ class Negotiation {
   bool begun() const { return state_ == State::kNegotiating || state_ == State::kClosed; }
   bool ended() const { return state_ == State::kClosed || state_ == State::kCalledOff; }
   bool explaining() const { return sequencer_.explaining(); }
+  // The earlier log ends with all that is asked for now, so its ending stands and nothing is added.
+  bool settled() const { return settled_; }
   // A manager is hearing again what it, or an earlier process of its, has answered.
   bool catching_up() const;
   // It has ended, and the managers have said farewell or had the time to.
@@ -107,10 +111,12 @@ class Negotiation {
   // Messages out.
   void Advance();
   void AskNext(int m);
-  void SendClose(int m, proto::Traffic::Use use);
+  void AskToRejoin(int m);
+  void SendClose(int m, proto::Traffic::Use use, const proto::Message& close);
 
   void WatchManager(int m, absl::Duration now, absl::Duration silence);
   bool proven() const;
+  bool LeavesNothingToDo() const;
 
   // Changes of state. Close gives the best plan so far and Abort gives none; both go through End.
   void Begin();
@@ -127,6 +133,7 @@ class Negotiation {
   std::unique_ptr<RunState> run_;
   Sequencer sequencer_;
   Settings settings_;
+  bool settled_ = false;
   PerManager<Peer> peers_;
   std::uint64_t sessions_opened_ = 0;
   Effects effects_;

@@ -100,6 +100,8 @@ absl::StatusOr<std::unique_ptr<RunState>> RunState::Open(proto::Header header) {
     ASSIGN_OR_RETURN(state->start_, FromProto(header.start(), state->firm_));
   }
   state->gap_ = header.gap();
+  state->releases_ = {header.basis().release()};
+  state->explanation_asked_ = header.explain();
   if (state->method_version_ == kMethodVersion) state->method_settings_.MergeFrom(header.method());
   RETURN_IF_ERROR(CheckMethodSettings(state->method_settings_));
   state->sent_.mutable_headquarters();
@@ -116,6 +118,9 @@ absl::Status RunState::Enter(const proto::Record& record) {
     if (const std::uint32_t method = record.resumption().method_version()) method_version_ = method;
     closing_.reset();
     usage_.Clear();
+    const std::string& release = record.resumption().release();
+    if (release != releases_.back()) releases_.push_back(release);
+    explanation_asked_ = explanation_asked_ || record.resumption().explain();
   } else if (record.has_standing()) {
     RETURN_IF_ERROR(EnterStanding(record.standing()));
     if (bounds_.plan) RETURN_IF_ERROR(EnterStage(record.standing().earlier_stages()));
@@ -241,7 +246,8 @@ proto::Result RunState::Result() const {
   if (own_stand_in_[0] || own_stand_in_[1]) ListStandIns({stand_in(0), stand_in(1)}, result);
   *result.mutable_sent() = sent_;
   *result.mutable_usage() = usage_;
-  result.set_version(header_.basis().release());
+  result.set_version(releases_.back());
+  if (releases_.size() > 1) result.mutable_releases()->Add(releases_.begin(), releases_.end());
   return result;
 }
 

@@ -8,6 +8,8 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "common/base/status.h"
 #include "common/model/party.h"
@@ -46,6 +48,7 @@ class RunState {
   // The header's, or the defaults if another method wrote it.
   const proto::MethodSettings& method_settings() const { return method_settings_; }
   bool has_explanation() const { return explanation_.has_value(); }
+  bool explanation_asked() const { return explanation_asked_; }
 
   // Of the manager's own tables, once it has joined.
   const std::optional<Fingerprints>& tables(int manager) const { return tables_[manager]; }
@@ -64,6 +67,8 @@ class RunState {
 
   // Empty while the negotiation is open, as it is again after a resumption.
   const std::optional<proto::Closing>& closing() const { return closing_; }
+  // It is closed, and the process that closed it wrote its last record.
+  bool concluded() const { return closing_ && usage_.has_headquarters(); }
 
   // That of the latest records, which after a resumption need not be the header's.
   std::uint32_t method_version() const { return method_version_; }
@@ -83,6 +88,8 @@ class RunState {
   Firm firm_;
   Options options_;
   std::uint32_t method_version_ = 0;
+  std::vector<std::string> releases_;  // Those that wrote the records, in turn.
+  bool explanation_asked_ = false;
   std::optional<Plan> start_;
   double gap_ = 0;
   Bounds bounds_;

@@ -8,6 +8,7 @@
 #include "absl/strings/str_join.h"
 
 #include "common/base/display.h"
+#include "common/tables/firm_names.h"
 #include "common/tables/plan_tables.h"
 
 namespace fabplan {
@@ -15,11 +16,13 @@ namespace {
 
 using RowNames = std::vector<std::string>;
 
-RowNames NamesInRow(const std::vector<Cell>& row) {
+// The period, which comes last, is spelt as in `periods` if it is one of them.
+RowNames NamesInRow(const std::vector<Cell>& row, const Names& periods) {
   RowNames names;
   for (const Cell& cell : row) {
     if (const std::string* name = std::get_if<std::string>(&cell)) names.push_back(*name);
   }
+  if (const int t = FindStoredPeriod(periods, names.back()); t >= 0) names.back() = periods[t];
   return names;
 }
 
@@ -46,13 +49,14 @@ absl::StatusOr<Plan> ReadStart(const std::string& path, const Firm& firm, Notes&
   }
 
   Plan plan{{firm.periods(), firm.routes()}, {}, {}};
+  const Names periods(firm.period_name.values(), "", Names::kPeriods);
   std::vector<RowNames> left_out;
   int kept = 0;
   const auto take = [&](const Table& table, const auto& places, const auto& add) {
     for (const std::vector<Cell>& row : table.rows) {
-      const auto place = places.find(NamesInRow(row));
+      const auto place = places.find(NamesInRow(row, periods));
       if (place == places.end()) {
-        left_out.push_back(NamesInRow(row));
+        left_out.push_back(NamesInRow(row, periods));
       } else {
         add(place->second.first, place->second.second, row.back());
         ++kept;

@@ -1,4 +1,5 @@
 // What a user gets from `cmake --install`, and from the command line's own help.
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "gmock/gmock.h"
@@ -13,11 +14,9 @@ using ::testing::HasSubstr;
 
 std::vector<std::string> SubcommandsInHelp() {
   const std::string help = RunToEnd({"fabplan", "--help"}).output;
-  const size_t start = help.find("Subcommands:\n");
   std::vector<std::string> names;
-  for (const absl::string_view line :
-       absl::StrSplit(help.substr(start, help.find("\n\n", start) - start), '\n')) {
-    if (line.size() > 2 && line[0] == ' ' && line[2] != ' ') {
+  for (const absl::string_view line : absl::StrSplit(help.substr(0, help.find("Example:")), '\n')) {
+    if (line.size() > 2 && line[0] == ' ' && absl::ascii_islower(line[2])) {
       names.emplace_back(line.substr(2, line.find(' ', 2) - 2));
     }
   }
@@ -70,10 +69,34 @@ TEST(CommandLine, EveryCommandHasHelpWithAnExample) {
   }
 }
 
+TEST(CommandLine, HelpIsACommandAndGroupsTheOthersByUse) {
+  const Finished help = RunToEnd({"fabplan", "help"});
+  EXPECT_EQ(help.exit_status, 0);
+  EXPECT_THAT(help.output,
+              ::testing::ContainsRegex("Plan:\n  run .* evaluate .*machines:\n  split .* launch "
+                                       ".*Replay[^\n]*:\n  replay .*experiments:\n  compare "));
+  EXPECT_EQ(RunToEnd({"fabplan", "help", "run"}).output, RunToEnd({"fabplan", "run", "-h"}).output);
+  const Finished unknown = RunToEnd({"fabplan", "help", "walk"});
+  EXPECT_EQ(unknown.exit_status, 2);
+  EXPECT_THAT(unknown.errors, HasSubstr("did not expect walk"));
+}
+
+TEST(CommandLine, LaunchTakesEveryFlagOfRun) {
+  const std::string run = RunToEnd({"fabplan", "run", "--help"}).output;
+  const std::string launch = RunToEnd({"fabplan", "launch", "--help"}).output;
+  ASSERT_THAT(run, HasSubstr("\n  --method "));
+  for (const absl::string_view line : absl::StrSplit(run, '\n')) {
+    if (line.substr(0, 4) != "  --") continue;
+    EXPECT_THAT(launch, HasSubstr(std::string(line.substr(0, line.find(' ', 2)))));
+  }
+}
+
 TEST(CommandLine, AMistakeIsNamedAndExitsWith2) {
   const ScratchFolder scratch;
   for (const auto& [flag, value, cause] :
-       {std::array{"--gap", "1%", "--gap is \"1%\"; it must be a finite number"},
+       {std::array{"--gap", "1%%", "--gap is \"1%%\"; it must be a share or a percentage"},
+        {"--gap", "100%", "below 1"},
+        {"--time-limit", "5%", "a finite number"},
         {"--alpha", "nan", "a finite number"},
         {"--time-limit", "", "a finite number"},
         {"--max-rounds", "1.5", "a whole number"},

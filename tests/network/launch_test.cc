@@ -92,6 +92,49 @@ TEST_F(Launch, SendsAPolicyFileStopsAtALimitResumesAndBringsBackThePlan) {
   ExpectNothingLeftRunning();
 }
 
+TEST_F(Launch, SendsAStartAndMethodSettingsAndPassesOnTheManagersFlags) {
+  RunOrThrow(LaunchWords({"--gap", "5%"}));
+  const std::string first = Out(), method = scratch_ / "method.txtpb";
+  ASSERT_OK(WriteFile(method, "min_steps: 17"));
+  const std::vector<std::string> flags = {
+      "--start", first, "--method", method, "--reduce-scenarios", "2", "--threads", "1", "--quiet"};
+  out_ = scratch_ / "second";
+  const Finished launch = RunToEnd(LaunchWords(flags));
+  ASSERT_EQ(launch.exit_status, 0) << launch.errors;
+  EXPECT_EQ(launch.errors, "");
+  ExpectPlanOfLocalRun("tiny", flags);
+}
+
+// Disclosures are sealed to the firm's tables as they were named then.
+TEST_F(Launch, ResumesAfterThePeriodsHaveComeToBeNamedByTheirYears) {
+  const auto name_periods = [&](const char* table) {
+    for (const char* role : kRoles) {
+      ASSERT_OK(WriteFile(Folder(role) + "/firm/periods.csv", table, Overwrite::kReplace));
+    }
+  };
+  name_periods("period\n2027-06-30\n2028-06-30\n");
+  ASSERT_EQ(RunToEnd(LaunchWords({"--max-rounds", "2"})).exit_status, 3);
+  name_periods("period\n2027\n2028\n");
+  RunOrThrow(LaunchWords({"--resume"}));
+  EXPECT_THAT(TextOfFile(out_ / "plan/configuration.csv"), HasSubstr(",2028-06-30,"));
+  RunOrThrow({"fabplan", "evaluate", ExampleCase("tiny"), Out()});
+}
+
+// mpirun does this when it is sent SIGTERM.
+TEST_F(Launch, StartsAManagerAgainThatFailsWithNoReasonButNotOneThatGivesOne) {
+  const std::string once = R"([ "$1" = --version ] || [ -e tried ] && exec "$real" "$@"; >tried; )";
+  ReplaceProgram(kProduct, once + "exit 1");
+  const Finished again = RunToEnd(LaunchWords({"--gap", "0.05"}));
+  EXPECT_EQ(again.exit_status, 0) << again.errors;
+  EXPECT_THAT(again.errors, HasSubstr("starting it again"));
+
+  std::filesystem::remove(scratch_ / "tried");
+  ReplaceProgram(kProduct, once + "echo 'fabplan-product: no room' >&2; exit 1");
+  const Finished failed = RunToEnd(LaunchWords({"--force", "--quiet"}));
+  EXPECT_EQ(failed.exit_status, 1);
+  EXPECT_THAT(failed.errors, HasSubstr("no room"));
+}
+
 TEST_F(Launch, PlacesEachPartOfACaseAndReplacesNothingThatItDidNotPlace) {
   remote_ = "placed \\here";
   address_ = "address: '" + port_.address() + "'";

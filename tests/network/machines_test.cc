@@ -152,6 +152,25 @@ TEST_F(Machines, SigtermSuspendsAServiceAndEndsAPlainRunWithItsBestPlan) {
   ExpectPlanOfLocalRun("large");
 }
 
+TEST_F(Machines, SighupSuspendsAServiceToo) {
+  Split("tiny");
+  const std::unique_ptr<Child> manufacturing = Start(kManufacturing);
+  std::vector<std::string> service = Words(kHeadquarters);
+  service.push_back("--service");
+  service.insert(service.begin(), {"env", "--default-signal=HUP"});
+  const std::unique_ptr<Child> headquarters = StartProgram(service);
+  while (headquarters->errors().find("has joined") == std::string::npos) {
+    ASSERT_FALSE(headquarters->Wait(absl::Milliseconds(20))) << headquarters->errors();
+  }
+  headquarters->Signal(SIGHUP);
+  EXPECT_THAT(Finish(*headquarters).errors, HasSubstr("suspended"));
+
+  // The same manager is still there.
+  const std::unique_ptr<Child> product = Start(kProduct);
+  RunOrThrow(service);
+  ExpectPlanOfLocalRun("tiny");
+}
+
 TEST_F(Machines, APartyLeftAloneSaysWhomItAwaitsAndGivesUp) {
   Split("tiny");
   for (const auto& [role, awaited] :
