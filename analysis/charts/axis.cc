@@ -7,12 +7,12 @@
 
 #include "absl/strings/str_format.h"
 
+#include "common/base/utf8.h"
+
 namespace fabplan::charts {
 namespace {
 
 constexpr double kLettersWorthShowing = 12;
-
-bool StartsCharacter(char byte) { return (byte & 0xC0) != 0x80; }
 
 // The least of 1, 2 and 5 times a power of ten that is not below `rough`.
 double RoundStep(double rough) {
@@ -88,14 +88,15 @@ Axis NameAxis(const std::vector<std::string>& names, double pixels) {
 }
 
 double WidthOf(const std::string& text) {
-  return kLetterWidth * static_cast<double>(std::ranges::count_if(text, StartsCharacter));
+  return kLetterWidth *
+         static_cast<double>(text.size() - std::ranges::count_if(text, ContinuesCharacter));
 }
 
 std::string Fit(const std::string& text, double pixels) {
   if (WidthOf(text) <= pixels) return text;
   int letters = std::max(3, static_cast<int>(pixels / kLetterWidth) - 1);
   const auto end = std::ranges::find_if(
-      text, [&letters](char byte) { return StartsCharacter(byte) && letters-- == 0; });
+      text, [&letters](char byte) { return !ContinuesCharacter(byte) && letters-- == 0; });
   return end == text.end() ? text : std::string(text.begin(), end) + "…";
 }
 

@@ -11,6 +11,7 @@
 
 #include "analysis/extensive_form/conditioning.h"
 #include "common/base/display.h"
+#include "common/base/utf8.h"
 #include "common/base/version.h"
 #include "common/policy/policy_settings.h"
 #include "common/sheets/table.h"
@@ -67,7 +68,7 @@ void MakeLabelsSafe(const char* kind, std::vector<std::string>& labels, std::str
     if (std::ranges::equal(original, safe, alike)) continue;
     // Readers refuse long lines and control characters even in a comment.
     size_t end = std::min<size_t>(original.size(), 400);
-    while (end < original.size() && (original[end] & 0xC0) == 0x80) --end;
+    while (end < original.size() && ContinuesCharacter(original[end])) --end;
     original.resize(end);
     std::ranges::replace_if(original, absl::ascii_iscntrl, ' ');
     absl::StrAppend(&legend, "* ", kind, " ", safe, " is \"", original, "\"\n");

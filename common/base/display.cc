@@ -11,6 +11,8 @@
 #include "absl/strings/str_split.h"
 #include "google/protobuf/stubs/common.h"
 
+#include "common/base/utf8.h"
+
 namespace fabplan {
 namespace {
 
@@ -28,7 +30,7 @@ size_t PrintableLength(const std::string& text, size_t at) {
 }
 
 size_t CountCharacters(const std::string& text) {
-  return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
+  return text.size() - std::ranges::count_if(text, ContinuesCharacter);
 }
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 
+#include "common/base/utf8.h"
 #include "common/sheets/limits.h"
 
 namespace fabplan {
@@ -43,8 +44,6 @@ bool IsPadding(int code) {
 bool IsUnprintable(int code) {
   return code < ' ' || (code >= 0x7F && code < 0xA0) || code == 0xFFFE || code == 0xFFFF;
 }
-
-bool IsContinuation(char byte) { return (byte & 0xC0) == 0x80; }
 
 std::string WithComposedAccents(std::string_view text) {
   utf8proc_uint8_t* mapped = nullptr;
@@ -101,7 +100,7 @@ std::string_view Trimmed(std::string_view text) {
   }
   while (!text.empty() && !visible(text.back())) {
     size_t start = text.size() - 1;
-    while (start > 0 && IsContinuation(text[start])) --start;
+    while (start > 0 && ContinuesCharacter(text[start])) --start;
     std::string_view last = text.substr(start);
     if (!IsPadding(TakeCharacter(last)) || !last.empty()) break;
     text = text.substr(0, start);
@@ -117,7 +116,7 @@ int CharacterLength(std::string_view text) {
 
 absl::StatusOr<std::string> CleanName(std::string_view text) {
   if (text.starts_with('\'') && LooksLikeFormula(text)) text.remove_prefix(1);
-  if (text.size() - std::ranges::count_if(text, IsContinuation) > limits::kNameCharacters) {
+  if (text.size() - std::ranges::count_if(text, ContinuesCharacter) > limits::kNameCharacters) {
     return absl::InvalidArgumentError(
         absl::StrCat("is longer than the limit of ", limits::kNameCharacters, " characters"));
   }
@@ -195,8 +194,8 @@ std::string Quoted(std::string_view text) {
   if (text.size() <= 2 * kEnd + 3) return '"' + std::string(text) + '"';
   size_t head = kEnd;
   size_t tail = text.size() - kEnd;
-  while (head > 0 && IsContinuation(text[head])) --head;
-  while (tail < text.size() && IsContinuation(text[tail])) ++tail;
+  while (head > 0 && ContinuesCharacter(text[head])) --head;
+  while (tail < text.size() && ContinuesCharacter(text[tail])) ++tail;
   return '"' + std::string(text.substr(0, head)) + "..." + std::string(text.substr(tail)) + '"';
 }
 
