@@ -1,5 +1,7 @@
 #include "agents/product/tables.h"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "agents/tables/scenario_tables.h"
@@ -12,18 +14,28 @@ namespace {
 
 const Schema kDemandTable{
     kProduct, "demand", {{"scenario"}, {"technology"}, {"period"}, {"demand", Column::kAmount}}};
-const Schema kCostsTable{kProduct, "costs",
-                         ColumnsOf({{"technology"}, {"period"}}, kProductCostFields)};
+const Schema kCostsTable = [] {
+  Schema schema{kProduct, "costs", ColumnsOf({{"technology"}, {"period"}}, kProductCostFields)};
+  std::ranges::find(schema.columns, "outsourcing_cost", &Column::name)->excused_by =
+      "outsourcing_limit";
+  return schema;
+}();
 const Schema kPreferencesTable{kProduct, "preferences",
                                ColumnsOf({{"technology"}, {"facility"}}, kPreferenceFields), true,
                                "customers prefer no facility"};
 const Schema kStockTable{kProduct, "stock", ColumnsOf({{"technology"}}, kStockFields), true};
 
-void CheckFoundryTerms(const Row& row, const ProductTerms& terms, Period t, Technology i) {
+bool ForbidsOutsourcing(const Row& row) {
+  return !row.IsBlank("outsourcing_limit") && row.Number("outsourcing_limit") == 0.0;
+}
+
+void CheckFoundryTerms(const Row& row, ProductTerms& terms, Period t, Technology i) {
   const double limit = terms.outsourcing_limit(t, i);
-  if (terms.outsourcing_minimum(t, i) > limit) {
+  double& minimum = terms.outsourcing_minimum(t, i);
+  if (ExceedsBeyondRounding(minimum, limit)) {
     row.Fault("outsourcing_minimum", "is above outsourcing_limit " + FormatNumber(limit));
   }
+  minimum = std::min(minimum, limit);
   if (!row.IsBlank("outsourcing_limit") && row.IsBlank("shortage_cost")) {
     row.Fault("outsourcing_limit",
               "needs a shortage_cost in its row: what each wafer of unmet demand costs");
@@ -37,7 +49,8 @@ void ReadProductCosts(Rows& rows, const FirmNames& names, ProductTerms& terms) {
   for (const Row& row : rows) {
     const std::optional<Technology> i = names.technologies.Of(row);
     const std::optional<Period> t = names.periods.Of(row);
-    const RowNumbers numbers(row, kProductCostFields);
+    const RowNumbers numbers(row, kProductCostFields,
+                             ForbidsOutsourcing(row) ? "outsourcing_cost" : "");
     if (!i || !t || !coverage.Claim(row, i->value, *t)) continue;
     numbers.Store(terms, *t, *i);
     if (!numbers.sound()) continue;
@@ -105,6 +118,7 @@ std::vector<Table> ProductTables(const Firm& firm, const ProductData& data) {
     const std::string& name = firm.technology_name[i];
     for (Period t : firm.periods()) {
       costs.AddRow({name, firm.period_name[t]}, kProductCostFields, terms, t, i);
+      if (std::isfinite(terms.outsourcing_limit(t, i))) costs.Keep("shortage_cost");
     }
     if (DiffersFromFallbacks(kStockFields, terms, i)) stock.AddRow({name}, kStockFields, terms, i);
   }

@@ -1,9 +1,11 @@
 #include "analysis/case/case_warnings.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <map>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -75,6 +77,9 @@ class MistakeFinder {
     const std::vector<std::string>& names = firm_.period_name.values();
     if (const auto warning = WarnOfPeriodOrder(names)) Warn(kFirmFolder, "periods", *warning);
     if (const auto warning = WarnOfPeriodLength(PeriodsWithoutWeeks(source_))) {
+      Warn(kFirmFolder, "periods", *warning);
+    }
+    if (const auto warning = WarnOfContradictedWeeks(names, firm_.weeks.values())) {
       Warn(kFirmFolder, "periods", *warning);
     }
     if (const double factor = firm_.discount_factor[Period(0)]; factor < 0.5 || factor > 2) {
@@ -151,25 +156,39 @@ class MistakeFinder {
     }
   }
 
-  void CheckDemand() {
-    constexpr double kNoRoute = std::numeric_limits<double>::infinity();
-    const ProductData& product = parts_.tables.product;
-    By<Technology> cheapest(firm_.technologies(), kNoRoute);
+  // The least and the most that a good wafer of each technology takes of something that is given
+  // for each start, over the routes that can be used. Empty where there is none.
+  using Extremes = std::optional<std::pair<double, double>>;
+  By<Technology, Extremes> PerGoodWafer(double RouteTerms::*per_start) const {
+    By<Technology, Extremes> all(firm_.technologies());
     for (Route r : firm_.routes()) {
-      double& cost = cheapest[firm_.route[r].technology];
-      if (usable_[r] == 1) cost = std::min(cost, firm_.route[r].production_cost);
+      if (usable_[r] == 0) continue;
+      const double amount = firm_.route[r].*per_start / firm_.route[r].yield;
+      Extremes& extremes = all[firm_.route[r].technology];
+      const auto [least, most] = extremes.value_or(std::pair(amount, amount));
+      extremes.emplace(std::min(least, amount), std::max(most, amount));
     }
-    const By<Technology> demand = MeanTotals(product.scenarios);
+    return all;
+  }
+
+  void CheckDemand() {
+    const ProductTerms& terms = parts_.tables.product.terms;
+    const By<Technology, Extremes> making = PerGoodWafer(&RouteTerms::production_cost);
+    const By<Technology> demand = MeanTotals(parts_.tables.product.scenarios);
     for (Technology i : firm_.technologies()) {
+      if (demand[i] == 0) continue;
       double dearest = 0;
-      for (Period t : firm_.periods())
-        dearest = std::max(dearest, product.terms.outsourcing_cost(t, i));
-      if (demand[i] == 0 || dearest >= cheapest[i]) continue;
+      double least_limit = std::numeric_limits<double>::infinity();
+      for (Period t : firm_.periods()) {
+        dearest = std::max(dearest, terms.outsourcing_cost(t, i));
+        least_limit = std::min(least_limit, terms.outsourcing_limit(t, i));
+      }
       const std::string name = Quoted(firm_.technology_name[i]);
-      if (cheapest[i] == kNoRoute) {
-        Warn(kProduct, "demand", name,
-             " has demand but no route that can be used, so all of it will be outsourced");
-      } else {
+      if (!making[i]) {
+        Warn(kProduct, "demand", name, " has demand but no route that can be used, so ",
+             std::isinf(least_limit) ? "all of it will be outsourced"
+                                     : "what cannot be outsourced will go unmet");
+      } else if (least_limit > 0 && dearest < making[i]->first) {
         Warn(kProduct, "costs", name, " is always cheaper to outsource than to make");
       }
     }
@@ -182,17 +201,32 @@ class MistakeFinder {
     }
   }
 
+  // Warns only if demand is far from capacity on whichever routes it is made.
   void CheckBalance() {
-    const auto per_period = [&](const auto& totals) {
-      return std::accumulate(totals.values().begin(), totals.values().end(), 0.0) /
-             firm_.periods().size();
-    };
-    const double demand = per_period(MeanTotals(parts_.tables.product.scenarios));
-    const double capacity = per_period(MeanTotals(parts_.tables.manufacturing.scenarios));
-    const auto [low, high] = std::minmax(demand, capacity);
+    const double periods = firm_.periods().size();
+    const By<Facility> capacities = MeanTotals(parts_.tables.manufacturing.scenarios);
+    const double capacity =
+        std::accumulate(capacities.values().begin(), capacities.values().end(), 0.0) / periods;
+    const By<Technology> demands = MeanTotals(parts_.tables.product.scenarios);
+    const By<Technology, Extremes> use = PerGoodWafer(&RouteTerms::capacity_use);
+    double demand = 0;
+    double least = 0;
+    double most = 0;
+    for (Technology i : firm_.technologies()) {
+      const auto [lightest, heaviest] = use[i].value_or(std::pair(1.0, 1.0));
+      demand += demands[i] / periods;
+      least += lightest * demands[i] / periods;
+      most += heaviest * demands[i] / periods;
+    }
+    const double need = std::clamp(capacity, least, most);
+    const auto [low, high] = std::minmax(need, capacity);
     if (low == 0 || high <= kImbalanceRatio * low) return;
-    Warn(kProduct, "demand", "mean demand is ", ShowAmount(demand), " and mean capacity ",
-         ShowAmount(capacity), "; both should be in wafer starts per week");
+    const std::string taken = need == demand
+                                  ? ""
+                                  : absl::StrCat(", which takes ", ShowAmount(need),
+                                                 " of capacity after yield and capacity_use,");
+    Warn(kProduct, "demand", "mean demand is ", ShowAmount(demand), taken, " and mean capacity ",
+         ShowAmount(capacity), "; both should be in wafers a week");
   }
 
   const CaseParts& parts_;

@@ -7,6 +7,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 
 #include "analysis/planning/period_order.h"
@@ -38,6 +39,8 @@ const PeriodLength& LengthOf(TimeSpan::Unit unit) {
   return *std::ranges::find(kPeriodLengths, unit, &PeriodLength::unit);
 }
 
+double WeeksIntoYear(const TimeSpan& span) { return (span.number - 1) * LengthOf(span.unit).weeks; }
+
 const PeriodLength* LengthByName(const std::string& name) {
   if (const std::optional<TimeSpan> span = ReadTimeSpan(name)) return &LengthOf(span->unit);
   std::string letters = absl::AsciiStrToLower(name);
@@ -50,18 +53,53 @@ const PeriodLength* LengthByName(const std::string& name) {
   return nullptr;
 }
 
+bool IsAboutAsLong(double weeks, double expected) {
+  return std::abs(weeks - expected) <= 0.2 * expected;
+}
+
+// The weeks from one name's start to the other's: one figure for each way to read two dates, and
+// none unless both are dates or both are spans.
+std::vector<double> WeeksBetween(const std::string& first, const std::string& second) {
+  // "Oct" and "Jan" are found by lending them a year.
+  for (const std::string year : {"", " 2001"}) {
+    const std::optional<TimeSpan> from = ReadTimeSpan(first + year);
+    const std::optional<TimeSpan> to = ReadTimeSpan(second + year);
+    if (!from || !to) continue;
+    const double weeks = 52.0 * (to->year - from->year) + WeeksIntoYear(*to) - WeeksIntoYear(*from);
+    return {!year.empty() && weeks <= 0 ? weeks + 52 : std::abs(weeks)};
+  }
+  std::vector<double> readings;
+  for (const DateReading& from : ReadDate(first)) {
+    for (const DateReading& to : ReadDate(second)) {
+      if (from.year > 0 && to.year > 0)
+        readings.push_back(std::abs(SerialDayOf(to) - SerialDayOf(from)) / 7.0);
+    }
+  }
+  return readings;
+}
+
 // Null unless the two are dates that lie about a known length apart.
 const PeriodLength* LengthByDates(const std::string& first, const std::string& second) {
   for (const PeriodLength& length : kPeriodLengths) {
-    for (const DateReading& from : ReadDate(first)) {
-      for (const DateReading& to : ReadDate(second)) {
-        if (from.year == 0 || to.year == 0) continue;
-        const double weeks = std::abs(SerialDayOf(to) - SerialDayOf(from)) / 7.0;
-        if (std::abs(weeks - length.weeks) <= 0.2 * length.weeks) return &length;
-      }
+    for (const double weeks : WeeksBetween(first, second)) {
+      if (IsAboutAsLong(weeks, length.weeks)) return &length;
     }
   }
   return nullptr;
+}
+
+// What the names allow for period t: its own name's length first. A quarter may be named by its
+// first or last month, so the time to the next period will do, or that since the last of its kind.
+std::vector<double> LikelyWeeks(const std::vector<std::string>& periods, size_t t) {
+  const PeriodLength* named = LengthByName(periods[t]);
+  std::vector<double> likely;
+  if (named != nullptr) likely.push_back(named->weeks);
+  const auto add = [&](const std::vector<double>& more) {
+    likely.insert(likely.end(), more.begin(), more.end());
+  };
+  if (t + 1 < periods.size()) add(WeeksBetween(periods[t], periods[t + 1]));
+  if (t > 0 && LengthByName(periods[t - 1]) == named) add(WeeksBetween(periods[t - 1], periods[t]));
+  return likely;
 }
 
 // Spans of several lengths, such as 2027Q4 and 2028H1, go by their starts.
@@ -70,7 +108,7 @@ bool SortSpansByTime(std::vector<std::string>& periods) {
   if (!std::ranges::all_of(periods, is_span)) return false;
   std::ranges::stable_sort(periods, {}, [](const std::string& name) {
     const TimeSpan span = *ReadTimeSpan(name);
-    return std::pair(span.year, (span.number - 1) * LengthOf(span.unit).weeks);
+    return std::pair(span.year, WeeksIntoYear(span));
   });
   return true;
 }
@@ -99,6 +137,23 @@ std::optional<std::string> WarnOfPeriodLength(const std::vector<std::string>& pe
         " but has no weeks, so its running costs count for one week only; if your costs are per "
         "wafer, give it ",
         length->weeks, " in a weeks column, or 1 if they are already for the whole period");
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> WarnOfContradictedWeeks(const std::vector<std::string>& periods,
+                                                   const std::vector<double>& weeks) {
+  // A 1 throughout says that the costs are already for whole periods.
+  if (std::ranges::count(weeks, 1.0) == std::ssize(weeks)) return std::nullopt;
+  for (size_t t = 0; t < periods.size(); ++t) {
+    const std::vector<double> likely = LikelyWeeks(periods, t);
+    const auto fits = [&](double expected) { return IsAboutAsLong(weeks[t], expected); };
+    // Nothing tells when a last period that is named by its first day ends.
+    const bool open_ended = t + 1 == periods.size() && LengthByName(periods[t]) == nullptr;
+    if (likely.empty() || open_ended || std::ranges::any_of(likely, fits)) continue;
+    return absl::StrFormat(
+        "%s looks like a period of %.3g weeks but counts for %g; check its weeks",
+        Quoted(periods[t]), likely.front(), weeks[t]);
   }
   return std::nullopt;
 }

@@ -12,4 +12,8 @@ std::optional<std::string> WarnOfPeriodOrder(const std::vector<std::string>& per
 // For periods that have no `weeks`, and so count as one week each.
 std::optional<std::string> WarnOfPeriodLength(const std::vector<std::string>& periods);
 
+// For a period whose `weeks` fit neither its name nor the time between it and its neighbours.
+std::optional<std::string> WarnOfContradictedWeeks(const std::vector<std::string>& periods,
+                                                   const std::vector<double>& weeks);
+
 }  // namespace fabplan

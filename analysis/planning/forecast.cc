@@ -10,6 +10,7 @@
 #include "absl/strings/str_join.h"
 
 #include "analysis/planning/period_order.h"
+#include "common/sheets/layout/headings.h"
 #include "common/sheets/limits.h"
 #include "common/sheets/source.h"
 #include "common/tables/firm_names.h"
@@ -26,17 +27,22 @@ const Schema kAnyForecast{"",
                            {"cv", Column::kFactor, true},
                            {"low", Column::kAmount, true},
                            {"likely", Column::kAmount, true},
-                           {"high", Column::kAmount, true}}};
+                           {"high", Column::kAmount, true}},
+                          /*optional=*/false,
+                          /*if_absent=*/nullptr,
+                          /*main_number=*/"mean"};
 
 // Which of its forms a forecast takes.
 struct ForecastForm {
   bool technologies = false;
   bool facilities = false;
+  bool periods = false;
   bool moments = false;
   bool ranges = false;
 
   Schema Columns() const {
     Schema schema{"", kAnyForecast.name, {{facilities ? "facility" : "technology"}, {"period"}}};
+    schema.main_number = kAnyForecast.main_number;
     for (const Column& column : kAnyForecast.columns) {
       const bool moment = column.name == "mean" || column.name == "cv";
       if (column.kind != Column::kName && (moment ? moments : ranges)) {
@@ -54,13 +60,14 @@ bool GivesRange(const Row& row) {
 }
 
 // A first look, whose faults the reading proper finds again.
-ForecastForm FormOfForecast(TableSource& source) {
+ForecastForm FormOfForecast(TableSource& source, const KnownNames& known) {
   ForecastForm form;
   Diagnostics found_again;
-  if (const auto rows = Rows::Read(source, kAnyForecast, found_again)) {
+  if (const auto rows = Rows::Read(source, kAnyForecast, found_again, known)) {
     for (const Row& row : *rows) {
       form.technologies |= !row.IsBlank("technology");
       form.facilities |= !row.IsBlank("facility");
+      form.periods |= !row.IsBlank("period");
       form.moments |= GivesMoments(row);
       form.ranges |= GivesRange(row);
     }
@@ -69,9 +76,41 @@ ForecastForm FormOfForecast(TableSource& source) {
   return form;
 }
 
+// Without a case to declare the periods, the headings that are dates or spans of time stand for
+// them. They are on the line that heads the technologies or facilities, or the nearest above it.
+std::vector<std::string> PeriodsInHeadings(TableSource& source) {
+  Diagnostics found_again;
+  const std::optional<Grid> grid = source.Read(kAnyForecast, found_again);
+  if (!grid) return {};
+  const Headings headings(kAnyForecast);
+  std::vector<std::string> periods;
+  for (const Grid::Line& line : grid->lines()) {
+    std::vector<std::string> found;
+    bool heads_series = false;
+    for (const Grid::Cell& cell : grid->CellsOf(line)) {
+      const std::string text = CleanName(grid->Text(cell)).value_or("");
+      if (const auto meaning = headings.Match(text)) {
+        const std::string& column = kAnyForecast.columns[meaning->column].name;
+        heads_series |= column == "technology" || column == "facility";
+      }
+      const std::vector<DateReading> dates = ReadDate(text);
+      const bool is_time = ReadTimeSpan(text) || (!dates.empty() && dates.front().year > 0);
+      if (is_time && std::ranges::count(found, text) == 0) found.push_back(text);
+    }
+    if (!found.empty()) periods = std::move(found);
+    if (heads_series) return periods;
+  }
+  return {};
+}
+
 Forecast::Marginal ReadMoments(const Row& row) {
   const double mean = row.Number("mean").value_or(0);
-  return {.mean = mean, .deviation = mean * row.Number("cv").value_or(0)};
+  const double cv = row.Number("cv").value_or(0);
+  if (cv >= 1 && !row.IsPercentage("cv")) {
+    row.Warn("cv", absl::StrCat("is read as ", 100 * cv, "%; if it means ", cv,
+                                "%, write that with its sign, here and in any row like it"));
+  }
+  return {.mean = mean, .deviation = mean * cv};
 }
 
 // With a = likely - low and b = high - low, the triangular distribution has the mean
@@ -81,15 +120,17 @@ Forecast::Marginal ReadRange(const Row& row) {
   const std::optional<double> likely = row.Number("likely");
   const std::optional<double> high = row.Number("high");
   if (!low || !likely || !high) return {};
-  if (*low > *high) {
+  if (ExceedsBeyondRounding(*low, *high)) {
     row.Fault("low", "is above high " + FormatNumber(*high));
-  } else if (*likely < *low || *likely > *high) {
+  } else if (ExceedsBeyondRounding(*low, *likely) || ExceedsBeyondRounding(*likely, *high)) {
     row.Fault("likely", absl::StrCat("is not between low ", FormatNumber(*low), " and high ",
                                      FormatNumber(*high)));
   }
-  const double a = *likely - *low;
-  const double b = *high - *low;
-  return {*low + (a + b) / 3, std::sqrt((a * a + b * b - a * b) / 18), true, *low, *likely, *high};
+  const double top = std::max(*low, *high);
+  const double mode = std::clamp(*likely, *low, top);
+  const double a = mode - *low;
+  const double b = top - *low;
+  return {*low + (a + b) / 3, std::sqrt((a * a + b * b - a * b) / 18), true, *low, mode, top};
 }
 
 Forecast::Marginal ReadMarginal(const Row& row, const ForecastForm& form) {
@@ -142,7 +183,21 @@ void ReadMarginals(Rows& rows, const ForecastForm& form, const Names& series,
 
 Forecast ReadForecastFrom(TableSource& source, const Firm* firm, Diagnostics& diagnostics) {
   Forecast forecast;
-  const ForecastForm form = FormOfForecast(source);
+  ForecastForm form = FormOfForecast(source, {});
+  // A key that has no column may be in the headings, where only known names can be told.
+  const bool wide = !form.periods || (!form.technologies && !form.facilities);
+  Firm unnamed;
+  if (wide && firm == nullptr) unnamed.SetPeriods(PeriodsInHeadings(source));
+  const Firm& named = firm != nullptr ? *firm : unnamed;
+  const Names technologies(named.technology_name.values(), "firm/routes.csv");
+  const Names facilities(named.facility_name.values(), "firm/routes.csv");
+  const Names times(named.period_name.values(),
+                    firm != nullptr ? "firm/periods.csv" : "the headings", Names::kPeriods);
+  const auto if_any = [&](const Names& names) {
+    return wide && names.size() > 0 ? &names : nullptr;
+  };
+  const KnownNames known{if_any(technologies), if_any(facilities), if_any(times)};
+  if (wide) form = FormOfForecast(source, known);
   if (form.technologies && form.facilities) {
     diagnostics.Fault(source.path(),
                       "names both technologies and facilities; a forecast is of demand by "
@@ -151,7 +206,7 @@ Forecast ReadForecastFrom(TableSource& source, const Firm* firm, Diagnostics& di
   }
   forecast.of_capacity = form.facilities;
   const Schema schema = form.Columns();
-  const auto rows = Rows::Read(source, schema, diagnostics);
+  const auto rows = Rows::Read(source, schema, diagnostics, known);
   if (!rows) return forecast;
   if (firm != nullptr) {
     forecast.series =

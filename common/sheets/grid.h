@@ -19,6 +19,7 @@ class Grid {
   enum class Kind : std::uint8_t {
     kText,
     kNumber,
+    kScaled,      // A number that is shown with a word such as "k", which is its symbol.
     kDate,        // As 2027-01-31, or as 2027-01 or 2027 where the sheet shows no more.
     kUncomputed,  // A formula whose value was not saved.
   };

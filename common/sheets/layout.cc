@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 
 #include "common/sheets/cells/periods.h"
 #include "common/sheets/cells/text.h"
@@ -182,7 +183,59 @@ class RowCollector {
     return absl::StrCat(year, " ", bare ? letter : "", part);
   }
 
+  // The schema's column that a line of measures holds. Empty, with a word, if it names none.
+  std::optional<size_t> MeasureOf(const Grid::Line& line) {
+    const int column = header_.measure_column;
+    const Grid::Cell* cell = grid_.At(line, column);
+    if (cell == nullptr && above_.contains(column)) cell = above_[column];
+    if (cell == nullptr) {
+      table_.diagnostics.Fault(
+          grid_.Place(line.number),
+          absl::StrCat("the measure (column ", ColumnLetters(column), ") is empty"));
+      return std::nullopt;
+    }
+    const std::string text(grid_.Text(*cell));
+    const auto meaning = table_.headings.Match(text);
+    if (meaning && std::ranges::count(header_.measures, meaning->column) > 0) {
+      if (text.find('%') != text.npos) layout_.percent_heading[meaning->column] = true;
+      return meaning->column;
+    }
+    if (unknown_measures_.insert(text).second) {
+      table_.diagnostics.Warn(
+          grid_.Place(line.number),
+          absl::StrCat(grid_.Describe(*cell), " is not read; the known columns are ",
+                       absl::StrJoin(table_.schema.NewTable().columns, ", ")));
+    }
+    return std::nullopt;
+  }
+
+  void AddRow(int line, const std::vector<Layout::Slot>& slots) {
+    layout_.line.push_back(line);
+    layout_.slots.insert(layout_.slots.end(), slots.begin(), slots.end());
+  }
+
+  // Lines that agree in all but their measures make one row.
+  void AddMeasure(int line, std::vector<Layout::Slot> slots, size_t measure) {
+    const Layout::Slot given{slots[measure].cell, slots[measure].column, line};
+    for (const size_t c : header_.measures) slots[c] = {nullptr, kNoColumn};
+    std::vector<std::string> names;
+    names.reserve(width_);
+    for (const Layout::Slot& slot : slots)
+      names.emplace_back(slot.cell == nullptr ? "" : grid_.Text(*slot.cell));
+    const auto [row, is_new] = row_of_names_.emplace(std::move(names), layout_.line.size());
+    if (is_new) AddRow(line, slots);
+    Layout::Slot& slot = layout_.slots[row->second * width_ + measure];
+    if (slot.line > 0) {
+      table_.diagnostics.Fault(grid_.Place(line), absl::StrCat("a duplicate row for ",
+                                                               table_.schema.columns[measure].name,
+                                                               "; the first is line ", slot.line));
+    }
+    slot = given;
+  }
+
   void AddRows(const Grid::Line& line) {
+    const std::optional<size_t> measure = header_.measures.empty() ? std::nullopt : MeasureOf(line);
+    if (!header_.measures.empty() && !measure) return;
     std::vector<Layout::Slot> slots;
     for (size_t c = 0; c < width_; ++c) slots.push_back(SlotOf(line, c));
     for (const Block& block : blocks_) {
@@ -198,8 +251,7 @@ class RowCollector {
       if (!filled && table_.schema.optional) continue;
       for (int t = 0; t < repeats_; ++t) {
         if (repeated_key_) slots[*repeated_key_].cell = CellFor((*table_.known.periods)[t]);
-        layout_.line.push_back(line.number);
-        layout_.slots.insert(layout_.slots.end(), slots.begin(), slots.end());
+        measure ? AddMeasure(line.number, slots, *measure) : AddRow(line.number, slots);
       }
     }
   }
@@ -218,6 +270,8 @@ class RowCollector {
   int repeats_ = 1;
   std::map<std::string, const Grid::Cell*> implied_;
   std::set<size_t> noted_;
+  std::set<std::string> unknown_measures_;
+  std::map<std::vector<std::string>, size_t> row_of_names_;
   Layout layout_;
 };
 

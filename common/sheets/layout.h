@@ -21,6 +21,7 @@ struct Layout {
   struct Slot {
     const Grid::Cell* cell;  // Null where it is empty.
     int column;              // Negative where no column holds it.
+    int line = 0;            // Its own, where a row is gathered from several lines; or 0.
   };
   std::vector<Slot> slots;
 

@@ -99,6 +99,7 @@ const std::vector<Rows::DecimalMarks>& Rows::Marks() {
     if (schema_.columns[i % width].kind == Column::kName) continue;
     if (cell == nullptr || cell->kind != Grid::Kind::kText) continue;
     const NumberReadings readings = ReadNumber(grid_.Text(*cell));
+    marks_.back().any_unmarked |= readings.with_point && readings.with_point == readings.with_comma;
     if (readings.with_point.has_value() == readings.with_comma.has_value()) continue;
     for (DecimalMarks* marks : {&marks_[i % width], &marks_.back()}) {
       int& line = readings.with_point ? marks->point_line : marks->comma_line;
@@ -117,30 +118,52 @@ const Layout::Slot& Row::SlotOf(std::string_view column) const {
       .slots[position_ * rows_->schema_.columns.size() + rows_->ColumnNamed(column)];
 }
 
+int Row::LineOf(std::string_view column) const {
+  return SlotOf(column).line > 0 ? SlotOf(column).line : line();
+}
+
+std::string Row::PlaceOf(std::string_view column) const {
+  return rows_->grid_.Place(LineOf(column));
+}
+
+bool Row::IsPercentage(std::string_view column) const {
+  const Grid::Cell* cell = SlotOf(column).cell;
+  return cell != nullptr &&
+         (rows_->grid_.Symbol(*cell) == "%" || ReadNumber(rows_->grid_.Text(*cell)).percent ||
+          rows_->IsInPercent(rows_->ColumnNamed(column)));
+}
+
 bool Row::IsBlank(std::string_view column) const { return SlotOf(column).cell == nullptr; }
 
 void Row::Fault(const std::string& cause) const { rows_->diagnostics_.Fault(place(), cause); }
 
 void Row::Note(const std::string& text) const { rows_->diagnostics_.Note(place(), text); }
 
+void Row::Warn(std::string_view column, const std::string& clause) const {
+  if (rows_->noted_.insert(kWarningLabel + std::string(column)).second)
+    rows_->diagnostics_.Warn(PlaceOf(column), absl::StrCat(Describe(column), " ", clause));
+}
+
 void Row::Fault(std::string_view column, const std::string& clause) const {
   const size_t c = rows_->ColumnNamed(column);
   rows_->has_stray_rows_ |= rows_->schema_.columns[c].kind == Column::kName;
   const int position = SlotOf(column).column < 0 ? -1 - static_cast<int>(c) : SlotOf(column).column;
-  if (rows_->faulty_cells_.contains({line(), position})) return;
+  if (rows_->faulty_cells_.contains({LineOf(column), position})) return;
   if (rows_->faulty_cells_.size() < kFaultyCellsKept)
-    rows_->faulty_cells_.emplace(line(), position);
-  Fault(absl::StrCat(Describe(column), " ", clause));
+    rows_->faulty_cells_.emplace(LineOf(column), position);
+  rows_->diagnostics_.Fault(PlaceOf(column), absl::StrCat(Describe(column), " ", clause));
 }
 
 std::string Row::Describe(std::string_view column) const {
-  const auto [cell, position] = SlotOf(column);
+  const auto [cell, position, own_line] = SlotOf(column);
   std::string text(column);
   if (cell != nullptr) {
     const std::string symbol(rows_->grid_.Symbol(*cell));
     const std::string written(rows_->grid_.Text(*cell));
     const double percentage = symbol == "%" ? 100 * ReadNumber(written).with_point.value_or(0) : 0;
-    text += " " + Quoted(symbol == "%" ? absl::StrFormat("%.12g%%", percentage) : symbol + written);
+    const std::string shown =
+        cell->kind == Grid::Kind::kScaled ? written + symbol : symbol + written;
+    text += " " + Quoted(symbol == "%" ? absl::StrFormat("%.12g%%", percentage) : shown);
   }
   return position < 0 ? text : absl::StrCat(text, " (column ", ColumnLetters(position), ")");
 }
@@ -152,9 +175,9 @@ void Row::WarnOfDoubt(std::string_view column, Grid::Doubt doubt) const {
                            ? "every formula of the sheet is 0, as when a script has computed none"
                            : "the workbook was saved without being recalculated";
   if (!rows_->noted_.insert(reason).second) return;
-  rows_->diagnostics_.Warn(place(),
+  rows_->diagnostics_.Warn(PlaceOf(column),
                            absl::StrCat(Describe(column), " is the saved value of the formula in ",
-                                        ColumnLetters(SlotOf(column).column), line(),
+                                        ColumnLetters(SlotOf(column).column), LineOf(column),
                                         ", and may be out of date: ", reason, "; ", kRecalculate));
 }
 
@@ -164,8 +187,8 @@ const Grid::Cell* Row::Filled(std::string_view column) const {
     Fault(column, "is empty");
   } else if (cell->kind == Grid::Kind::kUncomputed) {
     Fault(column, absl::StrCat("is a formula with no saved value, or a 0 in place of one; for ",
-                               ColumnLetters(SlotOf(column).column), line(), " to be computed, ",
-                               kRecalculate));
+                               ColumnLetters(SlotOf(column).column), LineOf(column),
+                               " to be computed, ", kRecalculate));
   } else if (IsSpreadsheetError(rows_->grid_.Text(*cell))) {
     Fault(column, "is a spreadsheet's error; mend the cell there and save again");
   } else {
@@ -247,7 +270,16 @@ std::optional<double> Row::ChooseReading(std::string_view column,
   }
   const auto [as_decimals, as_thousands] = std::minmax(*with_point, *with_comma);
   if (rows_->schema_.columns[c].kind != Column::kAmount) return as_decimals;
+  // Where commas part the cells, a point is the decimal mark. A comma may be one too, but hardly
+  // when it always has three digits after it and other numbers have none.
   if (rows_->grid_.separator() == ',' && *with_point == as_decimals) return with_point;
+  if (rows_->grid_.separator() == ',' && rows_->Marks().back().any_unmarked) {
+    if (rows_->noted_.insert("thousands").second) {
+      Note(absl::StrCat(Describe(column), " is read as ", FormatNumber(as_thousands),
+                        ", and others like it likewise"));
+    }
+    return as_thousands;
+  }
   Fault(column,
         absl::StrCat(
             "is ambiguous: its mark could be a thousands separator or a decimal mark; write ",
@@ -283,21 +315,27 @@ std::optional<double> Row::Number(std::string_view column) const {
     Fault(column, "is a date; format the cell as a number and type it again");
     return std::nullopt;
   }
+  if (cell->kind == Grid::Kind::kScaled) {
+    Fault(column, absl::StrCat("holds only ", std::string(rows_->grid_.Text(*cell)),
+                               ", though its format shows a scale; enter the full amount, in a "
+                               "plain format or one that divides, such as #,##0,\"k\""));
+    return std::nullopt;
+  }
   std::optional<double> value = cell->kind == Grid::Kind::kNumber && readings.with_point
                                     ? readings.with_point
                                     : ChooseReading(column, readings);
   if (!value) return std::nullopt;
-  if (kind == Column::kFraction && !readings.percent && rows_->IsInPercent(c)) *value /= 100;
-  if (*value < 0) {
+  if (kind != Column::kAmount && !readings.percent && rows_->IsInPercent(c)) *value /= 100;
+  if (ExceedsBeyondRounding(0, *value)) {
     Fault(column, "is negative");
-  } else if (kind == Column::kFraction && *value > 1) {
+  } else if (kind == Column::kFraction && ExceedsBeyondRounding(*value, 1)) {
     Fault(column, "is above 1; write a fraction as 0.25 or 25%");
   } else if (*value > limits::kNumber) {
     Fault(column, absl::StrCat("is over the limit of ", limits::kNumber));
   } else if (readings.percent && kind == Column::kAmount) {
     Fault(column, "is a percentage where an amount belongs");
   } else if (CheckCurrency(column, readings.currency)) {
-    return value;
+    return std::clamp(*value, 0.0, kind == Column::kFraction ? 1 : limits::kNumber);
   }
   return std::nullopt;
 }

@@ -32,6 +32,8 @@ class Row {
   bool IsBlank(std::string_view column) const;
   std::optional<std::string> Name(std::string_view column) const;
   std::optional<double> Number(std::string_view column) const;
+  // Whether the cell, its format or its heading says "%".
+  bool IsPercentage(std::string_view column) const;
   std::optional<bool> YesOrNo(std::string_view column) const;
   // The position among `names` of the name in `column`.
   std::optional<int> Position(std::string_view column, const Names& names) const;
@@ -40,6 +42,8 @@ class Row {
   void Fault(std::string_view column, const std::string& clause) const;
   void Fault(const std::string& cause) const;
   void Note(const std::string& text) const;
+  // As Fault, but only for the first row that is warned of in this column.
+  void Warn(std::string_view column, const std::string& clause) const;
 
   // As the iterator of Rows.
   const Row& operator*() const { return *this; }
@@ -48,6 +52,8 @@ class Row {
 
  private:
   const Layout::Slot& SlotOf(std::string_view column) const;
+  int LineOf(std::string_view column) const;
+  std::string PlaceOf(std::string_view column) const;
   // Null, with a fault, if the cell holds no value.
   const Grid::Cell* Filled(std::string_view column) const;
   std::optional<double> ChooseReading(std::string_view column,
@@ -93,6 +99,7 @@ class Rows {
   struct DecimalMarks {
     int point_line = 0;
     int comma_line = 0;
+    bool any_unmarked = false;  // Whether some number is written with neither.
   };
 
   Rows(TableSource& source, Grid grid, const Schema& schema, Diagnostics& diagnostics);

@@ -19,6 +19,8 @@ struct Column {
   std::string name;
   Kind kind = kName;
   bool optional = false;  // Whether the header may lack it. Its cells are then all blank.
+  // Another column that may make this one needless, so that a header with that may lack this.
+  const char* excused_by = nullptr;
 };
 
 struct Schema {
@@ -28,6 +30,8 @@ struct Schema {
   bool optional = false;  // Whether the whole table may be absent.
   // What its absence means, for a note. Null for a table that most cases do without.
   const char* if_absent = nullptr;
+  // Of several numbers, the one that a heading such as "2027" stands for when it names none.
+  const char* main_number = nullptr;
 
   // The header with no rows yet, for a writer to fill in the order of `columns`.
   Table NewTable() const {

@@ -126,8 +126,13 @@ void TableSource::SearchWorkbook(const std::string& file, const std::string& fol
   const std::vector<Workbook::Sheet>& sheets = (*workbook)->sheets();
   const bool lone = std::ranges::count(sheets, false, &Workbook::Sheet::chart) == 1;
   const bool named_after_table = one_table_ || StemKey(fs::path(file).filename()) == table;
+  // Beside "product demand", a sheet "Demand" is the owner's own workings.
+  const bool has_full_name = std::ranges::any_of(sheets, [&](const Workbook::Sheet& sheet) {
+    return !sheet.chart && StemKey(sheet.name) == folder + table;
+  });
   const bool short_name_will_do =
-      table != "scenarios" || !SharesWorkbookWithOtherDivision(**workbook, folder);
+      !has_full_name &&
+      (table != "scenarios" || !SharesWorkbookWithOtherDivision(**workbook, folder));
   for (const auto& [sheet, hidden, chart] : sheets) {
     const std::string key = chart ? "" : StemKey(sheet);
     const Entry entry{absl::StrCat(file, "[", sheet, "]"), file, sheet, hidden, chart};

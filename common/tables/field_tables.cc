@@ -39,9 +39,14 @@ void TableBuilder::SetNumber(const Quantity& quantity, double number) {
 }
 
 void TableBuilder::Set(std::string_view column, Cell cell, bool needed) {
-  const size_t c = std::ranges::find(table_.columns, column) - table_.columns.begin();
-  table_.rows.back()[c] = std::move(cell);
-  if (needed) needed_[c] = true;
+  table_.rows.back()[PositionOf(column)] = std::move(cell);
+  if (needed) Keep(column);
+}
+
+void TableBuilder::Keep(std::string_view column) { needed_[PositionOf(column)] = true; }
+
+size_t TableBuilder::PositionOf(std::string_view column) const {
+  return std::ranges::find(table_.columns, column) - table_.columns.begin();
 }
 
 Table TableBuilder::Finish() && {

@@ -39,8 +39,13 @@ std::optional<double> ReadQuantity(const Row& row, const Quantity& quantity);
 template <typename Fields>
 class RowNumbers {
  public:
-  RowNumbers(const Row& row, const Fields& fields) : fields_(fields) {
-    for (size_t k = 0; k < fields.size(); ++k) numbers_[k] = ReadQuantity(row, fields[k]);
+  // The field named `needless` has no effect in this row, and so may be empty.
+  RowNumbers(const Row& row, const Fields& fields, std::string_view needless = {})
+      : fields_(fields) {
+    for (size_t k = 0; k < fields.size(); ++k) {
+      const bool left_out = fields[k].name == needless && row.IsBlank(needless);
+      numbers_[k] = left_out ? fields[k].fallback : ReadQuantity(row, fields[k]);
+    }
   }
 
   // Whether every number was read without a fault.
@@ -73,11 +78,15 @@ class TableBuilder {
   // In the row that was added last.
   void SetText(std::string_view column, const std::string& text);
 
+  // Writes an optional column even if it holds only its fallback.
+  void Keep(std::string_view column);
+
   Table Finish() &&;
 
  private:
   void SetNumber(const Quantity& quantity, double number);
   void Set(std::string_view column, Cell cell, bool needed);
+  size_t PositionOf(std::string_view column) const;
 
   Table table_;
   std::vector<bool> needed_;  // By column.

@@ -47,6 +47,22 @@ std::vector<Row> ReadPeriodNames(Rows& rows, Firm& firm) {
   return period_rows;
 }
 
+// Among longer or discounted periods, an empty cell is likely one that was forgotten. Only the
+// first periods may well be undiscounted.
+void WarnOfEmptyPeriodCells(const std::vector<Row>& rows, const Firm& firm) {
+  const bool any_length = std::ranges::count(firm.weeks.values(), 1.0) < std::ssize(rows);
+  bool discounted = false;
+  for (Period t : firm.periods()) {
+    const Row& row = rows[t.value];
+    if (any_length && row.IsBlank("weeks"))
+      row.Warn("weeks", "is empty, so this period counts as one week; give its length");
+    if (discounted && row.IsBlank("discount_factor"))
+      row.Warn("discount_factor",
+               "is empty, so it counts as 1 after a period that is discounted; give the factor");
+    discounted |= firm.discount_factor[t] != 1;
+  }
+}
+
 // A technology may have no route, and is then known from its reconfiguration rows alone. One that
 // lacks most of those too is taken for a slip, so that its row is reported, and not a gap in every
 // other table.
@@ -128,6 +144,7 @@ std::optional<Firm> ReadFirmTables(TableSource& source, Diagnostics& diagnostics
   if (const auto listed = Rows::Read(source, kPeriodsTable, diagnostics)) {
     const std::vector<Row> rows = ReadPeriodNames(*listed, firm);
     for (Period t : firm.periods()) RowNumbers(rows[t.value], kPeriodFields).Store(firm, t);
+    WarnOfEmptyPeriodCells(rows, firm);
   }
   const auto routes = Rows::Read(source, kRoutesTable, diagnostics);
   const Names periods(firm.period_name.values(), source.Label(kFirmFolder, "periods"),

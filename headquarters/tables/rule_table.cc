@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
+#include <set>
 #include <tuple>
 
 #include "absl/strings/str_cat.h"
@@ -106,6 +108,20 @@ const char* UnmatchedSubject(const Rule& rule, RuleForm::Subject subject, const 
   return nullptr;
 }
 
+// A min_starts that is above a max_starts only by rounding is meant to be the same number.
+void LevelStartLimits(std::vector<Rule>& rules) {
+  std::set<double> maxima;
+  for (const Rule& rule : rules) {
+    if (rule.kind == Rule::Kind::kMaxStarts) maxima.insert(rule.value);
+  }
+  for (Rule& rule : rules) {
+    const auto above = maxima.upper_bound(rule.value);
+    if (rule.kind != Rule::Kind::kMinStarts || above == maxima.begin()) continue;
+    if (const double most = *std::prev(above); !ExceedsBeyondRounding(rule.value, most))
+      rule.value = most;
+  }
+}
+
 }  // namespace
 
 std::vector<Rule> ReadRules(TableSource& source, const Firm& firm, const FirmNames& names,
@@ -139,6 +155,7 @@ std::vector<Rule> ReadRules(TableSource& source, const Firm& firm, const FirmNam
       row.Fault("rule", absl::StrCat("matches no ", unmatched));
     rules.push_back(rule);
   }
+  LevelStartLimits(rules);
   std::ranges::stable_sort(rules, {}, [](const Rule& rule) {
     return std::tie(rule.kind, rule.technology, rule.facility, rule.period, rule.value);
   });

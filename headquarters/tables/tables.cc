@@ -1,7 +1,10 @@
 #include "headquarters/tables/tables.h"
 
 #include <algorithm>
+#include <map>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "common/model/party.h"
 #include "common/sheets/source.h"
@@ -20,10 +23,27 @@ const Schema kCertificationsTable{kHeadquarters, "certifications",
                                   ColumnsOf({{"technology"}, {"facility"}}, kCertificationFields),
                                   true, "no certification is on offer"};
 
+// An empty cell means no project, so a project is never carried down as a facility may be.
+void WarnOfProjectsNamedOnce(const std::vector<ExpansionOption>& options,
+                             const std::vector<Row>& rows) {
+  std::map<std::pair<Facility, std::string>, int> count;
+  for (const ExpansionOption& option : options) ++count[{option.facility, option.project}];
+  for (size_t k = 1; k < options.size(); ++k) {
+    const ExpansionOption& above = options[k - 1];
+    if (above.project.empty() || !options[k].project.empty() ||
+        above.facility != options[k].facility || count[{above.facility, above.project}] > 1)
+      continue;
+    rows[k].Warn("project",
+                 "is empty, so this row can be built as well as " + Quoted(above.project) +
+                     " above it; if they are alternatives, write the project in each row");
+  }
+}
+
 std::vector<ExpansionOption> ReadExpansionOptions(Rows& rows, const FirmNames& names) {
   PeriodCoverage coverage(rows, names.periods, names.facilities.all().size(),
                           [&](int j) { return names.facilities.Describe(Facility(j)); });
   std::vector<ExpansionOption> options;
+  std::vector<Row> option_rows;
   for (const Row& row : rows) {
     const std::optional<Facility> j = names.facilities.Of(row);
     const std::optional<Period> t = names.periods.Of(row);
@@ -31,11 +51,15 @@ std::vector<ExpansionOption> ReadExpansionOptions(Rows& rows, const FirmNames& n
     const RowNumbers numbers(row, kExpansionFields);
     numbers.Store(option);
     if (!row.IsBlank("project")) option.project = row.Name("project").value_or("");
-    if (numbers.sound() && option.min_size > option.max_size) {
+    if (numbers.sound() && ExceedsBeyondRounding(option.min_size, option.max_size)) {
       row.Fault("min_size", "is above max_size " + FormatNumber(option.max_size));
     }
-    if (j && t && coverage.Claim(row, j->value, *t)) options.push_back(std::move(option));
+    option.min_size = std::min(option.min_size, option.max_size);
+    if (!j || !t || !coverage.Claim(row, j->value, *t)) continue;
+    options.push_back(std::move(option));
+    option_rows.push_back(row);
   }
+  WarnOfProjectsNamedOnce(options, option_rows);
   std::ranges::sort(options, {},
                     [](const ExpansionOption& o) { return std::pair(o.facility, o.period); });
   return options;

@@ -8,8 +8,6 @@
 #include "gmock/gmock.h"
 
 #include "common/sheets/cells/periods.h"
-#include "common/sheets/formats/formula.h"
-#include "common/sheets/formats/number_format.h"
 #include "tests/support/process.h"
 #include "tests/support/status.h"
 #include "tests/tables/case_copy.h"
@@ -120,6 +118,41 @@ const LaidOut kLayouts[] = {
     {kDemandFile,
      "technology,Low FY27-Q1,Low FY27-Q2,High FY27-Q1,High FY27-Q2\nN5,11,12,21,22\nN7,13,14,23,24",
      ""},
+    // As pandas writes a frame with levels of headings.
+    {kDemandFile,
+     ",,demand,demand\nperiod,,FY27-Q1,FY27-Q2\nscenario,technology,,\nLow,N5,11,12\nLow,N7,13,"
+     "14\nHigh,N5,21,22\nHigh,N7,23,24",
+     ""},
+    {kDemandFile,
+     ",,demand,\n,period,FY27-Q1,FY27-Q2\nscenario,technology,,\nLow,N5,11,12\n,N7,13,14\nHigh,N5,"
+     "21,22\n,N7,23,24",
+     ""},
+    {kDemandFile,
+     "scenario,Low,,High,\nperiod,FY27-Q1,FY27-Q2,FY27-Q1,FY27-Q2\ntechnology,,,,\nN5,11,12,21,"
+     "22\nN7,13,14,23,24",
+     ""},
+    {kDemandFile,
+     ",demand,demand,demand,demand\nperiod,FY27-Q1,FY27-Q1,FY27-Q2,FY27-Q2\nscenario,Low,High,Low,"
+     "High\ntechnology,,,,\nN5,11,21,12,22\nN7,13,23,14,24",
+     ""},
+    {"product/costs.csv",
+     ",inventory_cost,,outsourcing_cost,\ntechnology,N5,N7,N5,N7\nperiod,,,,\nFY27-Q1,31,33,41,"
+     "43\nFY27-Q2,32,34,42,44",
+     ""},
+    // With measures down the rows.
+    {"product/costs.csv",
+     "Node,Measure,FY27-Q1,FY27-Q2\nN5,Inventory cost,31,32\n,Outsourcing cost "
+     "($),41,42\nN7,Inventory cost,33,34\n,Outsourcing cost ($),43,44",
+     ""},
+    {"product/costs.csv",
+     "Item,technology,FY27-Q1,FY27-Q2\ninventory_cost,N5,31,32\n,N7,33,34\noutsourcing_cost,N5,41,"
+     "42\n,N7,43,44",
+     ""},
+    {"firm/reconfiguration.csv",
+     "technology,variable,value\nN5,increase_cost,4\nN7,increase_cost,6\nN5,decrease_cost,5\nN7,"
+     "decrease_cost,7",
+     ""},
+    {"manufacturing/utilization.csv", ",East,West\nTarget (%),80,90\nIdle cost,9,0", ""},
     {"manufacturing/limits.csv", "technology,East,West\nN5,50%,\nN7,,25%", ""},
     {"manufacturing/utilization.csv", "Fab,Target (%),Idle cost\nEast,80, $9.00 \nWest,90, $-   ",
      "is read as a percentage"},
@@ -266,41 +299,6 @@ TEST(TimeSpans, AreFoundInAnySpelling) {
     EXPECT_EQ(ReadTimeSpan(text), std::nullopt) << text;
 }
 
-TEST(NumberFormats, ShowTheirCurrencyOrPercent) {
-  for (const auto& [code, symbol] : std::vector<std::pair<const char*, const char*>>{
-           {R"(_("$"* #,##0.00_);_("$"* \(#,##0.00\);_("$"* "-"??_);_(@_))", "$"},
-           {R"(#,##0.00\ [$€-407])", "€"},
-           {R"(_-* #,##0\ _€_-)", ""},
-           {R"(0\ "EUR")", "€"},
-           {"[$-409]0.0", ""},
-           {"0.0%", "%"},
-           {R"(0 "wafers")", ""},
-           {"[$kr-414] 0", "kr"}}) {
-    EXPECT_EQ(NumberFormat::OfCode(code).symbol, symbol) << code;
-  }
-  EXPECT_EQ(NumberFormat::OfCode(R"("FY"yy)").shown, NumberFormat::kAsYear);
-}
-
-TEST(Formulas, AreWorkedOutAsASpreadsheetDoesOrNotAtAll) {
-  const SheetNumbers numbers = {{{1, 0}, 2}, {{1, 1}, 30}, {{2, 0}, 5}, {{2, 1}, NAN}};
-  long budget = 10'000;
-  for (const auto& [formula, value] :
-       std::vector<std::pair<const char*, double>>{{"A1+B1*(A2-1)/4", 32},
-                                                   {"-A1^2", 4},
-                                                   {"2^3^2", 64},
-                                                   {"B1*10%", 3},
-                                                   {"Z9+1", 1},
-                                                   {"SUM(A1:A2, B1, 1)", 38},
-                                                   {"AVERAGE(A1:A9)", 3.5},
-                                                   {"MAX(A1*20,MIN(B1,Z9))", 40}}) {
-    EXPECT_EQ(EvaluateFormula(formula, {0, 0}, numbers, budget), value) << formula;
-  }
-  EXPECT_EQ(EvaluateFormula("A1+$A$1+B$1", {1, 0}, numbers, budget), 37);
-  for (const char* formula :
-       {"Other!A1", "B2+1", "SUM(A1:B2)", "IF(A1,1,2)", "1/0", "A1&A2", "", "(("})
-    EXPECT_EQ(EvaluateFormula(formula, {0, 0}, numbers, budget), std::nullopt) << formula;
-}
-
 std::string SampleWorkbook(const std::string& name) {
   return SourcePath("tests/tables/samples/" + name + ".xlsx");
 }
@@ -320,6 +318,10 @@ TEST(SampleWorkbooks, GetTheirFaultsWarningsAndNotes) {
            {"stale-formulas",
             0,
             {"warning: stale-formulas.xlsx[firm routes]:3", "C3", "hard recalculation"}},
+           {"never-calculated", 0, {"warning: never-calculated.xlsx[product demand]:2"}},
+           {"true-zero", 0, {"no warnings"}},
+           {"two-currencies", 2, {"\"$85\" (column C) is in another currency"}},
+           {"own-sheets", 0, {"[Demand]: is not read"}},
            {"chart-sheet", 0, {"[Demand]: is a chart"}},
            {"hidden-old-sheet",
             1,
@@ -351,6 +353,14 @@ TEST(SampleWorkbooks, GetTheirFaultsWarningsAndNotes) {
   }
 }
 
+TEST(SampleWorkbooks, OneWhoseShortageCostsNothingRuns) {
+  const ScratchFolder folder;
+  const Finished run = RunToEnd({"fabplan", "run", SampleWorkbook("zero-shortage-cost"), "--policy",
+                                 "full", "--gap", "1e-6", "--out", folder / "out"});
+  EXPECT_EQ(run.exit_status, 0) << run.errors;
+  EXPECT_THAT(run.output, HasSubstr("52,000"));
+}
+
 TEST(SampleWorkbooks, GiveTheCaseThatTheyMean) {
   const Case yearly = SampleCase("chart-sheet");
   EXPECT_EQ(yearly.product.scenarios.at(1).table(Period(2), Technology(0)), 1050);
@@ -362,6 +372,22 @@ TEST(SampleWorkbooks, GiveTheCaseThatTheyMean) {
   EXPECT_THAT(months.firm.period_name.values(), testing::ElementsAre("Jan-27", "Feb-27", "Mar-27"));
   months.firm.period_name.values() = {"2027", "2028", "2029"};
   EXPECT_EQ(Dump(months), Dump(Must(ReadCase(ExampleCase("small")))));
+
+  for (const char* name : {"almost-new-year", "era-dates"}) {
+    EXPECT_THAT(SampleCase(name).firm.period_name.values(),
+                testing::ElementsAre("2027-01", "2028-01", "2029-01"));
+  }
+  EXPECT_EQ(SampleCase("milliseconds").firm.period_name[Period(0)], "2027-01-01");
+
+  // Its sheet "Demand" is by the month, and "product costs" has its measures down the rows.
+  const Case own = SampleCase("own-sheets");
+  const std::vector<std::string>& nodes = own.firm.technology_name.values();
+  const auto node = [&](const char* name) {
+    return Technology(static_cast<int>(std::ranges::find(nodes, name) - nodes.begin()));
+  };
+  EXPECT_NEAR(own.product.scenarios.at(0).table(Period(0), node("N5 Logic")), 6000 * 12 / 52.0,
+              1e-6);
+  EXPECT_EQ(own.product.terms.shortage_cost(Period(1), node("N3 Logic")), 16830);
 
   // This one has the same case in the layout of the template.
   const Case plain = SampleCase("misnamed-rules-sheet");

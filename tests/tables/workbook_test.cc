@@ -19,7 +19,7 @@ namespace {
 using testing::HasSubstr;
 
 // A workbook of one sheet, from the XML of its rows. Styles 1 to 3 show a day, a month and an
-// amount whose unit looks like a date's letters.
+// amount whose unit looks like a date's letters, and style 4 shows thousands of dollars.
 std::map<std::string, std::string> PartsOfSheet(const std::string& rows,
                                                 const std::string& after = "",
                                                 const std::string& settings = "") {
@@ -36,9 +36,11 @@ std::map<std::string, std::string> PartsOfSheet(const std::string& rows,
            "<sst><si><r><t>fab</t></r><r><t>_x002D_2</t></r><rPh><t>hint</t></rPh></si></sst>"},
           {"xl/styles.xml",
            "<styleSheet><numFmts><numFmt numFmtId='164' formatCode='[$-409]mmm\\-yy;@'/>"
-           "<numFmt numFmtId='165' formatCode='General \"a day\"'/></numFmts><cellXfs><xf "
+           "<numFmt numFmtId='165' formatCode='General \"a day\"'/>"
+           "<numFmt numFmtId='166' formatCode='\"$\"#,##0.00\"k\"'/></numFmts><cellXfs><xf "
            "numFmtId='0'/>"
-           "<xf numFmtId='14'/><xf numFmtId='164'/><xf numFmtId='165'/></cellXfs></styleSheet>"},
+           "<xf numFmtId='14'/><xf numFmtId='164'/><xf numFmtId='165'/><xf "
+           "numFmtId='166'/></cellXfs></styleSheet>"},
           {"xl/one.xml",
            "<x:worksheet><x:sheetData>" + rows + "</x:sheetData>" + after + "</x:worksheet>"}};
 }
@@ -108,6 +110,7 @@ TEST(Workbook, CellsThatHoldNoTrustworthyNumberAreRefused) {
            {"<c t='e'><f>Z9</f><v>#REF!</v></c>", "\"#REF!\" (column C) is a spreadsheet's error"},
            {"<c><f>1+1</f></c>", "\"=1+1\" (column C) is a formula with no saved value"},
            {"<c><f>1+1</f><v>0</v></c>", "\"=1+1\" (column C) is a formula with no saved value"},
+           {"<c s='4'><v>321.87</v></c>", "\"321.87k\" (column C) holds only 321.87"},
            {"<c s='1'><v>46143</v></c>", "\"2026-05-01\" (column C) is a date"},
            {"<c t='inlineStr'><is><t>1.234</t></is></c>", "\"1.234\" (column C) is ambiguous"}}) {
     WriteZip(

@@ -36,15 +36,6 @@ bool TakeSuffix(std::string_view& text, std::string_view suffix) {
   return true;
 }
 
-std::string_view TakeCurrency(std::string_view& text) {
-  if (text.empty() || (absl::ascii_isdigit(text.front()) && absl::ascii_isdigit(text.back())))
-    return {};
-  for (const auto& [spelling, currency] : kCurrencies) {
-    if (TakePrefix(text, spelling) || TakeSuffix(text, spelling)) return currency;
-  }
-  return {};
-}
-
 // The digits of a whole number, if one of `marks` parts it into thousands (or, with commas, into
 // lakhs) or nothing parts it.
 std::optional<std::string> Ungrouped(std::string_view text, std::string_view marks) {
@@ -81,11 +72,24 @@ std::optional<double> ValueWithMark(std::string_view text, char decimal_mark, in
 
 }  // namespace
 
+std::string_view TakeCurrency(std::string_view& text) {
+  if (text.empty() || (absl::ascii_isdigit(text.front()) && absl::ascii_isdigit(text.back())))
+    return {};
+  for (const auto& [spelling, currency] : kCurrencies) {
+    if (TakePrefix(text, spelling) || TakeSuffix(text, spelling)) return currency;
+  }
+  return {};
+}
+
 std::string_view CurrencyNamed(std::string_view text) {
   const std::string name = absl::AsciiStrToUpper(Folded(Trimmed(text)));
   const auto* found =
       std::ranges::find_if(kCurrencies, [&](const auto& entry) { return entry.first == name; });
   return found == kCurrencies.end() ? std::string_view() : found->second;
+}
+
+bool ExceedsBeyondRounding(double value, double limit) {
+  return value - limit >= 1e-6 + 1e-12 * std::abs(limit);
 }
 
 NumberReadings ReadNumber(std::string_view text) {

@@ -22,5 +22,11 @@ NumberReadings ReadNumber(std::string_view text);
 
 // One spelling of the currency that `text` names, as "$" is for "USD". Empty if it names none.
 std::string_view CurrencyNamed(std::string_view text);
+// The same for a currency at either end of `text`, which loses it.
+std::string_view TakeCurrency(std::string_view& text);
+
+// A formula leaves residues: 100 * 1.1 is above 110, and 110 less that is below 0. So a number that
+// passes a limit by less than a millionth, or in its thirteenth digit, counts as the limit.
+bool ExceedsBeyondRounding(double value, double limit);
 
 }  // namespace fabplan

@@ -97,13 +97,14 @@ class FormulaParser {
     return word;
   }
 
-  // A part after "$" is not shifted.
+  // A part after "$" is not shifted. A word past the last column, as COST2027, is a defined name.
   std::optional<CellAddress> Reference(std::string_view word) const {
     std::string plain(word);
     std::erase(plain, '$');
     std::optional<CellAddress> cell = AddressOf(plain);
-    if (cell && !word.starts_with('$')) cell->column += shift_.column;
-    if (cell && word.find('$', 1) == word.npos) cell->line += shift_.line;
+    if (!cell || cell->column >= limits::kColumns) return std::nullopt;
+    if (!word.starts_with('$')) cell->column += shift_.column;
+    if (word.find('$', 1) == word.npos) cell->line += shift_.line;
     return cell;
   }
 

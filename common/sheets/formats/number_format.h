@@ -13,6 +13,9 @@ struct NumberFormat {
   std::string symbol = {};  // "%", a currency, or nothing.
   // What the number must be divided by: 100 where "%" is only a suffix, and 25 shows as 25%.
   double divisor = 1;
+  // A word such as "k" that is shown beside a number which the format has not divided to match.
+  std::string scale = {};
+  double tick_seconds = 1;  // What a date's time is rounded to before it is shown.
 
   // One of the formats that a workbook may use without giving its code.
   static NumberFormat BuiltIn(int id);

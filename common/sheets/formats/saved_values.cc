@@ -15,6 +15,7 @@ namespace fabplan {
 namespace {
 
 constexpr long kFormulaBudget = 20'000'000;
+constexpr double kNoSavedNumber = std::numeric_limits<double>::quiet_NaN();
 
 std::optional<double> SavedNumberOf(pugi::xml_node cell) {
   const std::string_view type = AttributeNamed(cell, "t");
@@ -24,10 +25,26 @@ std::optional<double> SavedNumberOf(pugi::xml_node cell) {
 
 bool HasFormula(pugi::xml_node cell) { return !ChildNamed(cell, "f").empty(); }
 
-// Fills `numbers`, and gives the cells that have a formula.
-std::vector<std::pair<CellAddress, pugi::xml_node>> SurveyCells(pugi::xml_node rows,
-                                                                SheetNumbers& numbers) {
-  std::vector<std::pair<CellAddress, pugi::xml_node>> formulas;
+struct SavedFormula {
+  pugi::xml_node cell;
+  CellAddress at;
+  std::string_view text;  // Empty where it is not to be worked out.
+  CellAddress shift;
+  double saved;
+
+  // Whether `numbers` give the saved value. Empty if the formula cannot be worked out from them.
+  std::optional<bool> Holds(const SheetNumbers& numbers, long& budget) const {
+    const std::optional<double> value = EvaluateFormula(text, shift, numbers, budget);
+    if (!value) return std::nullopt;
+    // Spreadsheets save 15 digits, and differences of large numbers keep fewer.
+    return std::abs(*value - saved) <= 1e-5 + 1e-6 * std::abs(*value);
+  }
+};
+
+// Fills `numbers`, and gives the formulas that were saved with a number.
+std::vector<SavedFormula> SurveyCells(pugi::xml_node rows, SheetNumbers& numbers) {
+  std::vector<SavedFormula> formulas;
+  std::map<std::string_view, std::pair<CellAddress, std::string_view>> shared;
   CellAddress at;
   for (pugi::xml_node row : rows) {
     if (!IsNamed(row, "row")) continue;
@@ -38,9 +55,17 @@ std::vector<std::pair<CellAddress, pugi::xml_node>> SurveyCells(pugi::xml_node r
       if (!IsNamed(cell, "c")) continue;
       at.column =
           AddressOf(AttributeNamed(cell, "r")).value_or(CellAddress{0, at.column + 1}).column;
-      if (cell.first_child())
-        numbers[at] = SavedNumberOf(cell).value_or(std::numeric_limits<double>::quiet_NaN());
-      if (HasFormula(cell)) formulas.emplace_back(at, cell);
+      const std::optional<double> saved = SavedNumberOf(cell);
+      if (cell.first_child()) numbers[at] = saved.value_or(kNoSavedNumber);
+      const pugi::xml_node formula = ChildNamed(cell, "f");
+      if (!formula) continue;
+      const std::string_view type = AttributeNamed(formula, "t");
+      std::pair<CellAddress, std::string_view> written(at,
+                                                       type == "array" ? "" : formula.text().get());
+      if (type == "shared")
+        written = shared.emplace(AttributeNamed(formula, "si"), written).first->second;
+      const CellAddress shift{at.line - written.first.line, at.column - written.first.column};
+      if (saved) formulas.push_back({cell, at, written.second, shift, *saved});
     }
   }
   return formulas;
@@ -63,45 +88,46 @@ SavedValues::SavedValues(pugi::xml_node rows, Calculation calculation) : calcula
   if (!rows.find_child([](pugi::xml_node row) { return !row.find_child(HasFormula).empty(); }))
     return;
   SheetNumbers numbers;
-  std::map<std::string_view, std::pair<CellAddress, std::string_view>> shared;
-  long budget = kFormulaBudget;
-  bool any_other_than_zero = false;
-  bool any_unconfirmed = false;
-  for (const auto& [at, cell] : SurveyCells(rows, numbers)) {
-    const pugi::xml_node formula = ChildNamed(cell, "f");
-    const std::string_view type = AttributeNamed(formula, "t");
-    std::pair<CellAddress, std::string_view> written(at, formula.text().get());
-    if (type == "shared")
-      written = shared.emplace(AttributeNamed(formula, "si"), written).first->second;
-    const std::optional<double> saved = SavedNumberOf(cell);
-    if (!saved) continue;
-    const CellAddress shift{at.line - written.first.line, at.column - written.first.column};
-    const std::optional<double> value =
-        type == "array" || calculation.inexact
-            ? std::nullopt
-            : EvaluateFormula(written.second, shift, numbers, budget);
-    any_other_than_zero |= *saved != 0;
-    any_unconfirmed |= !value;
-    // Spreadsheets save 15 digits, and differences of large numbers keep fewer.
-    if (value && std::abs(*value - *saved) > 1e-5 + 1e-6 * std::abs(*value))
-      contradicted_.insert(cell);
+  const std::vector<SavedFormula> formulas = SurveyCells(rows, numbers);
+  long budget = calculation.inexact ? 0 : kFormulaBudget;
+  bool any_unchecked = false;
+  for (const SavedFormula& formula : formulas) {
+    const std::optional<bool> holds = formula.Holds(numbers, budget);
+    if (holds == false) contradicted_.insert(formula.cell);
+    any_unchecked |= !holds.has_value();
+    any_other_than_zero_ |= formula.saved != 0;
   }
-  all_zero_ = any_unconfirmed && !any_other_than_zero;
+  all_zero_ = any_unchecked && !any_other_than_zero_;
+  if (!calculation.never) return;
+
+  // One placeholder agrees with another, so a formula is confirmed only by typed numbers and by
+  // confirmed formulas. Going down the sheet and up again follows a chain in either direction.
+  for (const SavedFormula& formula : formulas) numbers[formula.at] = kNoSavedNumber;
+  const auto confirm = [&](const SavedFormula& formula) {
+    if (!formula.Holds(numbers, budget).value_or(false)) return;
+    numbers[formula.at] = formula.saved;
+    confirmed_.insert(formula.cell);
+  };
+  std::for_each(formulas.begin(), formulas.end(), confirm);
+  std::for_each(formulas.rbegin(), formulas.rend(), confirm);
 }
 
 bool SavedValues::IsPlaceholder(pugi::xml_node cell) const {
   const pugi::xml_node saved = ChildNamed(cell, "v");
   const std::string_view text = saved.text().get();
   if (!saved || (text.empty() && AttributeNamed(cell, "t") != "str")) return true;
-  return XmlNumber<double>(text) == 0.0 && (calculation_.never || contradicted_.contains(cell));
+  if (XmlNumber<double>(text) != 0.0 || confirmed_.contains(cell)) return false;
+  return contradicted_.contains(cell) || (calculation_.never && !any_other_than_zero_);
 }
 
 Grid::Doubt SavedValues::DoubtOf(pugi::xml_node cell) const {
+  if (confirmed_.contains(cell)) return Grid::Doubt::kNone;
   if (contradicted_.contains(cell)) return Grid::Doubt::kContradicted;
   if (all_zero_ && SavedNumberOf(cell)) return Grid::Doubt::kAllZero;
   // A value that is out of date spoils those that are computed from it.
-  return calculation_.unfinished || !contradicted_.empty() ? Grid::Doubt::kNotRecalculated
-                                                           : Grid::Doubt::kNone;
+  return calculation_.never || calculation_.unfinished || !contradicted_.empty()
+             ? Grid::Doubt::kNotRecalculated
+             : Grid::Doubt::kNone;
 }
 
 }  // namespace fabplan

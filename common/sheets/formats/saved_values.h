@@ -32,6 +32,8 @@ class SavedValues {
  private:
   Calculation calculation_;
   std::set<pugi::xml_node> contradicted_;
+  std::set<pugi::xml_node> confirmed_;  // Only in a workbook that was never calculated.
+  bool any_other_than_zero_ = false;
   bool all_zero_ = false;
 };
 

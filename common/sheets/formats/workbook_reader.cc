@@ -25,6 +25,7 @@ namespace {
 
 constexpr int kLastSerialDay = 2'958'465;  // 9999-12-31
 constexpr int kDaysFrom1900To1904 = 1462;
+constexpr double kSecondsInADay = 86'400;
 
 struct SheetValue {
   std::string text;
@@ -94,7 +95,8 @@ class MergedCells {
     for (const auto& [column, value] : row) {
       const auto merge = last_cell_.find({line, column});
       if (merge == last_cell_.end() || column <= covered) continue;
-      covered = value.kind == Grid::Kind::kNumber ? merge->second.column : column;
+      const bool number = value.kind == Grid::Kind::kNumber || value.kind == Grid::Kind::kScaled;
+      covered = number ? merge->second.column : column;
       for (int c = column; c <= covered; ++c) running_[c] = {merge->second.line, value};
     }
     for (const auto& [column, merge] : running_) row[column] = merge.second;
@@ -250,13 +252,15 @@ class XlsxWorkbook : public Workbook {
   }
 
   SheetValue NumberAsShown(double number, const NumberFormat& format) const {
+    if (!format.scale.empty() && number != 0)
+      return {FormatNumber(number), Grid::Kind::kScaled, Grid::Doubt::kNone, format.scale};
     if (format.shown == NumberFormat::kAsNumber || !(number >= 0 && number <= kLastSerialDay)) {
       return {FormatNumber(number / format.divisor), Grid::Kind::kNumber, Grid::Doubt::kNone,
               format.symbol};
     }
-    return DateAsShown(
-        DateOfSerialDay(static_cast<int>(number) + (counts_from_1904_ ? kDaysFrom1900To1904 : 0)),
-        format);
+    const int day = static_cast<int>(number + format.tick_seconds / 2 / kSecondsInADay);
+    return DateAsShown(DateOfSerialDay(day + (counts_from_1904_ ? kDaysFrom1900To1904 : 0)),
+                       format);
   }
 
   XmlPackage package_;

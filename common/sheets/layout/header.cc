@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 
@@ -34,9 +35,14 @@ class HeaderFinder {
 
   std::optional<Header> Find() {
     const int faults_before = table_.diagnostics.fault_count();
-    if (!FindLine()) return std::nullopt;
+    stacked_ = FindStackedHeader();
+    if (!stacked_ && !FindLine()) return std::nullopt;
     NameColumns(/*keys=*/true, /*exact=*/true);
-    FindBlocks();
+    if (!stacked_) {
+      FindMeasures();
+      FindBlocks();
+      PlaceMeasures();
+    }
     NameColumns(/*keys=*/true, /*exact=*/false);
     NameColumns(/*keys=*/false, /*exact=*/true);
     NameColumns(/*keys=*/false, /*exact=*/false);
@@ -107,6 +113,91 @@ class HeaderFinder {
     header_.body = lines.subspan(first + count);
   }
 
+  // pandas writes each level of the headings on a line of its own, with the level's name at its
+  // left, and below those a line with nothing but the headings of the keys.
+  bool FindStackedHeader() {
+    const std::vector<Grid::Line>& lines = grid_.lines();
+    for (size_t i = 1; i < lines.size() && i <= limits::kRowsAboveHeader; ++i) {
+      if (TryStackedHeader(i, 2) || TryStackedHeader(i, 1)) return true;
+    }
+    return false;
+  }
+
+  bool TryStackedHeader(size_t at, size_t levels) {
+    if (at < levels) return false;
+    const std::vector<Grid::Line>& lines = grid_.lines();
+    Header keyed = header_;
+    for (const Grid::Cell& cell : grid_.CellsOf(lines[at])) {
+      const std::optional<size_t> key = KeyNamedBy(cell);
+      if (!key) return false;
+      keyed.column[*key] = cell.column;
+    }
+    const WideReading reading(table_, keyed, levels == 2 ? &lines[at - 2] : nullptr, lines[at - 1]);
+    if (reading.keys().empty()) return false;
+    for (size_t i = at - levels; i < at; ++i) {
+      const std::span<const Grid::Cell> cells = grid_.CellsOf(lines[i]);
+      const std::optional<size_t> level = KeyNamedBy(cells.front());
+      if (cells.back().column <= grid_.CellsOf(lines[at]).back().column ||
+          (level && std::ranges::count(reading.keys(), *level) == 0))
+        return false;
+    }
+    header_.line = &lines[at];
+    header_.blocks = reading.Blocks();
+    SetTiers(at - levels, levels + 1);
+    return true;
+  }
+
+  std::optional<size_t> KeyNamedBy(const Grid::Cell& cell) const {
+    const auto meaning = table_.headings.Match(grid_.Text(cell));
+    if (!meaning || !IsKey(columns_[meaning->column])) return std::nullopt;
+    return meaning->column;
+  }
+
+  // Where no heading names a number, the cells of a column may name the numbers instead.
+  void FindMeasures() {
+    if (std::ssize(columns_) - std::ranges::count_if(columns_, IsKey) < 2) return;
+    std::set<int> headed;
+    for (const Grid::Cell& cell : grid_.CellsOf(*header_.line)) {
+      const auto meaning = table_.headings.Match(grid_.Text(cell));
+      if (!meaning) continue;
+      if (columns_[meaning->column].kind != Column::kName) return;
+      headed.insert(cell.column);
+    }
+    // All of a column is read, since a measure that few lines have may come last.
+    std::map<int, std::set<size_t>> named;
+    for (const Grid::Line& line : header_.body) {
+      const std::span<const Grid::Cell> cells = grid_.CellsOf(line);
+      for (const Grid::Cell& cell : cells.first(std::min(cells.size(), kCellsSampled))) {
+        if (headed.contains(cell.column) || absl::ascii_isdigit(grid_.Text(cell).front())) continue;
+        const auto meaning = table_.headings.Match(grid_.Text(cell));
+        if (meaning && !IsKey(columns_[meaning->column]))
+          named[cell.column].insert(meaning->column);
+      }
+    }
+    for (const auto& [column, measures] : named) {
+      if (measures.size() <= header_.measures.size()) continue;
+      header_.measure_column = column;
+      header_.measures.assign(measures.begin(), measures.end());
+    }
+  }
+
+  // All measures share the columns that are headed by names, or else the one headed "value".
+  void PlaceMeasures() {
+    if (header_.measures.empty()) return;
+    int values = kNoColumn;
+    for (const Grid::Cell& cell : grid_.CellsOf(*header_.line)) {
+      if (header_.blocks.empty() && LooseKey(grid_.Text(cell)) == "value") values = cell.column;
+    }
+    if (header_.blocks.empty() && values == kNoColumn) {
+      header_.measure_column = kNoColumn;
+      header_.measures.clear();
+    }
+    for (const size_t c : header_.measures) {
+      header_.column[c] = values;
+      for (Block& block : header_.blocks) block.column[c] = block.column[header_.measures.front()];
+    }
+  }
+
   // Under a key's heading, a header's second line is empty or repeats a merged cell.
   bool MayContinueHeader(const Grid::Line& line, const WideReading& alone) const {
     return std::ranges::none_of(grid_.CellsOf(*header_.line), [&](const Grid::Cell& heading) {
@@ -140,7 +231,7 @@ class HeaderFinder {
   void NameColumns(bool keys, bool exact) {
     const std::vector<int> taken = ColumnsRead(table_.schema, header_);
     std::map<size_t, std::map<int, const Grid::Cell*>> claims;
-    for (const Grid::Line& tier : header_.tiers) {
+    for (const Grid::Line& tier : stacked_ ? header_.tiers.last(1) : header_.tiers) {
       for (const Grid::Cell& cell : grid_.CellsOf(tier)) {
         const auto meaning = table_.headings.Match(grid_.Text(cell));
         if (!meaning || meaning->exact != exact || IsKey(columns_[meaning->column]) != keys)
@@ -241,6 +332,7 @@ class HeaderFinder {
   const Grid& grid_;
   const std::vector<Column>& columns_;
   Header header_;
+  bool stacked_ = false;
 };
 
 }  // namespace
@@ -263,7 +355,7 @@ std::vector<int> Header::NumberColumns(const Schema& schema) const {
 }
 
 std::vector<int> Header::KeyColumns(const Schema& schema) const {
-  std::set<int> found = {year_column};
+  std::set<int> found = {year_column, measure_column};
   for (size_t c = 0; c < column.size(); ++c) {
     if (IsKey(schema.columns[c])) found.insert(column[c]);
   }

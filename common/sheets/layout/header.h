@@ -39,17 +39,20 @@ struct Block {
 struct Header {
   const Grid::Line* line = nullptr;
   std::span<const Grid::Line> titles;  // The lines above it.
-  std::span<const Grid::Line> tiers;   // Its one or two lines.
+  std::span<const Grid::Line> tiers;   // Its one to three lines.
   std::span<const Grid::Line> body;
   std::vector<int> column;      // In the grid, by the schema's column; or kNoColumn.
   int year_column = kNoColumn;  // Completes a column of periods that says only "Q1" or "Jan".
   std::vector<Block> blocks;    // None in a long table.
   // A key whose names stand on lines of their own, each above its rows.
   std::optional<size_t> section_key;
+  // A column that says which of the schema's numbers each line holds, and those that it names.
+  int measure_column = kNoColumn;
+  std::vector<size_t> measures;
 
   // Whether the table gives this column of the schema in any way.
   bool Gives(size_t c) const;
-  // In the grid, in order.
+  // In the grid, in order. The column of measures counts among the keys.
   std::vector<int> NumberColumns(const Schema& schema) const;
   std::vector<int> KeyColumns(const Schema& schema) const;
 };

@@ -67,14 +67,16 @@ std::string CheckUnits(const TableContext& table, Header& header) {
         grid.Describe(*scale) + " is a title; the numbers are taken as they stand");
   }
   std::string currency;
+  const auto check_heading = [&](const Grid::Line& line, int column) {
+    const Grid::Cell* heading = grid.At(line, column);
+    if (heading == nullptr) return;
+    const std::string_view unit = NameAndUnit(grid.Text(*heading)).second;
+    if (ReadPlainUnit(unit)) CheckUnit(table, line, *heading, unit, currency);
+  };
   for (const Grid::Line& tier : header.tiers) {
-    for (const int column : columns) {
-      const Grid::Cell* heading = grid.At(tier, column);
-      if (heading == nullptr) continue;
-      const std::string_view unit = NameAndUnit(grid.Text(*heading)).second;
-      if (ReadPlainUnit(unit)) CheckUnit(table, tier, *heading, unit, currency);
-    }
+    for (const int column : columns) check_heading(tier, column);
   }
+  for (const Grid::Line& line : header.body) check_heading(line, header.measure_column);
   if (header.body.empty() || !IsRowOfUnits(table, header, header.body.front())) return currency;
   const Grid::Line& units = header.body.front();
   for (const int column : columns) {

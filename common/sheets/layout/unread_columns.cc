@@ -47,7 +47,8 @@ class ColumnReport {
           " is a formula with no saved value, so force a hard recalculation and save again");
     }
     for (size_t c = 0; c < columns.size(); ++c) {
-      if (!header_.Gives(c) && !columns[c].optional && !MayBeImplied(table_, c))
+      if (!header_.Gives(c) && !columns[c].optional && !MayBeImplied(table_, c) &&
+          !IsExcused(columns[c]))
         ReportMissing("", columns[c].name);
       if (!header_.blocks.empty() && !table_.schema.optional) ReportMissingNames(c);
     }
@@ -60,6 +61,12 @@ class ColumnReport {
 
  private:
   std::string Place() const { return grid_.Place(header_.line->number); }
+
+  bool IsExcused(const Column& column) const {
+    if (column.excused_by == nullptr) return false;
+    const std::vector<Column>& all = table_.schema.columns;
+    return header_.Gives(std::ranges::find(all, column.excused_by, &Column::name) - all.begin());
+  }
 
   // As "2027 (k wafers)".
   bool IsNameWithUnit(const Grid::Cell& cell) const {
@@ -165,7 +172,7 @@ std::vector<int> ColumnsRead(const Schema& schema, const Header& header) {
   const std::vector<int> numbers = header.NumberColumns(schema);
   std::set<int> all(numbers.begin(), numbers.end());
   all.insert(header.column.begin(), header.column.end());
-  all.insert(header.year_column);
+  all.insert({header.year_column, header.measure_column});
   return {all.upper_bound(kNoColumn), all.end()};
 }
 

@@ -15,6 +15,7 @@ namespace {
 std::optional<size_t> SoleNumberOf(const Schema& schema) {
   std::optional<size_t> sole;
   for (size_t c = 0; c < schema.columns.size(); ++c) {
+    if (schema.main_number != nullptr && schema.columns[c].name == schema.main_number) return c;
     if (IsKey(schema.columns[c]) || schema.columns[c].optional) continue;
     if (sole || schema.columns[c].kind == Column::kName) return std::nullopt;
     sole = c;
@@ -123,7 +124,8 @@ std::optional<WideReading::NamedColumn> WideReading::Understand(const Label& lab
     column.matches.push_back(table_.headings.NamesIn(label.*tiers_[k], *table_.NamesOf(keys_[k])));
     if (column.matches.back().empty()) return std::nullopt;
   }
-  std::optional<size_t> number = SoleNumberOf(table_.schema);
+  std::optional<size_t> number =
+      header_.measures.empty() ? SoleNumberOf(table_.schema) : header_.measures.front();
   // A tier that gives no key says which number the column holds.
   for (const Tier tier : {&Label::upper, &Label::lower}) {
     if ((label.*tier).empty() || std::ranges::count(tiers_, tier) > 0) continue;

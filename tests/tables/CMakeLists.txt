@@ -1,0 +1,1 @@
+target_sources(tables_test PRIVATE ../method/random_case.cc)
