@@ -5,11 +5,11 @@
 #include <set>
 #include <utility>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 
 #include "common/sheets/cells/text.h"
+#include "common/sheets/layout/measures.h"
 #include "common/sheets/layout/unread_columns.h"
 #include "common/sheets/layout/wide.h"
 #include "common/sheets/limits.h"
@@ -39,9 +39,9 @@ class HeaderFinder {
     if (!stacked_ && !FindLine()) return std::nullopt;
     NameColumns(/*keys=*/true, /*exact=*/true);
     if (!stacked_) {
-      FindMeasures();
+      FindMeasures(table_, header_);
       FindBlocks();
-      PlaceMeasures();
+      PlaceMeasures(table_, header_);
     }
     NameColumns(/*keys=*/true, /*exact=*/false);
     NameColumns(/*keys=*/false, /*exact=*/true);
@@ -151,51 +151,6 @@ class HeaderFinder {
     const auto meaning = table_.headings.Match(grid_.Text(cell));
     if (!meaning || !IsKey(columns_[meaning->column])) return std::nullopt;
     return meaning->column;
-  }
-
-  // Where no heading names a number, the cells of a column may name the numbers instead.
-  void FindMeasures() {
-    if (std::ssize(columns_) - std::ranges::count_if(columns_, IsKey) < 2) return;
-    std::set<int> headed;
-    for (const Grid::Cell& cell : grid_.CellsOf(*header_.line)) {
-      const auto meaning = table_.headings.Match(grid_.Text(cell));
-      if (!meaning) continue;
-      if (columns_[meaning->column].kind != Column::kName) return;
-      headed.insert(cell.column);
-    }
-    // All of a column is read, since a measure that few lines have may come last.
-    std::map<int, std::set<size_t>> named;
-    for (const Grid::Line& line : header_.body) {
-      const std::span<const Grid::Cell> cells = grid_.CellsOf(line);
-      for (const Grid::Cell& cell : cells.first(std::min(cells.size(), kCellsSampled))) {
-        if (headed.contains(cell.column) || absl::ascii_isdigit(grid_.Text(cell).front())) continue;
-        const auto meaning = table_.headings.Match(grid_.Text(cell));
-        if (meaning && !IsKey(columns_[meaning->column]))
-          named[cell.column].insert(meaning->column);
-      }
-    }
-    for (const auto& [column, measures] : named) {
-      if (measures.size() <= header_.measures.size()) continue;
-      header_.measure_column = column;
-      header_.measures.assign(measures.begin(), measures.end());
-    }
-  }
-
-  // All measures share the columns that are headed by names, or else the one headed "value".
-  void PlaceMeasures() {
-    if (header_.measures.empty()) return;
-    int values = kNoColumn;
-    for (const Grid::Cell& cell : grid_.CellsOf(*header_.line)) {
-      if (header_.blocks.empty() && LooseKey(grid_.Text(cell)) == "value") values = cell.column;
-    }
-    if (header_.blocks.empty() && values == kNoColumn) {
-      header_.measure_column = kNoColumn;
-      header_.measures.clear();
-    }
-    for (const size_t c : header_.measures) {
-      header_.column[c] = values;
-      for (Block& block : header_.blocks) block.column[c] = block.column[header_.measures.front()];
-    }
   }
 
   // Under a key's heading, a header's second line is empty or repeats a merged cell.
