@@ -13,6 +13,7 @@
 #include "analysis/case/period_warnings.h"
 #include "common/base/display.h"
 #include "common/model/party.h"
+#include "common/sheets/cells/numbers.h"
 #include "common/sheets/cells/text.h"
 #include "common/sheets/names.h"
 #include "common/sheets/source.h"
@@ -188,7 +189,7 @@ class MistakeFinder {
         Warn(kProduct, "demand", name, " has demand but no route that can be used, so ",
              std::isinf(least_limit) ? "all of it will be outsourced"
                                      : "what cannot be outsourced will go unmet");
-      } else if (least_limit > 0 && dearest < making[i]->first) {
+      } else if (ExceedsBeyondRounding(least_limit, 0) && dearest < making[i]->first) {
         Warn(kProduct, "costs", name, " is always cheaper to outsource than to make");
       }
     }
