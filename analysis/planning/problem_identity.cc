@@ -52,7 +52,8 @@ std::optional<std::string> WhyDisclosuresDiffer(const ProblemIdentity& first,
 }  // namespace
 
 bool ProblemIdentity::IsPrepared() const {
-  return std::ranges::any_of(managers,
+  return policy.manufacturing().stand_in() > 0 || policy.product().stand_in() > 0 ||
+         std::ranges::any_of(managers,
                              [](const Manager& m) { return !PreparedAlike(m.preparation, {}); });
 }
 

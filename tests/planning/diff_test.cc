@@ -109,6 +109,21 @@ TEST_F(Diff, ProvesAcrossOtherTablesOnlyIfTheyAreTheGivenCases) {
   ExpectNoProof({first, second}, "does not show which problem");
 }
 
+TEST_F(Diff, TakesNoStandInForTheCaseItself) {
+  ASSERT_OK(WriteFile(scratch_ / "noisy.txtpb", "name: 'full' policy: 'full' stand_in: 0.1"));
+  const Arguments noisy = {"--policy", scratch_ / "noisy.txtpb"};
+  const std::string first = Solve(base_, noisy);
+  ExpectNoProof({first, Solve(base_, {"--policy", "full"})}, "policy");
+  EXPECT_THAT(Of({first, Solve(frozen_, noisy)}).notes(), Contains(HasSubstr("of that problem")));
+
+  ProblemIdentity own;
+  own.managers[0].preparation.set_stand_in(0);
+  EXPECT_EQ(WhyIncomparable({}, own), std::nullopt);
+  own.managers[0].preparation.set_stand_in(0.1);
+  EXPECT_THAT(WhyIncomparable({}, own),
+              testing::Optional(HasSubstr("manufacturing reduced or altered")));
+}
+
 TEST(ProblemIdentity, GoesByWhatAScriptDisclosedAndTrustsASealOnlyForBuiltInPolicies) {
   ProblemIdentity first;
   ProblemIdentity second;
