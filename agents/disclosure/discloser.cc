@@ -24,7 +24,8 @@ Discloser::Discloser(Side side, proto::ManagerPolicy asked, Permissions permissi
 
 absl::StatusOr<std::unique_ptr<Discloser>> Discloser::Open(Side side,
                                                            const proto::PolicySettings& settings,
-                                                           const Permissions& permissions) {
+                                                           const Permissions& permissions,
+                                                           bool draws_by_stage) {
   const std::string manager = side.name();
   const std::string own_settings =
       permissions.settings_file.empty() ? "its settings" : permissions.settings_file;
@@ -52,7 +53,7 @@ absl::StatusOr<std::unique_ptr<Discloser>> Discloser::Open(Side side,
                      ": it runs only a script that policy_script names in ", own_settings));
   }
   self->script_ = &*script;
-  self->policy_ = ScriptPolicy(script->run, self->asked_.script());
+  self->policy_ = ScriptPolicy(script->run, self->asked_.script(), draws_by_stage);
   return self;
 }
 

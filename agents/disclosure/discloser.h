@@ -28,7 +28,8 @@ class Discloser {
   // the permitted ones, or for a misreport that is not permitted.
   static absl::StatusOr<std::unique_ptr<Discloser>> Open(Side side,
                                                          const proto::PolicySettings& settings,
-                                                         const Permissions& permissions);
+                                                         const Permissions& permissions,
+                                                         bool draws_by_stage = true);
 
   const Side& side() const { return side_; }
 

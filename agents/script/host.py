@@ -12,9 +12,12 @@ sys.path[:] = [folder for folder in sys.path if folder]
 
 import base64
 import dataclasses
+import functools
 import json
+import multiprocessing
 import os
 import random
+import signal
 import traceback
 import types
 from typing import Any, Dict, List, Tuple
@@ -76,10 +79,10 @@ def plan_of(call: Json) -> Plan | None:
 
 
 def context_of(call: Json) -> Context:
-    # Every stage draws the same numbers. Fresh noise on the same table could be averaged away, and
-    # would never leave the manager with no more to say.
     is_product = call["party"] == "product"
-    seeds = np.random.SeedSequence([int(call["settings"]["seed"]), is_product])
+    # Each stage has its own draws, since one noise at two scales can be solved for the true table.
+    later_stage = [call["stage"]] if call["stage"] > 1 and call["draws_by_stage"] else []
+    seeds = np.random.SeedSequence([int(call["settings"]["seed"]), is_product, *later_stage])
     random.seed(int(seeds.generate_state(1)[0]))
     np.random.seed(seeds.generate_state(4))
     return Context(
@@ -104,6 +107,48 @@ def real_numbers(value: Any, what: str) -> Any:
     raise BadResult(f"{what} is not made of real numbers", repr(value))
 
 
+def levels_of(axis: Any) -> list[list[str]]:
+    """A frame's index or columns as text. After `unstack` there is more than one level."""
+    return [[str(label) for label in axis.get_level_values(k)] for k in range(axis.nlevels)]
+
+
+def bears(axis: Any, names: list[str]) -> bool:
+    return any(set(labels) & set(names) for labels in levels_of(axis))
+
+
+def order_of(axis: Any, names: list[str], what: str) -> list[int]:
+    """Where each name is along a frame's axis."""
+    levels = levels_of(axis)
+    # Pandas numbers an axis that was given no labels, and the numbers move with their cells.
+    numbers = [str(k) for k in range(len(names))]
+    for wanted in [numbers, names] if axis.dtype.kind == "i" else [names]:
+        for labels in levels:
+            if sorted(labels) == sorted(wanted):
+                return [labels.index(name) for name in wanted]
+    if bears(axis, names):
+        raise BadResult(f"{what} are not labelled with each of their names once",
+                        f"they have {', '.join(levels[-1])}, and need {', '.join(names)}")
+    print(f"warning: {what} have none of the case's names, so they are read in their order")
+    return list(range(len(axis)))
+
+
+def by_label(table: Any, what: str, rows: list[str], periods: list[str]) -> Any:
+    """Puts a pandas frame, or a list of series, in the manager's order. Others have no labels."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None:
+        return table
+    if isinstance(table, (list, tuple)) and all(isinstance(row, pandas.Series) for row in table):
+        table = pandas.DataFrame(list(table))
+    if not isinstance(table, pandas.DataFrame):
+        return table
+    upright = bears(table.index, rows) + bears(table.columns, periods)
+    if bears(table.index, periods) + bears(table.columns, rows) > upright and (
+            table.shape == (len(periods), len(rows))):
+        table = table.T
+    return table.iloc[order_of(table.index, rows, f"the rows of {what}"),
+                      order_of(table.columns, periods, f"the columns of {what}")]
+
+
 def checked_pair(pair: Any, number: int, rows: list[str], periods: list[str]) -> tuple[float, Any]:
     if not isinstance(pair, (tuple, list)) or len(pair) != 2:
         raise BadResult(f"item {number} of the result is not a (probability, table) pair", "")
@@ -113,14 +158,15 @@ def checked_pair(pair: Any, number: int, rows: list[str], periods: list[str]) ->
     if not 0 <= probability <= 1 + 1e-6:
         kind = "NaN" if np.isnan(probability) else "not from 0 to 1"
         raise BadResult(f"probability {number} is {kind}", f"it is {probability}")
-    table = real_numbers(pair[1], f"table {number}")
+    what = f"table {number}"
+    table = real_numbers(by_label(pair[1], what, rows, periods), what)
     if table.shape != (len(rows), len(periods)):
-        raise BadResult(f"table {number} has the shape {table.shape}, and must have "
+        raise BadResult(f"{what} has the shape {table.shape}, and must have "
                         f"{(len(rows), len(periods))}, which is rows by periods", "")
     for row, period in np.argwhere(~((table >= 0) & (table <= LARGEST_CELL))):
         cell = table[row, period]
         kind = "NaN" if np.isnan(cell) else "negative" if cell < 0 else "infinite or above 1e15"
-        raise BadResult(f"table {number} has a cell that is {kind}",
+        raise BadResult(f"{what} has a cell that is {kind}",
                         f"{cell} for {rows[row]} in {periods[period]}")
     return float(probability), table
 
@@ -138,18 +184,29 @@ def checked(result: Any, rows: list[str], periods: list[str]) -> Scenarios:
     return [(probability / scale, table) for probability, table in pairs if probability > 0]
 
 
+def loaded(path: str, source: bytes) -> types.ModuleType:
+    """Runs the script's text, in such a way that it can hand its functions to other processes."""
+    # Workers are forked under every Python, so they have the script's variables and seeds. A script
+    # may still choose another way. Those workers load the main module's file as __mp_main__.
+    choose = functools.partial(multiprocessing.set_start_method, force=True)
+    choose("fork")
+    vars(multiprocessing)["set_start_method"] = choose
+    module = types.ModuleType("__mp_main__")
+    sys.modules["__main__"] = sys.modules["__mp_main__"] = module
+    module.__file__ = path
+    sys.argv = [path]
+    sys.path.insert(0, os.path.dirname(os.path.abspath(path)))
+    exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    return module
+
+
 def disclosure(call: Json) -> Scenarios:
     context = context_of(call)
     rows, periods = list(context.rows), list(context.periods)
     scenarios = [(float(s["probability"]),
                   np.array(s["cells"], float).reshape(len(periods), len(rows)).T.copy())
                  for s in call["scenarios"]]
-    module = sys.modules["fabplan_policy"] = types.ModuleType("fabplan_policy")
-    module.__file__ = call["path"]
-    sys.argv = [call["path"]]
-    sys.path.insert(0, os.path.dirname(os.path.abspath(call["path"])))
-    exec(compile(base64.b64decode(call["source"]), call["path"], "exec", dont_inherit=True),
-         vars(module))
+    module = loaded(call["path"], base64.b64decode(call["source"]))
     if not callable(vars(module).get("disclose")):
         raise BadResult("defines no function disclose(scenarios, context)", "")
     result = module.disclose(scenarios, context)
@@ -186,8 +243,10 @@ def main() -> None:
         os.dup2(2, 1)
         print("fabplan host ready", file=to_manager, flush=True)
         json.dump(answer_to(call), to_manager)
-    # A thread that the script left running must not keep the manager waiting.
-    os._exit(0)
+    # Python gets a moment to remove what workers left in temporary folders. A thread that the
+    # script left running must not keep the manager waiting.
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_REAL, 0.25)
 
 
 main()

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -52,14 +53,17 @@ class ScriptRun {
   ScriptRun(const proto::ScriptCall& call, std::string name)
       : call_(call), name_(std::move(name)) {}
 
-  // Empty if the interpreter is missing or has no NumPy.
-  absl::StatusOr<std::optional<proto::ScriptAnswer>> Under(const std::string& interpreter,
-                                                           const StopRequested& stop) {
+  // Unavailable, with the cause, if the interpreter does not start or has no NumPy.
+  absl::StatusOr<proto::ScriptAnswer> Under(const std::string& interpreter,
+                                            const StopRequested& stop) {
     // The order of a set of names, and that of a sum over threads, must not vary between runs.
-    ASSIGN_OR_RETURN(
-        child_, Child::Start({"env", "PYTHONHASHSEED=0", "OMP_NUM_THREADS=1",
-                              "OPENBLAS_NUM_THREADS=1", interpreter, "-B", "-u", "-c", kScriptHost},
-                             {.input = ToCompactJson(call_)}));
+    absl::StatusOr<std::unique_ptr<Child>> started = Child::Start(
+        {interpreter, "-B", "-u", "-c", kScriptHost},
+        {.input = ToCompactJson(call_),
+         .environment = {
+             {"PYTHONHASHSEED", "0"}, {"OMP_NUM_THREADS", "1"}, {"OPENBLAS_NUM_THREADS", "1"}}});
+    if (!started.ok()) return started.status();
+    child_ = *std::move(started);
     // The host leads a process group, so whatever the script started goes with it.
     const absl::Cleanup end_group = [pid = child_->pid()] { kill(-pid, SIGKILL); };
     const double limit = call_.settings().has_time_limit_seconds()
@@ -75,7 +79,12 @@ class ScriptRun {
                                     "policy"));
       return answer;
     }
-    if (!ready()) return std::nullopt;
+    if (!ready()) {
+      const absl::string_view said = absl::StripTrailingAsciiWhitespace(child_->errors());
+      return absl::UnavailableError(absl::StrCat(interpreter, " ", child_->ending()->Describe(),
+                                                 said.empty() ? "" : ": ",
+                                                 said.substr(said.rfind('\n') + 1)));
+    }
     child_->errors() += child_->errors().empty() || child_->errors().ends_with('\n') ? "" : "\n";
     PassOnPrinting();
     const std::string& output = child_->output();
@@ -115,11 +124,14 @@ absl::StatusOr<proto::ScriptAnswer> AnswerOfScript(const proto::ScriptCall& call
                                                    const std::string& name,
                                                    const StopRequested& stop) {
   const std::vector<std::string> interpreters = Interpreters();
+  std::string causes;
   for (const std::string& interpreter : interpreters) {
-    ASSIGN_OR_RETURN(std::optional<proto::ScriptAnswer> answer,
-                     ScriptRun(call, name).Under(interpreter, stop));
-    if (answer) return *std::move(answer);
+    absl::StatusOr<proto::ScriptAnswer> answer = ScriptRun(call, name).Under(interpreter, stop);
+    if (!absl::IsUnavailable(answer.status())) return answer;
+    absl::StrAppend(&causes, call.party(), ": ", ShowText(std::string(answer.status().message())),
+                    "\n");
   }
+  std::cerr << causes;
   return absl::InvalidArgumentError(
       absl::StrCat(name, " needs Python 3 with NumPy, which was not found as ",
                    absl::StrJoin(interpreters, " or "), "; install python3-numpy, or set ",

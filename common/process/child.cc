@@ -57,8 +57,27 @@ bool Preload(Pipe& pipe, const std::string& text) {
   return pwrite(pipe.read_end, text.data(), text.size(), 0) == std::ssize(text);
 }
 
+// Each variable as NAME=value.
+std::vector<std::string> EnvironmentWith(const std::map<std::string, std::string>& changes) {
+  std::vector<std::string> entries;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    if (!changes.contains(std::string(*entry, strcspn(*entry, "=")))) entries.emplace_back(*entry);
+  }
+  for (const auto& [name, value] : changes) entries.push_back(absl::StrCat(name, "=", value));
+  return entries;
+}
+
+// The form in which exec takes a list. It points into `words`.
+std::vector<char*> NullEnded(const std::vector<std::string>& words) {
+  std::vector<char*> pointers;
+  pointers.reserve(words.size() + 1);
+  for (const std::string& word : words) pointers.push_back(const_cast<char*>(word.c_str()));
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
 // Runs between fork and exec, where another thread may have held any lock: no allocation here.
-[[noreturn]] void BecomeProgram(char* const* argv, const Child::Options& options,
+[[noreturn]] void BecomeProgram(char* const* argv, char* const* envp, const Child::Options& options,
                                 const ChildPipes& pipes, pid_t parent) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != parent) _exit(127);
@@ -72,7 +91,7 @@ bool Preload(Pipe& pipe, const std::string& text) {
   if (dup2(input, STDIN_FILENO) >= 0 && dup2(pipes.output.write_end, STDOUT_FILENO) >= 0 &&
       dup2(pipes.errors.write_end, STDERR_FILENO) >= 0 &&
       (options.working_folder.empty() || chdir(options.working_folder.c_str()) == 0)) {
-    execvp(argv[0], argv);
+    execvpe(argv[0], argv, envp);
   }
   const int error = errno;
   _exit(write(pipes.failure.write_end, &error, sizeof error) < 0 ? 126 : 127);
@@ -110,9 +129,9 @@ absl::StatusOr<std::unique_ptr<Child>> Child::Start(const std::vector<std::strin
   const auto cannot_start = [&](int error) {
     return absl::UnavailableError(absl::StrCat("cannot start ", words[0], ": ", strerror(error)));
   };
-  std::vector<char*> argv;
-  for (const std::string& word : words) argv.push_back(const_cast<char*>(word.c_str()));
-  argv.push_back(nullptr);
+  const std::vector<std::string> environment = EnvironmentWith(options.environment);
+  const std::vector<char*> argv = NullEnded(words);
+  const std::vector<char*> envp = NullEnded(environment);
   ChildPipes pipes;
   for (const Pipe* pipe : {&pipes.input, &pipes.output, &pipes.errors, &pipes.failure}) {
     if (pipe->read_end < 0) return cannot_start(errno);
@@ -122,7 +141,7 @@ absl::StatusOr<std::unique_ptr<Child>> Child::Start(const std::vector<std::strin
   const pid_t parent = getpid();
   const pid_t pid = fork();
   if (pid < 0) return cannot_start(errno);
-  if (pid == 0) BecomeProgram(argv.data(), options, pipes, parent);
+  if (pid == 0) BecomeProgram(argv.data(), envp.data(), options, pipes, parent);
 
   std::unique_ptr<Child> child(new Child);
   child->pid_ = pid;

@@ -1,6 +1,7 @@
 // Child processes that cannot outlive their parent.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -32,6 +33,8 @@ class Child {
     std::string working_folder = {};
     // All that the child will read on its standard input, however long. It never reaches a disk.
     std::string input = {};
+    // Variables that the child gets besides this process's, or in their place.
+    std::map<std::string, std::string> environment = {};
   };
 
   // `words[0]` is looked up on PATH unless it has a slash. No shell is involved.

@@ -56,6 +56,7 @@ void Sequencer::Propose(bool own_part) {
     *proposal.mutable_basis() = basis_;
     *proposal.mutable_policy() = own_part ? PartFor(policy, kManagers[m]) : WithoutFolders(policy);
     proposal.set_own_part(own_part);
+    proposal.set_draws_by_stage(own_part);  // A negotiation that 0.2.0 began has neither.
     Ask(m, kProposalExchange, std::move(message));
   }
 }

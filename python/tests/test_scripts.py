@@ -2,6 +2,7 @@
 import hashlib
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -130,3 +131,73 @@ def test_a_manager_exports_and_checks_its_own_log(script, shell):
     shell("fabplan replay product.log --csv exported")
     assert Path("exported/disclosures.csv").read_text().count("product,mine.py") == 2
     shell("fabplan replay result --against product.log --audit apart/product --script mine.py")
+
+
+FRAME = """
+    import pandas as pd
+    frame = pd.DataFrame(mean, index=context.rows, columns=context.periods)
+    return [(1, {})]"""
+
+
+@pytest.mark.parametrize("table", [
+    "frame.sort_values(context.periods[0], ascending=False).iloc[:, ::-1]",
+    "frame[::-1].T",
+    "frame[::-1].rename(columns=int).iloc[:, ::-1]",
+    "frame.stack().to_frame('mean').unstack()[::-1]",
+    "pd.DataFrame(mean)[::-1]",
+    "[row[::-1] for _, row in frame[::-1].iterrows()]",
+])
+def test_a_frame_is_read_by_its_labels(script, optimum, table):
+    assert fabplan.run("tiny", script(FRAME.format(table))).objective == optimum("partial")
+
+
+def test_labels_that_are_not_the_cases_never_pass_in_silence(script, optimum, capsys):
+    with pytest.raises(fabplan.InputError, match="columns of table 1 are not labelled.*2029"):
+        fabplan.run("tiny", script(FRAME.format("frame.rename(columns={'2028': '2029'})")))
+    own_labels = script(FRAME.format("frame.add_prefix('year ')"))
+    assert fabplan.run("tiny", own_labels).objective == optimum("partial")
+    assert "warning: the columns of table 1 have none of the" in capsys.readouterr().err
+
+
+def test_each_stage_has_its_own_draws_and_has_them_again_on_resuming(script, shell, capsys):
+    mine = script("""
+        import random
+        draws = context.rng.random(), np.random.random(), random.random()
+        print("draws", *draws)
+        return [(1, mean * (1 + draws[0] / 10))]""")
+    whole = fabplan.run("tiny", mine, stages=3, gap=0.01)
+    draws = [line.split()[3:] for line in capsys.readouterr().err.splitlines()
+             if line.startswith("product: mine.py: draws")]
+    assert len(draws) == 3 and all(len(set(stages)) == 3 for stages in zip(*draws))
+    # The first stage has those of release 0.2.0.
+    assert draws[0] == ["0.8897387912781343", "0.4365250374841396", "0.3134600332741284"]
+    fabplan.run("tiny", mine, stages=3, gap=0.01, out="cut", max_rounds=whole.rounds - 1)
+    assert fabplan.run("tiny", out="cut", resume=True).objective == whole.objective
+
+
+def test_a_released_run_in_stages_goes_on_with_the_draws_that_it_began_with(root, shell):
+    shutil.copytree(root / "python/tests/released", ".", dirs_exist_ok=True)
+    shell("fabplan replay noisy-cut --audit tiny --script noisy.py")
+    result = fabplan.run("tiny", "noisy.py", out="noisy-cut", resume=True)
+    assert (result.status, len(result.stages)) == ("optimal", 3)
+    assert result.objective == pytest.approx(475_197, rel=0.01)  # As that release ends it.
+    shell("fabplan replay noisy-cut --audit tiny --script noisy.py")
+
+
+def test_a_thread_that_is_left_running_holds_nothing_up(script, optimum):
+    mine = script("""
+        import threading
+        threading.Thread(target=threading.Event().wait).start()
+        return [(1, mean)]""")
+    assert fabplan.run("tiny", mine).objective == optimum("partial")
+
+
+def test_an_interpreter_may_have_any_path(script, optimum, monkeypatch):
+    interpreter = Path("python=3, new/python").absolute()
+    interpreter.parent.mkdir()
+    interpreter.write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
+    interpreter.chmod(0o755)
+    monkeypatch.setenv("FABPLAN_PYTHON", str(interpreter))
+    monkeypatch.setenv("PYTHONHASHSEED", "7")
+    mine = script("import sys; assert not sys.flags.hash_randomization; return [(1, mean)]")
+    assert fabplan.run("tiny", mine).objective == optimum("partial")

@@ -11,8 +11,8 @@ namespace {
 
 class InPython : public Policy {
  public:
-  InPython(Script::Runner run, proto::ScriptSettings settings)
-      : run_(std::move(run)), settings_(std::move(settings)) {}
+  InPython(Script::Runner run, proto::ScriptSettings settings, bool draws_by_stage)
+      : run_(std::move(run)), settings_(std::move(settings)), draws_by_stage_(draws_by_stage) {}
 
   absl::StatusOr<Information> Disclose(const Firm& firm, const Information& own,
                                        const StopRequested& stop) const override {
@@ -42,6 +42,7 @@ class InPython : public Policy {
     }
     *call.mutable_scenarios() = ToDisclosure(own).tables();
     call.set_stage(stage == nullptr ? 1 : stage->number);
+    call.set_draws_by_stage(draws_by_stage_);
     if (stage != nullptr) *call.mutable_plan() = ToProto(stage->plan);
     ASSIGN_OR_RETURN(std::vector<FlatScenario> tables, run_(std::move(call), stop));
     return own.With(std::move(tables));
@@ -49,12 +50,14 @@ class InPython : public Policy {
 
   Script::Runner run_;
   proto::ScriptSettings settings_;
+  bool draws_by_stage_;
 };
 
 }  // namespace
 
-std::unique_ptr<Policy> ScriptPolicy(Script::Runner run, const proto::ScriptSettings& settings) {
-  return std::make_unique<InPython>(std::move(run), settings);
+std::unique_ptr<Policy> ScriptPolicy(Script::Runner run, const proto::ScriptSettings& settings,
+                                     bool draws_by_stage) {
+  return std::make_unique<InPython>(std::move(run), settings, draws_by_stage);
 }
 
 }  // namespace fabplan

@@ -26,6 +26,8 @@ struct Script {
   Runner run;
 };
 
-std::unique_ptr<Policy> ScriptPolicy(Script::Runner run, const proto::ScriptSettings& settings);
+// Without `draws_by_stage`, every stage has the first one's random numbers.
+std::unique_ptr<Policy> ScriptPolicy(Script::Runner run, const proto::ScriptSettings& settings,
+                                     bool draws_by_stage = true);
 
 }  // namespace fabplan
