@@ -7,20 +7,19 @@ import shutil
 from pathlib import Path
 from typing import Any, Mapping, Optional, Union
 
-import numpy as np
 import pandas as pd
 
 from ._case import Case, on_disk
 from ._frames import read_csv, unless_failed
 from ._policy import listed, policy_word
-from ._program import AnyPath, call, flags, path_word, scratch
+from ._program import AnyPath, call, flags, path_word, plain, scratch
 
 
 def _text_of(settings: Mapping[str, Any], folder: Path, taken: dict[str, str]) -> str:
     """Protocol Buffers text for a file in `folder`, which also gets its functions and cases."""
     lines = []
     for name, values in settings.items():
-        for number, value in enumerate(listed(values) if values is not None else [], 1):
+        for number, value in enumerate([] if values is None else listed(plain(values)), 1):
             if isinstance(value, Mapping):
                 lines.append(f"{name} {{\n{_text_of(value, folder, taken)}}}\n")
                 continue
@@ -33,9 +32,7 @@ def _text_of(settings: Mapping[str, Any], folder: Path, taken: dict[str, str]) -
                 value = policy_word(value, folder, taken)
                 stem = value.partition(":")[0]
                 value = os.path.abspath(value) if "." in stem or os.path.isfile(stem) else value
-            elif isinstance(value, np.generic):
-                value = value.item()
-            lines.append(f"{name}: {json.dumps(value, ensure_ascii=False)}\n")
+            lines.append(f"{name}: {json.dumps(plain(value), ensure_ascii=False)}\n")
     return "".join(lines)
 
 

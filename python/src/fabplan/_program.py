@@ -12,10 +12,13 @@ import warnings
 from pathlib import Path
 from typing import IO, Any, Iterator, Mapping, Optional, Sequence, Union
 
+import numpy as np
+
 AnyPath = Union[str, "os.PathLike[str]"]
 
 DONE, FAILURE, BAD_INPUT, STOPPED_AT_LIMIT = range(4)
 PROGRESS = re.compile(r"round \d+ +bound |\[[#-]+\] ")
+REMARK = re.compile(r"(note|warning): ")
 FAULT = re.compile(r"fabplan( [a-z-]+)?: ")
 
 
@@ -36,7 +39,7 @@ class InputError(FabplanError, ValueError):
 
 
 class FabplanWarning(UserWarning):
-    """One of the program's notes, such as that something was not taken exactly as written."""
+    """A note or a warning of the program's, such as that a column was not read."""
 
 
 @contextlib.contextmanager
@@ -51,10 +54,19 @@ def path_word(path: AnyPath) -> str:
     return os.path.join(os.curdir, text) if text.startswith("-") else text
 
 
+def plain(value: Any) -> Any:
+    """A value as if it had been typed. A frame's cells are NumPy's, and a count may be a float."""
+    if isinstance(value, (np.generic, np.ndarray)) and value.ndim == 0:
+        value = value.item()
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) <= 2**53
+    return int(value) if is_whole else value
+
+
 def flags(options: Mapping[str, Any]) -> list[str]:
     """`time_limit=5` gives `--time-limit 5`, True gives a switch, and None or False nothing."""
     words = []
     for name, value in options.items():
+        value = plain(value)
         if value is None or value is False:
             continue
         words.append("--" + name.replace("_", "-"))
@@ -83,6 +95,14 @@ def started(words: Sequence[str], output: Union[int, IO[bytes]],
             raise
 
 
+def _warn(text: str) -> None:
+    """Blames the caller's own line, by which Python tells one warning from a repeat of it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, FabplanWarning, stacklevel=level)
+
+
 def pass_on(lines: IO[bytes], progress: bool = False) -> str:
     """Shows what the program says on standard error, but returns its closing fault."""
     fault: list[str] = []
@@ -90,8 +110,8 @@ def pass_on(lines: IO[bytes], progress: bool = False) -> str:
         line = raw.decode(errors="replace").rstrip("\n")
         if fault or FAULT.match(line):
             fault.append(line if fault else FAULT.sub("", line, count=1))
-        elif line.startswith("note: "):
-            warnings.warn(line.removeprefix("note: "), FabplanWarning, stacklevel=4)
+        elif REMARK.match(line):
+            _warn(REMARK.sub("", line, count=1))
         elif progress or not PROGRESS.match(line):
             print(line, file=sys.stderr)
     return "\n".join(fault)
