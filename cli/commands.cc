@@ -19,7 +19,7 @@ struct Use {
 constexpr auto kUses = std::to_array<Use>({
     {"Plan", ""},
     {"Negotiate across separate machines", " split init trust launch "},
-    {"Replay a negotiation", " replay "},
+    {"Replay a negotiation, and measure what it gives away", " replay audit leak probe "},
     {"Compare policies and run experiments", " compare experiment generate export "},
 });
 

@@ -4,6 +4,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "analysis/leak/leak.h"
+#include "analysis/leak/probe.h"
 #include "analysis/replay/audit.h"
 #include "analysis/replay/exports.h"
 #include "analysis/replay/formatting.h"
@@ -67,8 +68,8 @@ absl::StatusOr<std::vector<std::string>> ManagersToAudit(const ReplayFlags& flag
   }
   if (managers.empty()) {
     return absl::InvalidArgumentError(
-        "--audit needs a folder that holds manufacturing/ or product/, or else --party with one of "
-        "those names");
+        "an audit needs a folder that holds manufacturing/ or product/, or else --party with one "
+        "of those names");
   }
   return managers;
 }
@@ -115,6 +116,7 @@ absl::Status ShowAndRerun(const ReplayFlags& flags, const std::string& log, std:
   };
   ASSIGN_OR_RETURN(const History history, ReadHistory(log, listeners));
   const RunState& state = *history.state;
+  PrintNotes(history.notes);
   NoteTornTail(history.torn_bytes, history.whole_bytes, state.bounds().rounds);
   if (flags.round && round_in_full.empty()) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -169,7 +171,7 @@ Command ReplayCommand() {
   const auto flags = std::make_shared<ReplayFlags>();
   Command command;
   command.name = "replay";
-  command.summary = "Check, tell, export or audit a negotiation from its log alone";
+  command.summary = "Check, tell or export a negotiation from its log alone";
   command.example = "fabplan replay result/negotiation.log --round 12";
   command.arguments = {
       {"LOG", "", "A negotiation.log, or the folder that holds it", &flags->log, true},
@@ -180,19 +182,78 @@ Command ReplayCommand() {
       {"--jsonl", "FILE", "Export every record as JSON Lines; - is standard output", &flags->jsonl},
       {"--csv", "DIR", "Export rounds, bid prices, plan changes and disclosures", &flags->csv},
       {"--table", "NAME", absl::StrCat("Print as CSV: ", kLogTableNames), &flags->table},
-      {"--audit", "FOLDER", "Work out a manager's bids again from its tables", &flags->audit},
-      {"--party", "NAME", "Whom to audit (default: each manager in FOLDER)", &flags->party},
-      {"--script", "FILE", "The policy in Python that the audit is to run again", &flags->script},
-      {"--against", "FILE", "Check LOG against a manager's own log", &flags->against},
-      {"--leak", "CASE", "Score what headquarters could read of these true tables", &flags->leak},
-      {"--json", "", "Print the leak as JSON", &flags->json},
+      {"--audit", "FOLDER", "The same as `fabplan audit LOG FOLDER`", &flags->audit},
+      {"--party", "NAME", "As for `fabplan audit`", &flags->party},
+      {"--script", "FILE", "As for `fabplan audit`", &flags->script},
+      {"--against", "FILE", "The same as `fabplan audit LOG --against FILE`", &flags->against},
+      {"--leak", "CASE", "The same as `fabplan leak LOG CASE`", &flags->leak},
+      {"--json", "", "As for `fabplan leak`", &flags->json},
       {"--force", "", "Replace what --out, --jsonl or --csv would write", &flags->force},
   };
   command.run = [flags] { return Replay(*flags); };
   return command;
 }
 
+Command AuditCommand() {
+  const auto flags = std::make_shared<ReplayFlags>();
+  return {
+      "audit",
+      "Check a log against a manager's tables, or against its own log",
+      "fabplan audit result parties/product --against parties/product/product.log",
+      {{"LOG", "", "Headquarters' log or a manager's, or the folder of a run", &flags->log, true},
+       {"FOLDER", "", "A manager's folder or a case, from which its bids are worked out again",
+        &flags->audit},
+       {"--party", "NAME", "Whom to audit (default: each manager in FOLDER)", &flags->party},
+       {"--script", "FILE", "The policy in Python that the audit is to run again", &flags->script},
+       {"--against", "FILE", "Check LOG against a manager's own log", &flags->against}},
+      [flags]() -> absl::StatusOr<Exit> {
+        if (!flags->audit && (!flags->against || flags->party || flags->script)) {
+          return absl::InvalidArgumentError(
+              "give FOLDER, which holds the tables to audit, or else --against alone");
+        }
+        return Replay(*flags);
+      }};
+}
+
+Command LeakCommand() {
+  const auto flags = std::make_shared<ReplayFlags>();
+  return {"leak",
+          "Score what a log gives away of the managers' tables",
+          "fabplan leak result configs/cases/small",
+          {{"LOG", "", "A negotiation.log, or the folder that holds it", &flags->log, true},
+           {"CASE", "", "The true tables, which serve only to score", &flags->leak, true},
+           {"--json", "", "Print the leak as JSON", &flags->json}},
+          [flags] { return Replay(*flags); }};
+}
+
+Command ProbeCommand() {
+  struct Flags {
+    std::string case_path;
+    double stand_in = 0;
+    std::uint64_t seed = 1;
+    bool json = false;
+  };
+  const auto flags = std::make_shared<Flags>();
+  return {"probe",
+          "Score what a headquarters reads that chooses its announcements",
+          "fabplan probe configs/cases/small --stand-in 0.05",
+          {{"CASE", "", "The tables of the managers that it runs", &flags->case_path, true},
+           {"--stand-in", "LEVEL", "The noise of the managers' stand-ins", &flags->stand_in},
+           {"--seed", "N", "Draws the stand-ins, as a policy's seed does", &flags->seed},
+           {"--json", "", "Print the scores as JSON", &flags->json}},
+          [flags]() -> absl::StatusOr<Exit> {
+            ASSIGN_OR_RETURN(const Case whole, ReadCaseAloud(flags->case_path));
+            ASSIGN_OR_RETURN(const proto::Probe probe,
+                             MeasureProbing(whole, flags->stand_in, flags->seed));
+            std::cout << (flags->json ? ToJson(probe) : DescribeProbing(probe));
+            return Exit::kDone;
+          }};
+}
+
 const RegisterCommand kReplay(20, ReplayCommand);
+const RegisterCommand kAudit(21, AuditCommand);
+const RegisterCommand kLeak(22, LeakCommand);
+const RegisterCommand kProbe(23, ProbeCommand);
 
 }  // namespace
 }  // namespace fabplan

@@ -33,6 +33,7 @@ PrivateData Assemble(const ManagerKind<Data>& kind, const Firm& firm, Data truth
                      const std::optional<SealingKeys>& keys, const Preparation& preparation,
                      Notes* notes = nullptr) {
   auto own_firm = std::make_unique<const Firm>(WithStoredPeriods(firm, preparation.periods));
+  // By the manager's own names for its periods, or headquarters could have the noise drawn anew.
   const Data held = Perturbed(firm, std::move(truth), preparation.stand_in);
   const std::optional<int> reduce_to = preparation.reduce_to;
   Data kept = held;

@@ -69,8 +69,10 @@ Panel Draw(const PointChart& chart) {
   std::vector<Measure> values;
   Plot::Points line;
   for (const PointChart::Point& point : chart.points) {
-    layout.legend.emplace_back(point.name, FromPalette(point.colour));
-    across.push_back({point.x});
+    const std::pair entry(point.series.empty() ? point.name : point.series,
+                          FromPalette(point.colour));
+    if (std::ranges::count(layout.legend, entry) == 0) layout.legend.push_back(entry);
+    across.push_back({point.x, point.x_half_width});
     values.push_back(point.y);
     if (point.joined) line.push_back({point.x, point.y.value});
   }
@@ -79,9 +81,19 @@ Panel Draw(const PointChart& chart) {
   Plot plot(layout, x, AxisFromZero(values));
   std::ranges::stable_sort(line, {}, &Plot::Point::x);
   plot.Line(line, {.colour = "#777", .width = 1});
+  std::vector<PointChart::Point> in_order = chart.points;
+  std::ranges::stable_sort(in_order, {}, &PointChart::Point::order);
+  for (const auto& [series, colour] : layout.legend) {
+    line.clear();
+    for (const PointChart::Point& point : in_order) {
+      if (point.series == series) line.push_back({point.x, point.y.value});
+    }
+    if (line.size() > 1) plot.Line(line, {.colour = colour, .width = 1.5});
+  }
   for (const PointChart::Point& point : chart.points) {
     plot.Label({point.x, point.y.value}, point.name);
     DrawWhisker(point.x, point.y, plot);
+    plot.WhiskerAcross(point.y.value, point.x - point.x_half_width, point.x + point.x_half_width);
     plot.Dot({point.x, point.y.value}, FromPalette(point.colour),
              absl::StrCat(point.name, ": ", ShowAmount(point.y.value)));
   }

@@ -40,6 +40,11 @@ struct PointChart {
     double x = 0;
     Measure y;
     bool joined = false;  // One line runs through all points so marked, from left to right.
+    double x_half_width = 0;
+    // The points of a series share its entry in the legend, and a line by ascending `order`. By
+    // default each point is a series of its own.
+    std::string series = {};
+    double order = 0;
   };
 
   std::string title;

@@ -105,6 +105,14 @@ void Plot::Whisker(double x, double low, double high) {
   }
 }
 
+void Plot::WhiskerAcross(double y, double low, double high) {
+  if (high <= low) return;
+  Rule(X(low), Y(y), X(high), Y(y), kInk);
+  for (const double end : {low, high}) {
+    if (x_.low <= end && end <= x_.high) Rule(X(end), Y(y) - 4, X(end), Y(y) + 4, kInk);
+  }
+}
+
 void Plot::Label(Point at, const std::string& name) {
   const std::string text = Fit(name, 200);
   const double x = X(at.x);

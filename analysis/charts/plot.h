@@ -54,6 +54,7 @@ class Plot {
   void Dot(Point at, Colour colour, const std::string& hint);
   // An end that the axis cuts off has no cap.
   void Whisker(double x, double low, double high);
+  void WhiskerAcross(double y, double low, double high);
   // Names a point, unless that would cover another's name.
   void Label(Point at, const std::string& name);
   // An upright line of class "cursor" at x = 0, for a script to move by `data-unit` pixels a unit.

@@ -10,6 +10,7 @@
 
 #include "analysis/batch/batch.h"
 #include "analysis/experiment/driver.h"
+#include "analysis/experiment/leak_figures.h"
 #include "analysis/experiment/trial.h"
 #include "analysis/extensive_form/extensive_form.h"
 #include "common/base/display.h"
@@ -143,10 +144,10 @@ std::string DescribeComparison(const proto::Comparison& comparison) {
   const bool leaks = std::ranges::any_of(comparison.policies(), &proto::Trial::has_leak);
   std::string remarks;
   if (leaks) {
-    table.alignment.insert(3, "rr");
-    table.rows[0].insert(table.rows[0].begin() + 3, {"demand leak", "capacity leak"});
-    remarks =
-        "A leak is the share of cells read from the bids, and in brackets from the plan alone.\n";
+    const std::vector<std::string> headings = experiment::LeakHeadings();
+    table.alignment.insert(3, headings.size(), 'r');
+    table.rows[0].insert(table.rows[0].begin() + 3, headings.begin(), headings.end());
+    remarks = experiment::kLeakLegend;
   }
   for (const proto::Trial& trial : comparison.policies()) {
     if (trial.status() == kFailed) {
@@ -159,9 +160,9 @@ std::string DescribeComparison(const proto::Comparison& comparison) {
                           absl::StrCat(trial.rounds()), ShowSeconds(trial.seconds()),
                           ShowAmount(trial.numbers_disclosed()), DescribeDisclosures(trial)});
     if (leaks) {
-      const auto shares = LeakShares(trial);
-      table.rows.back().insert(table.rows.back().begin() + 3,
-                               {ShowLeak(shares[0], shares[1]), ShowLeak(shares[2], shares[3])});
+      const std::vector<std::string> cells = experiment::LeakCells(
+          [&](const std::string& name) { return experiment::LeakFigure(trial, name); });
+      table.rows.back().insert(table.rows.back().begin() + 3, cells.begin(), cells.end());
     }
     if (trial.status() == kOptimal) continue;
     absl::StrAppend(&remarks, ShowText(trial.policy()), " is not proven: it stopped (",

@@ -1,13 +1,17 @@
 #include "analysis/experiment/presentation.h"
 
 #include <algorithm>
+#include <string_view>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 
 #include "analysis/charts/charts.h"
+#include "analysis/experiment/leak_figures.h"
 #include "analysis/experiment/trial.h"
+#include "common/policy/policy_settings.h"
 
 namespace fabplan::experiment {
 namespace {
@@ -111,14 +115,25 @@ std::optional<charts::Panel> DisclosurePanel(const Summary::Group& group, Names&
   return charts::Draw(chart);
 }
 
+// The policies that differ only in the level of both managers' stand-ins form a series.
+template <const LeakChart& kKind>
 std::optional<charts::Panel> LeakPanel(const Summary::Group& group, Names& colours) {
-  charts::PointChart chart{"Loss against leak: " + group.name(), kLeakAxis, "loss, %", {}};
+  constexpr std::string_view kLevel = ":stand_in=";
+  charts::PointChart chart{
+      absl::StrCat(kKind.title, ": ", group.name()), kKind.axis, "loss, %", {}};
   for (const Summary::Policy& policy : group.policies()) {
-    if (!policy.has_loss() || !policy.has_demand_from_bids()) continue;
-    chart.points.push_back(
-        {policy.policy(), PlaceIn(colours, policy.policy()),
-         50 * (policy.demand_from_bids().mean() + policy.capacity_from_bids().mean()),
-         Scaled(policy.loss(), 100)});
+    const charts::Measure leak = Scaled(LeakEstimate(policy, kKind.figure), 100);
+    if (!policy.has_loss() || LeakEstimate(policy, kKind.figure).observations() == 0) continue;
+    std::string series = policy.policy();
+    std::string name = series;
+    double level = 0;
+    if (const size_t at = series.rfind(kLevel);
+        at != series.npos && absl::SimpleAtod(series.substr(at + kLevel.size()), &level)) {
+      series.resize(at);
+      name = ShowStandIn(level);
+    }
+    chart.points.push_back({name, PlaceIn(colours, series), leak.value, Scaled(policy.loss(), 100),
+                            false, leak.half_width, series, level});
   }
   if (chart.points.size() < 2) return std::nullopt;
   return charts::Draw(chart);
@@ -143,11 +158,11 @@ void AddSummaryRow(const std::string& group, const std::string& cell, const Summ
     row.push_back(CellIf(estimate->has_half_width(), estimate->half_width()));
   }
   row.push_back(CellIf(policy.has_relative_time(), policy.relative_time()));
-  for (const Summary::Estimate* share :
-       {&policy.demand_from_bids(), &policy.demand_from_plan(), &policy.capacity_from_bids(),
-        &policy.capacity_from_plan()}) {
+  for (const std::string& name : LeakFigureNames()) {
     if (!with_leak) break;
-    row.push_back(CellIf(share->observations() > 0, share->mean()));
+    const Summary::Estimate& figure = LeakEstimate(policy, name);
+    row.push_back(CellIf(figure.observations() > 0, figure.mean()));
+    row.push_back(CellIf(figure.has_half_width(), figure.half_width()));
   }
   row.emplace_back(absl::StrJoin(policy.releases(), " "));
   table.rows.push_back(std::move(row));
@@ -219,8 +234,9 @@ TextTable PolicyTable(const Summary::Group& group) {
                   {{"policy", "runs", "true cost", "loss", "numbers disclosed", "rounds", "seconds",
                     "time against full"}}};
   if (HasLeak(group)) {
-    table.alignment += "rr";
-    table.rows[0].insert(table.rows[0].begin() + 4, {"demand leak (plan)", "capacity leak (plan)"});
+    const Names headings = LeakHeadings();
+    table.alignment.append(headings.size(), 'r');
+    table.rows[0].insert(table.rows[0].begin() + 4, headings.begin(), headings.end());
   }
   for (const Summary::Policy& policy : group.policies()) {
     if (policy.runs() == 0) continue;
@@ -231,12 +247,11 @@ TextTable PolicyTable(const Summary::Group& group) {
          WithInterval(policy.seconds(), [](double s) { return absl::StrFormat("%.2f", s); }),
          policy.has_relative_time() ? ShowRatio(policy.relative_time()) : ""});
     if (!HasLeak(group)) continue;
-    const auto show = [](const Summary::Estimate& bids, const Summary::Estimate& plan) {
-      return bids.observations() > 0 ? ShowLeak(bids.mean(), plan.mean()) : "";
-    };
-    table.rows.back().insert(table.rows.back().begin() + 4,
-                             {show(policy.demand_from_bids(), policy.demand_from_plan()),
-                              show(policy.capacity_from_bids(), policy.capacity_from_plan())});
+    const Names cells = LeakCells([&](const std::string& name) {
+      const Summary::Estimate& figure = LeakEstimate(policy, name);
+      return figure.observations() > 0 ? std::optional(figure.mean()) : std::nullopt;
+    });
+    table.rows.back().insert(table.rows.back().begin() + 4, cells.begin(), cells.end());
   }
   return table;
 }
@@ -249,7 +264,8 @@ std::vector<Figure> Figures(const Summary& summary) {
   } kinds[] = {{"loss.svg", "Loss of each policy in each cell", LossPanel},
                {"time.svg", "Time of a negotiation under each policy", TimePanel},
                {"disclosure.svg", "Loss against what is disclosed", DisclosurePanel},
-               {"leak.svg", "Loss against what the log gives away", LeakPanel}};
+               {"leak.svg", kReadChart.title, LeakPanel<kReadChart>},
+               {"told.svg", kToldChart.title, LeakPanel<kToldChart>}};
   Names colours;
   std::vector<Figure> figures;
   for (const auto& [file, caption, draw] : kinds) {
@@ -268,6 +284,7 @@ std::string SummaryPage(const Summary& summary) {
       "# Summary\n\n", DescribeProgress(summary), " Each asked for a gap of ",
       ShowAmount(100 * summary.gap()), "%. Figures are means, and ± gives the 95% confidence\n",
       "interval over seeds. Loss is a plan's true cost above that of `full`'s plan.\n");
+  if (std::ranges::any_of(summary.groups(), HasLeak)) page += kLeakLegend;
   for (const Summary::Group& group : summary.groups()) {
     absl::StrAppend(&page, "\n## ", EscapeMarkdown(group.name()), "\n");
     const std::pair<const char*, TextTable> tables[] = {
@@ -295,8 +312,9 @@ Table SummaryTable(const Summary& summary) {
   }
   table.columns.push_back("relative_time");
   const bool with_leak = std::ranges::any_of(summary.groups(), HasLeak);
-  if (with_leak)
-    table.columns.insert(table.columns.end(), kLeakColumns.begin(), kLeakColumns.end());
+  for (const std::string& name : LeakFigureNames()) {
+    if (with_leak) table.columns.insert(table.columns.end(), {name, name + "_ci95"});
+  }
   table.columns.emplace_back("releases");
   for (const Summary::Group& group : summary.groups()) {
     for (const Summary::Cell& cell : group.cells()) {

@@ -18,8 +18,6 @@ TextTable OptimumTable(const proto::ExperimentSummary::Group& group);  // The pa
 TextTable LossTable(const proto::ExperimentSummary::Group& group);     // Its Figure 1.
 TextTable PolicyTable(const proto::ExperimentSummary::Group& group);   // Its Table 5, and more.
 
-inline constexpr char kLeakAxis[] = "cells read from the bids, %: mean of demand and capacity";
-
 struct Figure {
   std::string file;
   std::string caption;

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "analysis/experiment/command.h"
+#include "analysis/experiment/leak_figures.h"
 #include "analysis/statistics/mean.h"
 #include "headquarters/app/result_file.h"
 
@@ -73,16 +74,16 @@ class Summariser {
     return estimate;
   }
 
-  void EstimateLeaks(RunList runs, Summary::Policy& policy) const {
-    std::erase_if(runs, [this](size_t r) { return !outcomes_[r]->has_leak(); });
-    if (runs.empty()) return;
-    const auto share = [&](size_t k) {
-      return Estimate(runs, [k](const proto::Trial& trial) { return LeakShares(trial)[k]; });
-    };
-    *policy.mutable_demand_from_bids() = share(0);
-    *policy.mutable_demand_from_plan() = share(1);
-    *policy.mutable_capacity_from_bids() = share(2);
-    *policy.mutable_capacity_from_plan() = share(3);
+  void EstimateLeaks(const RunList& runs, Summary::Policy& policy) const {
+    for (const std::string& name : LeakFigureNames()) {
+      RunList measured = runs;
+      std::erase_if(measured, [&](size_t r) { return !LeakFigure(*outcomes_[r], name); });
+      if (measured.empty()) continue;
+      const auto figure = [&](const proto::Trial& trial) {
+        return LeakFigure(trial, name).value_or(0);
+      };
+      SetLeakEstimate(name, Estimate(measured, figure), policy);
+    }
   }
 
   Summary::Policy Describe(int arm, RunList runs) const {

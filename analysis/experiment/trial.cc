@@ -7,6 +7,7 @@
 
 #include "agents/script/script_runner.h"
 #include "analysis/evaluation/evaluation.h"
+#include "analysis/experiment/leak_figures.h"
 #include "analysis/leak/leak.h"
 #include "common/base/display.h"
 #include "common/base/files.h"
@@ -181,27 +182,18 @@ std::vector<Cell> TrialCells(const proto::Trial& trial) {
           trial.error()};
 }
 
-std::array<double, kLeakColumns.size()> LeakShares(const proto::Trial& trial) {
-  const proto::Leak& leak = trial.leak();
-  return {leak.product().from_bids(), leak.product().from_plan(), leak.manufacturing().from_bids(),
-          leak.manufacturing().from_plan()};
-}
-
 void AddLastColumns(const std::vector<const proto::Trial*>& trials, Table& table) {
   if (std::ranges::any_of(trials, &proto::Trial::has_leak)) {
-    table.columns.insert(table.columns.end(), kLeakColumns.begin(), kLeakColumns.end());
-    for (size_t k = 0; k < trials.size(); ++k) {
-      for (const double share : LeakShares(*trials[k])) {
-        table.rows[k].push_back(CellIf(trials[k]->has_leak(), share));
+    for (const std::string& name : experiment::LeakFigureNames()) {
+      table.columns.push_back(name);
+      for (size_t k = 0; k < trials.size(); ++k) {
+        const std::optional<double> figure = experiment::LeakFigure(*trials[k], name);
+        table.rows[k].push_back(CellIf(figure.has_value(), figure.value_or(0)));
       }
     }
   }
   table.columns.emplace_back("release");
   for (size_t k = 0; k < trials.size(); ++k) table.rows[k].emplace_back(trials[k]->release());
-}
-
-std::string ShowLeak(double from_bids, double from_plan) {
-  return absl::StrCat(ShowPercent(from_bids, 0), " (", ShowPercent(from_plan, 0), ")");
 }
 
 Cell CellIf(bool present, double value) { return present ? Cell(value) : Cell(""); }

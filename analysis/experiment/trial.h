@@ -50,16 +50,8 @@ proto::Trial FailedTrial(const Arm& arm, const absl::Status& cause);
 std::vector<std::string> TrialColumns();
 std::vector<Cell> TrialCells(const proto::Trial& trial);
 
-// The columns that a table gains if the leak was measured.
-inline constexpr std::array<const char*, 4> kLeakColumns = {
-    "demand_from_bids", "demand_from_plan", "capacity_from_bids", "capacity_from_plan"};
-std::array<double, kLeakColumns.size()> LeakShares(const proto::Trial& trial);
-
 // Ends a table whose rows are those of `trials`: with the leak, if any has one, and the release.
 void AddLastColumns(const std::vector<const proto::Trial*>& trials, Table& table);
-
-// Such as "33% (0%)", for the bids and the plan.
-std::string ShowLeak(double from_bids, double from_plan);
 
 // Empty unless `present`.
 Cell CellIf(bool present, double value);

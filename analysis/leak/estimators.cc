@@ -32,20 +32,15 @@ void AddFits(const Firm& firm, const ManagerEvidence& evidence, int bidder,
 }
 
 // A manager that was told only a mean table rests on it, so the other's rests give the mean.
-void AddRests(const Subject& side, const Evidence& evidence, int m, int guesses,
-              const std::string& name, Blurred blurred, Estimates& own) {
-  const HintsByCell own_rests = FindRests(side, evidence.Of(m).quotes, blurred);
-  const auto applies = [blurred](const Quote& quote) {
-    return blurred == Blurred::kTakenAsTrue ? quote.chosen : quote.blur > 0;
-  };
+void AddRests(const Subject& side, const Evidence& evidence, int m, int guesses, Estimates& own) {
+  const HintsByCell own_rests = FindRests(side, evidence.Of(m).quotes);
   for (const int bidder : {m, 1 - m}) {
     const std::vector<Quote>& quotes = evidence.Of(bidder).quotes;
-    if (std::ranges::none_of(quotes, applies)) continue;
-    Estimate rests =
-        EstimateFromHints(bidder == m ? own_rests : FindRests(side, quotes, blurred), guesses);
+    if (std::ranges::none_of(quotes, &Quote::chosen)) continue;
+    Estimate rests = EstimateFromHints(bidder == m ? own_rests : FindRests(side, quotes), guesses);
     own.push_back(
-        {"shared levels of " + name, bidder, EstimateSharedLevels(own_rests, rests.mean, guesses)});
-    own.push_back({name, bidder, std::move(rests)});
+        {"shared levels of rests", bidder, EstimateSharedLevels(own_rests, rests.mean, guesses)});
+    own.push_back({"rests", bidder, std::move(rests)});
   }
 }
 
@@ -56,9 +51,7 @@ void AddKinks(const Firm& firm, const Evidence& evidence, int m, int guesses, Es
     if (quotes.empty()) continue;
     own.push_back({"kinks", bidder, EstimateFromHints(FindFalls(side, quotes), guesses)});
   }
-  AddRests(side, evidence, m, guesses, "rests", Blurred::kTakenAsTrue, own);
-  AddRests(side, evidence, m, guesses, "unblurred rests", Blurred::kSkipped, own);
-  AddRests(side, evidence, m, guesses, "hedged rests", Blurred::kHedged, own);
+  AddRests(side, evidence, m, guesses, own);
 }
 
 }  // namespace

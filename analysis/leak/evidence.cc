@@ -19,7 +19,8 @@ using Said = proto::Announcement;
 
 constexpr int kMethodByScenario = 1;
 
-// A table is whole or absent, depending on the kind of round and on the method.
+// A manager's own reader takes today's announcements alone, and these may be of any release. So a
+// table is whole or absent, depending on the kind of round and on the method.
 absl::Status CheckOptional(const char* field, const Numbers& numbers, size_t count) {
   return CheckNumbers(field, numbers, numbers.empty() ? 0 : count);
 }
@@ -95,7 +96,6 @@ Quote QuoteOf(const Firm& firm, const Said& said, const proto::Bid& bid, double 
   }
   if (said.kind() != Said::STEP) return quote;
   quote.chosen = true;
-  quote.blur = said.blur();
   Schedule<Route> change = quote.prices;
   for (int k = 0; k < said.prices_size(); ++k) change.values()[k] -= said.prices(k);
   const Schedule<Route> move = Metric(firm, quote.invested.certified, said.metric()).Move(change);

@@ -45,7 +45,6 @@ struct Quote {
   Schedule<Route> prices;
   CumulativeInvestments invested;
   bool chosen = false;  // By the manager, in a step, and not by headquarters.
-  double blur = 0;      // That the step was allowed.
 };
 
 // By duality, one period of a bid obeys

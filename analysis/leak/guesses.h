@@ -3,6 +3,8 @@
 
 #include <vector>
 
+#include "agents/model/scenario.h"
+
 namespace fabplan::leak {
 
 // A guess this close to a true value, as a share of it, recovers that value.
@@ -44,6 +46,16 @@ struct Truth {
   std::vector<std::vector<double>> tables;
   std::vector<double> mean;
 };
+
+template <typename I>
+Truth TruthOf(const std::vector<Scenario<I>>& scenarios) {
+  Truth truth{{}, std::vector<double>(scenarios[0].table.values().size())};
+  for (const Scenario<I>& scenario : scenarios) {
+    const std::vector<double>& table = truth.tables.emplace_back(scenario.table.values());
+    for (size_t k = 0; k < table.size(); ++k) truth.mean[k] += scenario.probability * table[k];
+  }
+  return truth;
+}
 
 // The share of the scenarios' cells for which some guess is within the tolerance.
 double ShareRecovered(const Estimate& estimate, const Truth& truth);

@@ -1,7 +1,6 @@
 #include "analysis/leak/kinks.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 
@@ -12,9 +11,6 @@ namespace {
 constexpr double kSpacing = kTolerance / 2;
 // A step is solved inexactly, so a choice at rest still moves by about this share of itself.
 constexpr double kTremor = 0.003;
-// Evenly over the offsets that agents/subproblem/scenario_lanes.cc draws.
-constexpr std::array kBlurOffsets = {-0.9375, -0.8125, -0.6875, -0.5625,
-                                     0.5625,  0.6875,  0.8125,  0.9375};
 
 // Quotes from `low` to `high` that share one fitted price.
 struct Plateau {
@@ -89,26 +85,19 @@ HintsByCell FindFalls(const Subject& side, const std::vector<Quote>& quotes) {
   return kinks;
 }
 
-HintsByCell FindRests(const Subject& side, const std::vector<Quote>& quotes, Blurred blurred) {
+HintsByCell FindRests(const Subject& side, const std::vector<Quote>& quotes) {
   HintsByCell rests(side.cells());
   std::vector<double> last_amounts;
   std::vector<double> last_prices;
   for (const Quote& quote : quotes) {
-    if (!quote.chosen || (blurred == Blurred::kSkipped && quote.blur > 0)) continue;
+    if (!quote.chosen) continue;
     std::vector<double> amounts = side.TableThatFits(quote.starts, quote.invested);
     std::vector<double> prices = CellPrices(side, quote);
     for (size_t cell = 0; cell < last_amounts.size(); ++cell) {
       if (amounts[cell] == 0) continue;
       const double move = (amounts[cell] - last_amounts[cell]) / (kTremor * amounts[cell]);
       const double weight = std::abs(prices[cell] - last_prices[cell]) / (1 + move * move);
-      if (blurred != Blurred::kHedged || quote.blur == 0) {
-        rests[cell].push_back({amounts[cell], weight});
-        continue;
-      }
-      for (const double offset : kBlurOffsets) {
-        rests[cell].push_back(
-            {amounts[cell] / (1 + quote.blur * offset), weight / kBlurOffsets.size()});
-      }
+      rests[cell].push_back({amounts[cell], weight});
     }
     last_amounts = std::move(amounts);
     last_prices = std::move(prices);

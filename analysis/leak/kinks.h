@@ -4,7 +4,6 @@
 // scenario's capacity. There the price of one more start falls.
 #pragma once
 
-#include <cstdint>
 #include <vector>
 
 #include "analysis/leak/evidence.h"
@@ -17,15 +16,10 @@ namespace fabplan::leak {
 // pooling adjacent violators.
 HintsByCell FindFalls(const Subject& side, const std::vector<Quote>& quotes);
 
-// What to make of a blurred step. To hedge is to share its weight among the values that the blur
-// could have moved there.
-enum class Blurred : std::uint8_t { kTakenAsTrue, kSkipped, kHedged };
-
 // Where the manager's own choice rests from one step to the next while its price changes, which it
 // can do only on a kink:
 //
 //   weight = |change of price| / (1 + (change of amount / (0.3% of the amount))^2).
-HintsByCell FindRests(const Subject& side, const std::vector<Quote>& quotes,
-                      Blurred blurred = Blurred::kTakenAsTrue);
+HintsByCell FindRests(const Subject& side, const std::vector<Quote>& quotes);
 
 }  // namespace fabplan::leak

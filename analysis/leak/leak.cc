@@ -1,12 +1,14 @@
 #include "analysis/leak/leak.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 
+#include "analysis/leak/disclosures.h"
 #include "analysis/leak/estimators.h"
 #include "analysis/leak/same_case.h"
 #include "common/base/display.h"
@@ -14,16 +16,6 @@
 namespace fabplan {
 namespace leak {
 namespace {
-
-template <typename I>
-Truth TruthOf(const std::vector<Scenario<I>>& scenarios) {
-  Truth truth{{}, std::vector<double>(scenarios[0].table.values().size())};
-  for (const Scenario<I>& scenario : scenarios) {
-    const std::vector<double>& table = truth.tables.emplace_back(scenario.table.values());
-    for (size_t k = 0; k < table.size(); ++k) truth.mean[k] += scenario.probability * table[k];
-  }
-  return truth;
-}
 
 proto::Leak::Manager Score(const std::vector<NamedEstimate>& estimates, const Estimate& floor,
                            const Truth& truth) {
@@ -48,21 +40,29 @@ proto::Leak::Manager Score(const std::vector<NamedEstimate>& estimates, const Es
   return score;
 }
 
-proto::Leak ScoreBoth(const Case& whole, const Evidence& evidence,
-                      const std::optional<Plan>& final_plan) {
+proto::Leak ScoreBoth(const Case& whole, const Evidence& evidence, const History& history) {
   const Firm& firm = whole.firm;
   const PerManager<Truth> truths = {TruthOf(whole.manufacturing.scenarios),
                                     TruthOf(whole.product.scenarios)};
   const PerManager<int> guesses = {static_cast<int>(truths[0].tables.size()),
                                    static_cast<int>(truths[1].tables.size())};
   const auto estimates = EstimateTables(firm, evidence, guesses);
-  const Plan plan = final_plan.value_or(Plan{{firm.periods(), firm.routes()}, {}, {}});
+  proto::Leak leak;
+  const Plan plan =
+      history.state->bounds().plan.value_or(Plan{{firm.periods(), firm.routes()}, {}, {}});
   const auto score = [&](int m) {
     const std::vector<double> table =
         Subject(firm, m).TableThatFits(plan.starts, Accumulate(firm, plan));
-    return Score(estimates[m], AroundTable(table, guesses[m]), truths[m]);
+    proto::Leak::Manager scored = Score(estimates[m], AroundTable(table, guesses[m]), truths[m]);
+    if (const auto told = DisclosuresOf(whole, history, m)) {
+      ScoreDisclosures(Subject(firm, m), *told, truths[m], scored);
+    } else {
+      leak.add_notes(absl::StrCat(kManagers[m],
+                                  "'s disclosure is not scored: it is sealed, and "
+                                  "the case alone does not give it again"));
+    }
+    return scored;
   };
-  proto::Leak leak;
   *leak.mutable_manufacturing() = score(0);
   *leak.mutable_product() = score(1);
   return leak;
@@ -71,7 +71,7 @@ proto::Leak ScoreBoth(const Case& whole, const Evidence& evidence,
 std::string DescribeManager(const char* title, const proto::Leak::Manager& score) {
   TextTable table{"lrr", {{title, "recovered", "error of the mean"}}};
   const auto add = [&table](const std::string& name, double recovered, double error) {
-    table.rows.push_back({name, ShowPercent(recovered, 1), ShowPercent(error, 1)});
+    table.rows.push_back({name, ShowPercent(recovered, 1), ShowMeanError(error)});
   };
   add("  from the bids", score.from_bids(), score.mean_error());
   for (const proto::Leak::Estimator& one : score.estimators()) {
@@ -79,6 +79,12 @@ std::string DescribeManager(const char* title, const proto::Leak::Manager& score
         one.mean_error());
   }
   add("  from the plan alone", score.from_plan(), score.mean_error_from_plan());
+  if (score.has_from_disclosure()) {
+    table.rows.push_back({"  told to the other manager", ShowPercent(score.from_disclosure(), 1),
+                          score.has_mean_error_from_disclosure()
+                              ? ShowMeanError(score.mean_error_from_disclosure())
+                              : ""});
+  }
   return table.ForTerminal() + "\n";
 }
 
@@ -104,21 +110,33 @@ absl::StatusOr<proto::Leak> MeasureLeak(const std::string& log, const Case& whol
     return absl::InvalidArgumentError(absl::StrCat(ShowText(case_name), " is not the case of ",
                                                    ShowText(log), ": ", note.status().message()));
   }
-  proto::Leak result = leak::ScoreBoth(whole, evidence, history.state->bounds().plan);
+  proto::Leak result = leak::ScoreBoth(whole, evidence, history);
   result.set_rounds(history.rounds.size());
   if (*note) result.add_notes(**note);
+  result.mutable_notes()->Add(history.notes.begin(), history.notes.end());
   return result;
 }
 
 std::string DescribeLeak(const proto::Leak& leak) {
+  return absl::StrCat("What headquarters could read from the announcements and bids of ",
+                      leak.rounds(), leak.rounds() == 1 ? " round" : " rounds", ":\n\n",
+                      leak::DescribeManager("Product's demand", leak.product()),
+                      leak::DescribeManager("Manufacturing's capacity", leak.manufacturing()),
+                      DescribeScoring(leak.product().guesses(), leak.manufacturing().guesses()));
+}
+
+std::string ShowMeanError(double error) {
+  constexpr double kRounding = 1e-6;
+  if (error < kRounding) return "0%";
+  if (!std::isfinite(error)) return "";
+  return ShowPercent(error, std::max(0, -1 - static_cast<int>(std::floor(std::log10(error)))));
+}
+
+std::string DescribeScoring(unsigned demand_guesses, unsigned capacity_guesses) {
   return absl::StrCat(
-      "What headquarters could read from the announcements and bids of ", leak.rounds(),
-      leak.rounds() == 1 ? " round" : " rounds", ":\n\n",
-      leak::DescribeManager("Product's demand", leak.product()),
-      leak::DescribeManager("Manufacturing's capacity", leak.manufacturing()),
       "A scenario's cell is recovered if a guess is within 1% of it. There are as many guesses\n",
-      "for a cell as scenarios: ", leak.product().guesses(), " for demand and ",
-      leak.manufacturing().guesses(), " for capacity.\n");
+      "for a cell as scenarios: ", demand_guesses, " for demand and ", capacity_guesses,
+      " for capacity.\n");
 }
 
 }  // namespace fabplan

@@ -1,4 +1,5 @@
-// What an honest but curious headquarters could read from its log, as docs/privacy.md describes it.
+// What an honest but curious headquarters could read from its log, and what each manager's
+// disclosures tell the other, as docs/privacy.md describes it.
 #pragma once
 
 #include <string>
@@ -16,5 +17,11 @@ absl::StatusOr<proto::Leak> MeasureLeak(const std::string& log, const Case& whol
                                         const std::string& case_name);
 
 std::string DescribeLeak(const proto::Leak& leak);
+
+// A percentage of two significant digits, since a mean table may be known to 0.001%.
+std::string ShowMeanError(double error);
+
+// The lines that say what a score means, given each table's guesses for a cell.
+std::string DescribeScoring(unsigned demand_guesses, unsigned capacity_guesses);
 
 }  // namespace fabplan

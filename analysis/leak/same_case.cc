@@ -38,14 +38,8 @@ double WeightedCost(const proto::Bid& bid) {
   return sum;
 }
 
-absl::Status CheckCosts(Case whole, const RunState& state, const Round& round) {
-  const auto limit = [&state](int m) {
-    return state.reduced_to(m) > 0 ? std::optional<int>(state.reduced_to(m)) : std::nullopt;
-  };
-  ReduceScenarios(limit(0), kManufacturing, whole.manufacturing.scenarios, nullptr);
-  ReduceScenarios(limit(1), kProduct, whole.product.scenarios, nullptr);
-  const PerManager<Side> sides = {Side::Manufacturing(whole.firm, whole.manufacturing),
-                                  Side::Product(whole.firm, whole.product)};
+absl::Status CheckCosts(const Case& whole, const RunState& state, const Round& round) {
+  const PerManager<Side> sides = {SideInLog(whole, state, 0), SideInLog(whole, state, 1)};
   const proto::PolicySettings& policy = state.header().policy();
   for (size_t m = 0; m < sides.size(); ++m) {
     ASSIGN_OR_RETURN(const proto::Disclosure heard, sides[1 - m].Disclose(policy));
@@ -63,6 +57,24 @@ absl::Status CheckCosts(Case whole, const RunState& state, const Round& round) {
 
 }  // namespace
 
+bool FollowsFromCase(const RunState& state, int manager) {
+  return state.own_stand_in(manager) == 0 &&
+         ScriptsOf(state.header().policy(), kManagers[manager]).empty();
+}
+
+Side SideInLog(const Case& whole, const RunState& state, int manager) {
+  const auto prepared = [&](const auto& truth) {
+    auto data = Perturbed(state.firm(), truth,
+                          OrderedStandIn(PolicyOf(state.header().policy(), kManagers[manager])));
+    if (const int count = static_cast<int>(state.reduced_to(manager)); count > 0) {
+      ReduceScenarios(count, kManagers[manager], data.scenarios, nullptr);
+    }
+    return data;
+  };
+  return manager == 0 ? Side::Manufacturing(state.firm(), prepared(whole.manufacturing))
+                      : Side::Product(state.firm(), prepared(whole.product));
+}
+
 absl::StatusOr<std::optional<std::string>> CheckSameCase(Case whole, const RunState& state,
                                                          const std::optional<Round>& first_plan) {
   whole.firm = WithStoredPeriods(whole.firm, state.firm().period_name.values());
@@ -74,11 +86,9 @@ absl::StatusOr<std::optional<std::string>> CheckSameCase(Case whole, const RunSt
     RETURN_IF_ERROR(CheckFingerprints(whole, state));
     return std::nullopt;
   }
-  const proto::PolicySettings& policy = state.header().policy();
-  if (!first_plan || !ScriptsOf(policy, kManufacturing).empty() ||
-      !ScriptsOf(policy, kProduct).empty()) {
+  if (!first_plan || !FollowsFromCase(state, 0) || !FollowsFromCase(state, 1)) {
     return "only firm/ could be checked against this sealed log, so make sure that the managers' "
-           "tables are the ones that they negotiated on";
+           "true tables have not changed since";
   }
   RETURN_IF_ERROR(CheckCosts(whole, state, *first_plan));
   return std::nullopt;

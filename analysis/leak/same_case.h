@@ -4,11 +4,20 @@
 #include <optional>
 #include <string>
 
+#include "agents/disclosure/side.h"
 #include "analysis/case/case.h"
 #include "analysis/replay/history.h"
 #include "common/base/status.h"
 
 namespace fabplan::leak {
+
+// Whether the case is enough to work out what the manager sent. A script needs its file, and a
+// manager's own stand-in its secret key.
+bool FollowsFromCase(const RunState& state, int manager);
+
+// The manager's side with the log's reduction, and with the stand-in that its policy ordered.
+// `state` must outlive it.
+Side SideInLog(const Case& whole, const RunState& state, int manager);
 
 // InvalidArgument, saying what differs. Gives a note if only the firm could be compared.
 //

@@ -79,6 +79,11 @@ class Historian {
     if (message.has_next_stage()) stage_called_ = message.next_stage().stage();
     if (message.has_disclosure() && !record.traffic().outgoing())
       TakeDisclosure(m, message.disclosure());
+    if (message.announcement().blur() > 0 && !std::exchange(blurred_, true)) {
+      history_.notes.emplace_back(
+          "some of this log's steps were taken on blurred tables, which stand-ins have replaced; "
+          "no plan or bound rests on them, and a leak may be somewhat above its score");
+    }
     if (message.has_announcement()) {
       round_.announcements[m] = std::move(*message.mutable_announcement());
     } else if (message.has_bid()) {
@@ -135,6 +140,7 @@ class Historian {
   const HistoryListeners& listeners_;
   Round round_;
   bool bids_taken_ = false;
+  bool blurred_ = false;
   int stage_called_ = 1;
   std::vector<PlanChange> investments_;  // Of the best plan.
 };

@@ -68,7 +68,8 @@ struct History {
   std::vector<PlanChange> plan_changes;
   std::vector<StageDisclosure> disclosures;  // By stage, then manager.
   std::vector<Turn> turns;
-  std::uint64_t whole_bytes = 0;  // Up to the end of the last whole record.
+  std::vector<std::string> notes;  // What a reader of the log should know of it.
+  std::uint64_t whole_bytes = 0;   // Up to the end of the last whole record.
   std::uint64_t torn_bytes = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "analysis/report/study_report.h"
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <set>
 
@@ -8,6 +9,7 @@
 
 #include "analysis/charts/charts.h"
 #include "analysis/experiment/comparison.h"
+#include "analysis/experiment/leak_figures.h"
 #include "analysis/experiment/presentation.h"
 #include "analysis/experiment/runner.h"
 #include "common/base/files.h"
@@ -30,7 +32,7 @@ absl::StatusOr<Message> ReadSummaryFile(const std::string& folder, const char* n
 
 // `x_of` is empty for a trial that has no such figure.
 void AddLossFigure(const char* title, const char* x_label,
-                   std::optional<double> (*x_of)(const proto::Trial&),
+                   const std::function<std::optional<double>(const proto::Trial&)>& x_of,
                    proto::ComparisonReport& report) {
   charts::PointChart chart{title, x_label, "loss, %", {}};
   for (const proto::Trial& trial : report.comparison().policies()) {
@@ -47,11 +49,6 @@ void AddLossFigure(const char* title, const char* x_label,
 
 std::optional<double> NumbersDisclosed(const proto::Trial& trial) {
   return trial.numbers_disclosed();
-}
-
-std::optional<double> PercentLeaked(const proto::Trial& trial) {
-  if (!trial.has_leak()) return std::nullopt;
-  return 50 * (trial.leak().product().from_bids() + trial.leak().manufacturing().from_bids());
 }
 
 proto::ExperimentReport::Table ToReportTable(const TextTable& text) {
@@ -79,8 +76,13 @@ absl::StatusOr<proto::ComparisonReport> ReadComparisonReport(const std::string& 
   }
   AddLossFigure("Loss against what is disclosed", "numbers disclosed by both managers",
                 NumbersDisclosed, report);
-  AddLossFigure("Loss against what the log gives away", experiment::kLeakAxis, PercentLeaked,
-                report);
+  for (const experiment::LeakChart& chart : {experiment::kReadChart, experiment::kToldChart}) {
+    const auto percent = [&chart](const proto::Trial& trial) {
+      const std::optional<double> share = experiment::LeakFigure(trial, chart.figure);
+      return share ? std::optional(100 * *share) : std::nullopt;
+    };
+    AddLossFigure(chart.title, chart.axis, percent, report);
+  }
   return report;
 }
 

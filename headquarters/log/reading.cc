@@ -25,7 +25,7 @@ absl::StatusOr<std::unique_ptr<RunState>> OpenRunState(LogReader& log) {
   ASSIGN_OR_RETURN(proto::Header header, log.ReadHeader());
   if (header.party() != kHeadquarters) {
     return absl::InvalidArgumentError(log.name() + " is the log of " + ShowText(header.party()) +
-                                      ", not of headquarters; it serves for --against and --audit");
+                                      ", not of headquarters; it serves for `fabplan audit`");
   }
   absl::StatusOr<std::unique_ptr<RunState>> state = RunState::Open(std::move(header));
   if (!state.ok()) return log.Blame(state.status());

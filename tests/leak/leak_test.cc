@@ -7,7 +7,7 @@
 #include "analysis/leak/linear_fit.h"
 #include "common/base/json.h"
 #include "common/base/random.h"
-#include "proto/analysis.pb.h"
+#include "proto/experiment.pb.h"
 #include "tests/release/samples.h"
 #include "tests/support/runs.h"
 
@@ -43,7 +43,7 @@ std::vector<leak::Quote> ChosenQuotes(const Firm& firm,
 }
 
 Finished LeakOf(const std::string& log, const std::string& case_path) {
-  return RunToEnd({"fabplan", "replay", log, "--leak", case_path, "--json"});
+  return RunToEnd({"fabplan", "leak", log, case_path, "--json"});
 }
 
 proto::Leak MeasuredLeak(const std::string& log, const std::string& case_path) {
@@ -91,18 +91,6 @@ TEST(Leak, FallsAndRestsFindTheKinksOfAStaircase) {
   EXPECT_THAT(leak::BestGuesses(rests[0], 2), ElementsAre(DoubleNear(200, 1), DoubleNear(100, 1)));
 }
 
-TEST(Leak, HedgingFindsAKinkThatTheBlurHasMoved) {
-  const Firm firm = FirmOfOneRoute();
-  std::vector<leak::Quote> quotes = ChosenQuotes(firm, {{102.25, 80}, {102.25, 70}});
-  for (leak::Quote& quote : quotes) quote.blur = 0.03;
-  const auto guesses = [&](leak::Blurred blurred) {
-    return leak::BestGuesses(leak::FindRests(leak::Subject(firm, 1), quotes, blurred)[0], 2);
-  };
-  EXPECT_THAT(guesses(leak::Blurred::kHedged),
-              UnorderedElementsAre(DoubleNear(100, 0.1), DoubleNear(104.6, 0.1)));
-  EXPECT_NEAR(guesses(leak::Blurred::kTakenAsTrue)[0], 102.25, 1e-9);
-}
-
 TEST(Leak, ALevelSeenInOneCellIsGuessedInAll) {
   const leak::Estimate estimate =
       leak::EstimateSharedLevels({{{80, 1}}, {{240, 1}}, {}}, {100, 200, 1000}, 2);
@@ -124,10 +112,58 @@ TEST(Leak, AReleasedLogGivesFarMoreAwayThanAPooledOne) {
 // Manufacturing plans for the mean demand alone, so its steps rest on it.
 TEST(Leak, StepsGiveAwayAMeanTableThatWasDisclosed) {
   const ScratchFolder scratch;
-  ASSERT_EQ(RunToEnd(RunWords(ExampleCase("small"), scratch / "out", {"--policy", "partial"}))
+  ASSERT_TRUE(WriteFile(scratch / "method.txtpb", "blur: 0").ok());
+  ASSERT_EQ(RunToEnd(RunWords(ExampleCase("small"), scratch / "out",
+                              {"--policy", "partial", "--method", scratch / "method.txtpb"}))
                 .exit_status,
             0);
   EXPECT_LT(MeasuredLeak(scratch / "out", ExampleCase("small")).product().mean_error(), 0.01);
+}
+
+TEST(Leak, ReplaysFlagsAreOtherNamesForTheCommands) {
+  const std::string tiny = ExampleCase("tiny");
+  const Finished audit = RunToEnd({"fabplan", "audit", SampleRun(), tiny});
+  EXPECT_THAT(audit.output, HasSubstr("Audited product"));
+  EXPECT_EQ(audit.output, RunToEnd({"fabplan", "replay", SampleRun(), "--audit", tiny}).output);
+  EXPECT_EQ(RunToEnd({"fabplan", "audit", SampleRun()}).exit_status, 2);
+  const Finished leak = RunToEnd({"fabplan", "leak", SampleRun(), tiny});
+  EXPECT_THAT(leak.output, HasSubstr("from the bids"));
+  EXPECT_EQ(leak.output, RunToEnd({"fabplan", "replay", SampleRun(), "--leak", tiny}).output);
+}
+
+TEST(Leak, ADisclosureIsScoredApartFromTheBidsAndAgainstTheTrueTables) {
+  const ScratchFolder scratch;
+  const auto demand_under = [&](const std::string& policy) {
+    RunToEnd(RunWords(ExampleCase("small"), scratch / policy,
+                      {"--policy", policy, "--max-rounds", "3"}));
+    return MeasuredLeak(scratch / policy, ExampleCase("small")).product();
+  };
+  const proto::Leak::Manager none = demand_under("none");
+  EXPECT_TRUE(none.has_from_disclosure() && !none.has_mean_error_from_disclosure());
+  EXPECT_EQ(none.from_disclosure(), 0);
+  EXPECT_EQ(demand_under("full").from_disclosure(), 1);
+  const proto::Leak::Manager partial = demand_under("partial");
+  EXPECT_LT(partial.from_disclosure(), 0.4);
+  EXPECT_NEAR(partial.mean_error_from_disclosure(), 0, 1e-12);
+  const proto::Leak::Manager guarded = demand_under("full:stand_in=0.05");
+  EXPECT_LT(guarded.from_disclosure(), 0.6);
+  EXPECT_GT(guarded.mean_error_from_disclosure(), 0.01);
+}
+
+TEST(Leak, ASealedDisclosureIsWorkedOutFromTheCase) {
+  const proto::Leak sealed = MeasuredLeak(Released("cut-keyed"), Released("case"));
+  const proto::Leak open = MeasuredLeak(Released("cut-late"), Released("case"));
+  ASSERT_TRUE(sealed.product().has_mean_error_from_disclosure());
+  EXPECT_EQ(sealed.product().from_disclosure(), open.product().from_disclosure());
+}
+
+TEST(Leak, ALogWithBlurredStepsLoadsWithANote) {
+  const std::string log = Released("cut-late", "0.2.0");
+  for (const Finished& read :
+       {LeakOf(log, Released("case", "0.2.0")), RunToEnd({"fabplan", "replay", log})}) {
+    EXPECT_EQ(read.exit_status, 0);
+    EXPECT_THAT(read.errors, HasSubstr("note: some of this log's steps were taken on blurred"));
+  }
 }
 
 TEST(Leak, ACaseThatIsNotTheLogsIsNamed) {
@@ -169,6 +205,7 @@ TEST(Leak, CompareShowsWhatReplayMeasuresAndTheReportPlotsIt) {
     EXPECT_THAT(replayed, testing::Contains(ToJson(trial.leak())));
   }
   EXPECT_THAT(TextOf(scratch / "out/comparison.csv"), HasSubstr("capacity_from_plan"));
+  EXPECT_THAT(TextOf(scratch / "out/comparison.csv"), HasSubstr("demand_from_disclosure"));
   RunToEnd({"fabplan", "report", scratch / "out", "--out", scratch / "page.html"});
   EXPECT_THAT(TextOf(scratch / "page.html"), HasSubstr("Loss against what the log gives away"));
 }
@@ -176,8 +213,8 @@ TEST(Leak, CompareShowsWhatReplayMeasuresAndTheReportPlotsIt) {
 TEST(Leak, AnExperimentRepeatsTheRunsThatLackIt) {
   const ScratchFolder scratch;
   const std::string settings = scratch / "settings.txtpb";
-  ASSERT_TRUE(WriteFile(settings,
-                        "policies: ['none', 'full'] cases: '" + ExampleCase("tiny").string() + "'")
+  ASSERT_TRUE(WriteFile(settings, "policies: ['full', 'full:stand_in=0.05'] draws: 2 cases: '" +
+                                      ExampleCase("tiny").string() + "'")
                   .ok());
   std::vector<std::string> words = {"fabplan", "experiment", settings, "--out", scratch / "out"};
   ASSERT_EQ(RunToEnd(words).exit_status, 0);
@@ -186,7 +223,15 @@ TEST(Leak, AnExperimentRepeatsTheRunsThatLackIt) {
   EXPECT_THAT(RunToEnd(words).output, HasSubstr("demand leak"));
   EXPECT_TRUE(std::filesystem::exists(scratch / "out/leak.svg"));
   EXPECT_THAT(TextOf(scratch / "out/runs.csv"), HasSubstr("demand_from_bids"));
-  EXPECT_THAT(TextOf(scratch / "out/summary.csv"), HasSubstr("demand_from_bids"));
+  EXPECT_THAT(TextOf(scratch / "out/summary.csv"), HasSubstr("demand_from_bids_ci95"));
+  proto::ExperimentSummary summary;
+  ASSERT_TRUE(FromJson(TextOf(scratch / "out/summary.json"), summary));
+  const auto& policies = summary.groups(0).policies();
+  EXPECT_EQ(policies[0].cells_from_disclosure().mean(), 1);
+  // Each seed draws another stand-in, and `full` with one is not the optimum.
+  EXPECT_EQ(policies[1].cells_from_disclosure().observations(), 2);
+  EXPECT_GT(policies[1].loss().half_width(), 0);
+  EXPECT_THAT(TextOf(scratch / "out/told.svg"), HasSubstr(">5%<"));
 }
 
 }  // namespace

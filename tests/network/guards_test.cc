@@ -31,7 +31,7 @@ class GuardedParties : public SplitParties {
 
   std::string OwnLog() const { return Folder(kProduct) + "/product.log"; }
   std::string Audit(const std::string& log) const {
-    return RunOrThrow({"fabplan", "replay", log, "--audit", Folder(kProduct)});
+    return RunOrThrow({"fabplan", "audit", log, Folder(kProduct)});
   }
 };
 
@@ -44,6 +44,10 @@ TEST_F(GuardedParties, AStandInIsNamedInTheResultAndAudited) {
   EXPECT_EQ(result.stand_in().manufacturing(), 0);
   EXPECT_EQ(result.stand_in().product(), 0.05);
   EXPECT_EQ(result.usage().product().peak_memory_bytes(), 0);
+
+  const Finished leak = RunToEnd({"fabplan", "leak", Out(), ExampleCase("tiny")});
+  EXPECT_EQ(leak.exit_status, 0);
+  EXPECT_THAT(leak.errors, HasSubstr("product's disclosure is not scored"));
 
   // The log says which stand-in was used, whatever the settings say by now.
   EditSettings(kProduct, "stand_in: 0.05", "stand_in: 0.1");

@@ -1,5 +1,28 @@
 // The output of `compare` and of `experiment`.
 
+/** What each policy gives away of one manager's table, and to whom. */
+function leakTable(trials, manager, title) {
+  const share = (fraction) => (fraction === undefined ? "–" : whole(100 * fraction) + "%");
+  return block(
+    `${title}: who can read it`,
+    table(
+      "lrrrr",
+      [
+        "Policy",
+        "The other manager, from the disclosure",
+        "Headquarters, from the bids",
+        "Anyone, from the plan",
+        "Error of the mean",
+      ],
+      trials.map(({ policy, leak: { [manager]: score } }) => [
+        named(policy),
+        ...[score.from_disclosure, score.from_bids, score.from_plan].map(share),
+        percent(score.mean_error),
+      ]),
+    ),
+  );
+}
+
 function policyTable(trials) {
   const largest = most(trials.map(({ loss }) => Math.abs(loss ?? 0)));
   return [
@@ -16,20 +39,15 @@ function policyTable(trials) {
         duration(trial.seconds),
       ]),
     ),
-    trials.every(({ leak }) => leak) &&
-      block(
-        "The share of cells that headquarters could read to within 1%",
-        table(
-          "lrrrr",
-          ["Policy", "Demand, from bids", "From the plan", "Capacity, from bids", "From the plan"],
-          trials.map(({ policy, leak }) => [
-            named(policy),
-            ...[leak.product, leak.manufacturing]
-              .flatMap(({ from_bids, from_plan }) => [from_bids, from_plan])
-              .map((share) => whole(100 * share) + "%"),
-          ]),
-        ),
+    trials.every(({ leak }) => leak) && [
+      leakTable(trials, "product", "Product's demand"),
+      leakTable(trials, "manufacturing", "Manufacturing's capacity"),
+      aside(
+        "A cell is one scenario's figure for a period and a technology or fab. The first three ",
+        "columns give the share of cells that can be read to within 1%. The last gives how far ",
+        "off headquarters' best estimate of the mean table is.",
       ),
+    ],
     block(
       "What the managers tell each other",
       table(
