@@ -9,6 +9,7 @@
 #include <csignal>
 #include <exception>
 #include <iostream>
+#include <new>
 #include <type_traits>
 
 #include "absl/strings/numbers.h"
@@ -92,7 +93,9 @@ absl::StatusOr<Exit> Execute(const Command& command) {
     ASSIGN_OR_RETURN(const Exit exit, command.run());
     if (!std::cout.flush()) return absl::DataLossError("cannot write to standard output");
     return exit;
-  } catch (const std::exception& error) {  // From a library, such as running out of memory.
+  } catch (const std::bad_alloc&) {
+    return absl::ResourceExhaustedError("ran out of memory");
+  } catch (const std::exception& error) {  // From a library.
     return absl::InternalError(error.what());
   }
 }
