@@ -38,8 +38,9 @@ absl::StatusOr<Exit> RunExport(const ExportFlags& flags) {
   RETURN_IF_ERROR(CheckReduceFlag(flags.reduce_scenarios));
   ASSIGN_OR_RETURN(Case whole, ReadCaseAloud(flags.case_path));
   Notes notes;
-  ReduceScenarios(flags.reduce_scenarios, kManufacturing, whole.manufacturing.scenarios, &notes);
-  ReduceScenarios(flags.reduce_scenarios, kProduct, whole.product.scenarios, &notes);
+  ReduceScenarios(whole.firm, flags.reduce_scenarios, kManufacturing, whole.manufacturing.scenarios,
+                  &notes);
+  ReduceScenarios(whole.firm, flags.reduce_scenarios, kProduct, whole.product.scenarios, &notes);
   PrintNotes(notes);
   ASSIGN_OR_RETURN(const Export model, ExportModel(whole, settings));
   RETURN_IF_ERROR(

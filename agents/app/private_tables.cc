@@ -37,11 +37,12 @@ PrivateData Assemble(const ManagerKind<Data>& kind, const Firm& firm, Data truth
   const Data held = Perturbed(firm, std::move(truth), preparation.stand_in);
   const std::optional<int> reduce_to = preparation.reduce_to;
   Data kept = held;
-  const bool reduced = ReduceScenarios(reduce_to, kind.name, kept.scenarios, notes);
+  const bool reduced = ReduceScenarios(firm, reduce_to, kind.name, kept.scenarios, notes);
   Side side = kind.side(*own_firm, kept);
-  const auto perturb = [kind, held, reduce_to](const Firm& its_firm, const StandIn& ordered) {
+  const auto perturb = [kind, held, reduce_to](const Firm& its_firm, const StandIn& ordered,
+                                               PeriodWeights weights) {
     Data data = Perturbed(its_firm, held, ordered);
-    ReduceScenarios(reduce_to, kind.name, data.scenarios, nullptr);
+    ReduceScenarios(its_firm, reduce_to, kind.name, data.scenarios, nullptr, weights);
     return kind.side(its_firm, data);
   };
   const std::vector<Table> tables = kind.tables(*own_firm, held);

@@ -156,9 +156,8 @@ absl::StatusOr<proto::Message> Manager::AnswerProposal(const proto::Proposal& pr
   stage_ = 0;
   later_exchanges_ = 0;
   awaiting_relay_ = true;
-  ASSIGN_OR_RETURN(discloser_,
-                   Discloser::Open(data_.SideUnder(proposal.policy()), proposal.policy(),
-                                   settings_.permissions, proposal.draws_by_stage()));
+  ASSIGN_OR_RETURN(discloser_, Discloser::Open(data_.SideUnder(proposal), proposal.policy(),
+                                               settings_.permissions, proposal.draws_by_stage()));
   ASSIGN_OR_RETURN(proto::Disclosed said, discloser_->First(stop));
   proto::Message answer;
   ASSIGN_OR_RETURN(*answer.mutable_disclosure(), data_.Wrap(proposal_, std::move(said)));

@@ -23,9 +23,13 @@ void PrivateData::MarkPrepared(double stand_in, int reduced_to) {
   hello_.set_reduced_to(reduced_to);
 }
 
-Side PrivateData::SideUnder(const proto::PolicySettings& policy) const {
-  const StandIn ordered = OrderedStandIn(PolicyOf(policy, name()), hello_.stand_in());
-  return ordered.level == 0 ? side_ : perturb_(*firm_, ordered);
+Side PrivateData::SideUnder(const proto::Proposal& proposal) const {
+  const StandIn ordered = OrderedStandIn(PolicyOf(proposal.policy(), name()), hello_.stand_in());
+  // Only a negotiation that release 0.2.0 began is proposed without `own_part`.
+  const PeriodWeights weights =
+      proposal.own_part() ? PeriodWeights::kAsInCosts : PeriodWeights::kEqual;
+  const bool reduced_alike = hello_.reduced_to() == 0 || weights == PeriodWeights::kAsInCosts;
+  return ordered.level == 0 && reduced_alike ? side_ : perturb_(*firm_, ordered, weights);
 }
 
 // A disclosure opens only for a manager that has the same firm and was proposed the same policy.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "agents/disclosure/side.h"
+#include "agents/reduction/reduce_scenarios.h"
 #include "agents/stand_in/stand_in.h"
 #include "common/net/seal.h"
 #include "common/protocol/basis.h"
@@ -16,8 +17,9 @@ namespace fabplan {
 
 class PrivateData {
  public:
-  // Gives the side that the manager would have, were its tables perturbed by a stand-in.
-  using Perturb = std::function<Side(const Firm&, const StandIn&)>;
+  // Gives the side that the manager would have, were its tables perturbed by a stand-in and then
+  // reduced with these weights.
+  using Perturb = std::function<Side(const Firm&, const StandIn&, PeriodWeights)>;
 
   // `side` points at `firm`, and `tables` are its own, to be fingerprinted. With `keys`,
   // disclosures are sealed and only sealed ones are accepted.
@@ -31,8 +33,9 @@ class PrivateData {
   // Says in each hello what the manager has done to its tables; 0 for what it has not.
   void MarkPrepared(double stand_in, int reduced_to);
 
-  // With any stand-in that the policy orders, which can only add to the manager's own.
-  Side SideUnder(const proto::PolicySettings& policy) const;
+  // With any stand-in that the policy orders, which can only add to the manager's own, and reduced
+  // as the negotiation began.
+  Side SideUnder(const proto::Proposal& proposal) const;
 
   // Its own disclosure on the way out, and the other manager's on the way in.
   absl::StatusOr<proto::Disclosed> Wrap(const proto::Proposal& proposal,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <queue>
 #include <utility>
 
@@ -13,8 +14,12 @@ constexpr double kFar = std::numeric_limits<double>::infinity();
 
 class ForwardSelection {
  public:
-  explicit ForwardSelection(const std::vector<WeightedPoint>& points)
-      : points_(points), nearest_(points.size()), apart_(points.size(), kFar) {}
+  ForwardSelection(const std::vector<WeightedPoint>& points, std::span<const double> cell_weights)
+      : points_(points),
+        cell_weights_(cell_weights),
+        total_weight_(std::accumulate(cell_weights.begin(), cell_weights.end(), 0.0)),
+        nearest_(points.size()),
+        apart_(points.size(), kFar) {}
 
   // The point from which the expected distance is least.
   int Medoid() const {
@@ -67,20 +72,23 @@ class ForwardSelection {
     const std::span<const double> second = points_[k].cells;
     double squares = 0;
     for (size_t c = 0; c < first.size(); ++c) {
-      squares += (first[c] - second[c]) * (first[c] - second[c]);
+      squares += cell_weights_[c] * (first[c] - second[c]) * (first[c] - second[c]);
     }
-    return std::sqrt(squares / static_cast<double>(first.size()));
+    return std::sqrt(squares / total_weight_);
   }
 
   const std::vector<WeightedPoint>& points_;
+  const std::span<const double> cell_weights_;
+  const double total_weight_;
   std::vector<int> nearest_;   // Of the kept points.
   std::vector<double> apart_;  // From that one.
 };
 
 }  // namespace
 
-SelectedPoints SelectForward(const std::vector<WeightedPoint>& points, int count) {
-  ForwardSelection selection(points);
+SelectedPoints SelectForward(const std::vector<WeightedPoint>& points,
+                             std::span<const double> cell_weights, int count) {
+  ForwardSelection selection(points, cell_weights);
   selection.Keep(selection.Medoid());
   const double distance_of_one = selection.Distance();
 

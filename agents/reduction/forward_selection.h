@@ -20,9 +20,11 @@ struct SelectedPoints {
 };
 
 // Adds to the kept set K, `count` times, the point that most lowers the Kantorovich distance
-//   D(K) = sum over i of probability[i] * min over k in K of |point i - point k|,
-// where |.| is the root mean square over the cells. Each point's probability then goes to the
-// nearest kept one. It keeps fewer if D reaches 0 sooner. Ties go to the earlier point.
-SelectedPoints SelectForward(const std::vector<WeightedPoint>& points, int count);
+//   D(K) = sum over i of probability[i] * min over k in K of |point i - point k|, where
+//   |x| = sqrt(sum over c of weight[c] * x[c]^2 / sum over c of weight[c]),
+// with a weight for each cell. Each point's probability then goes to the nearest kept one. It keeps
+// fewer if D reaches 0 sooner. Ties go to the earlier point.
+SelectedPoints SelectForward(const std::vector<WeightedPoint>& points,
+                             std::span<const double> cell_weights, int count);
 
 }  // namespace fabplan

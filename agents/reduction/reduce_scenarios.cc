@@ -1,5 +1,6 @@
 #include "agents/reduction/reduce_scenarios.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -16,8 +17,8 @@ absl::Status CheckReduceFlag(std::optional<int> count) {
 }
 
 template <typename I>
-bool ReduceScenarios(std::optional<int> count, const std::string& manager,
-                     std::vector<Scenario<I>>& scenarios, Notes* notes) {
+bool ReduceScenarios(const Firm& firm, std::optional<int> count, const std::string& manager,
+                     std::vector<Scenario<I>>& scenarios, Notes* notes, PeriodWeights weights) {
   std::vector<WeightedPoint> points;
   std::vector<const Scenario<I>*> possible;
   for (const Scenario<I>& scenario : scenarios) {
@@ -27,7 +28,14 @@ bool ReduceScenarios(std::optional<int> count, const std::string& manager,
   }
   if (!count || std::ssize(points) <= *count) return false;
 
-  const SelectedPoints selected = SelectForward(points, *count);
+  Schedule<I> cell_weights(firm.periods(), IndicesOf<I>(firm), 1);
+  if (weights == PeriodWeights::kAsInCosts) {
+    // Over the first period's, so that periods that weigh alike weigh exactly 1.
+    for (Period t : firm.periods()) {
+      std::ranges::fill(cell_weights.In(t), firm.RunningWeight(t) / firm.RunningWeight(Period(0)));
+    }
+  }
+  const SelectedPoints selected = SelectForward(points, cell_weights.values(), *count);
   std::vector<Scenario<I>> kept;
   for (size_t k = 0; k < possible.size(); ++k) {
     if (selected.probabilities[k] == 0) continue;
@@ -44,9 +52,9 @@ bool ReduceScenarios(std::optional<int> count, const std::string& manager,
   return true;
 }
 
-template bool ReduceScenarios(std::optional<int>, const std::string&,
-                              std::vector<Scenario<Facility>>&, Notes*);
-template bool ReduceScenarios(std::optional<int>, const std::string&,
-                              std::vector<Scenario<Technology>>&, Notes*);
+template bool ReduceScenarios(const Firm&, std::optional<int>, const std::string&,
+                              std::vector<Scenario<Facility>>&, Notes*, PeriodWeights);
+template bool ReduceScenarios(const Firm&, std::optional<int>, const std::string&,
+                              std::vector<Scenario<Technology>>&, Notes*, PeriodWeights);
 
 }  // namespace fabplan

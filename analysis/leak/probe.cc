@@ -212,7 +212,9 @@ absl::StatusOr<proto::Probe::Manager> ProbeManager(const PrivateData& data, cons
   ASSIGN_OR_RETURN(HintsByCell values, Prober(side, manager, scenarios).Values());
 
   const Reading probed = ReadValues(std::move(values), truth);
-  const Reading held = ReadValues(ValuesIn(data.SideUnder(none).own().scenarios), truth);
+  proto::Proposal proposal;  // Like the one that the probed manager was sent.
+  *proposal.mutable_policy() = none;
+  const Reading held = ReadValues(ValuesIn(data.SideUnder(proposal).own().scenarios), truth);
   proto::Probe::Manager score;
   score.set_from_probing(probed.recovered);
   score.set_mean_error(probed.mean_error);

@@ -67,7 +67,9 @@ Side SideInLog(const Case& whole, const RunState& state, int manager) {
     auto data = Perturbed(state.firm(), truth,
                           OrderedStandIn(PolicyOf(state.header().policy(), kManagers[manager])));
     if (const int count = static_cast<int>(state.reduced_to(manager)); count > 0) {
-      ReduceScenarios(count, kManagers[manager], data.scenarios, nullptr);
+      ReduceScenarios(state.firm(), count, kManagers[manager], data.scenarios, nullptr,
+                      state.header().reduction_weighs_periods() ? PeriodWeights::kAsInCosts
+                                                                : PeriodWeights::kEqual);
     }
     return data;
   };

@@ -83,6 +83,8 @@ absl::StatusOr<ProblemIdentity> ReadProblemIdentity(const std::string& run,
   problem.policy.clear_name();
   problem.policy.clear_stages();
   problem.stage = state.stage();
+  problem.reduction_weighs_periods =
+      !result.reductions().empty() && state.header().reduction_weighs_periods();
   for (const StageDisclosure& said : history.disclosures) {
     if (said.stage <= problem.stage) problem.managers[said.manager].disclosure = said.disclosed;
   }
@@ -107,6 +109,9 @@ std::optional<std::string> WhyIncomparable(const ProblemIdentity& first,
       return absl::StrCat(kManagers[m],
                           " reduced or altered its tables, and not alike in both runs");
     }
+  }
+  if (first.reduction_weighs_periods != second.reduction_weighs_periods) {
+    return "the runs are of releases that reduce scenarios in different ways";
   }
   // A fingerprint shows that a table is another, but not whether the user changed it.
   const std::string changed = ChangedTables(first, second);

@@ -30,6 +30,7 @@ struct ProblemIdentity {
   Fingerprints firm;
   proto::PolicySettings policy;  // Without its name and its limit on stages.
   int stage = 1;
+  bool reduction_weighs_periods = false;  // False, too, if neither manager reduced.
   PerManager<Manager> managers;
   bool of_given_case = false;  // The user has given a case, and these are its very tables.
 

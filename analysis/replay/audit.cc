@@ -108,12 +108,11 @@ struct AuditedTables {
 
 // A log never decides what is run. Unless the user gives the script, the mean table takes its
 // place, which does no harm: a manager's bids do not depend on what it disclosed.
-std::vector<Script> PlaceholderScripts(const proto::PolicySettings& policy,
-                                       const PrivateData& data) {
+std::vector<Script> PlaceholderScripts(const proto::Proposal& proposal, const PrivateData& data) {
   std::vector<Script> scripts;
-  for (const std::string& name : ScriptsOf(WithoutFolders(policy), data.name())) {
-    scripts.push_back({name, "", [&data, policy](const proto::ScriptCall&, const StopRequested&) {
-                         return std::vector{Mean(data.SideUnder(policy).own().scenarios)};
+  for (const std::string& name : ScriptsOf(WithoutFolders(proposal.policy()), data.name())) {
+    scripts.push_back({name, "", [&data, proposal](const proto::ScriptCall&, const StopRequested&) {
+                         return std::vector{Mean(data.SideUnder(proposal).own().scenarios)};
                        }});
   }
   return scripts;
@@ -258,7 +257,7 @@ class Auditor {
       const proto::ManagerPolicy& asked = PolicyOf(request.proposal().policy(), data_.name());
       ordered_stand_in_ = asked.stand_in();
       if (asked.has_misreport()) misreport_ = asked.misreport().ShortDebugString();
-      std::vector<Script> scripts = PlaceholderScripts(request.proposal().policy(), data_);
+      std::vector<Script> scripts = PlaceholderScripts(request.proposal(), data_);
       script_unchecked_ = !scripts.empty() && given_.empty();
       if (!scripts.empty() && !given_.empty()) scripts[0].run = given_[0].run;
       again_.emplace(

@@ -86,6 +86,7 @@ proto::Header NewHeader(const Firm& firm, const Options& options,
   *header.mutable_options() = ToProto(options);
   *header.mutable_policy() = policy;
   header.set_gap(gap);
+  header.set_reduction_weighs_periods(true);
   *header.mutable_method() = DefaultMethodSettings();
   return header;
 }
