@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(fabplan VERSION 0.2.0 LANGUAGES CXX)
+project(fabplan VERSION 0.3.0 LANGUAGES CXX)
 
 option(BUILD_TESTING "Build the tests and the benchmark" ON)
 option(FABPLAN_MPI "Build fabplan-manager-mpi" ON)

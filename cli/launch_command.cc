@@ -48,7 +48,10 @@ absl::Status GatherInputs(RunSettings& settings, const std::string& local,
     RETURN_IF_ERROR(take("policy.txtpb", policy, settings.policy));
   }
   if (settings.method) {
-    ASSIGN_OR_RETURN(const proto::MethodSettings method, ReadMethodSettings(*settings.method));
+    Notes notes;
+    ASSIGN_OR_RETURN(const proto::MethodSettings method,
+                     ReadMethodSettings(*settings.method, notes));
+    PrintNotes(notes);
     RETURN_IF_ERROR(take("method.txtpb", method, settings.method));
   }
   // A plan that is not here is looked for on headquarters' machine. Only its own tables travel,

@@ -191,9 +191,7 @@ class RecourseBuilder {
     return load;
   }
 
-  Expression Yielded(Period t, Route r) const {
-    return firm_.route[r].yield * recourse_.made(t, r);
-  }
+  Expression Yielded(Period t, Route r) const { return firm_.Yield(t, r) * recourse_.made(t, r); }
 
   Expression Capacity(Period t, Facility j) const {
     return view_.capacities[joint_.capacity](t, j) + decisions_.expanded(t, j);
@@ -264,7 +262,7 @@ Recourse AddRecourse(const Firm& firm, const View& view, const JointScenario& jo
 }
 
 Schedule<Route> MostMade(const Firm& firm, const View& view, const JointScenario& joint,
-                         const Schedule<Facility>& expansion_ceiling) {
+                         const Schedule<CapacityRow>& expansion_ceiling) {
   Schedule<Route> most(firm.periods(), firm.routes(), lp::kInfinity);
   for (Route r : firm.routes()) {
     const RouteTerms& route = firm.route[r];
@@ -277,7 +275,7 @@ Schedule<Route> MostMade(const Firm& firm, const View& view, const JointScenario
       }
       if (view.product) {
         demand_to_come += firm.weeks[t] * view.demands[joint.demand](t, route.technology);
-        most(t, r) = std::min(most(t, r), demand_to_come / (firm.weeks[t] * route.yield));
+        most(t, r) = std::min(most(t, r), demand_to_come / (firm.weeks[t] * firm.Yield(t, r)));
       }
     }
   }

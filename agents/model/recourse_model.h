@@ -13,10 +13,10 @@ namespace fabplan {
 
 // What the divisions react to. Each entry is a constant, or depends on the model's variables.
 struct Decisions {
-  Schedule<Route, lp::Expression> starts;       // x
-  Schedule<Facility, lp::Expression> expanded;  // Y
-  Schedule<Route, lp::Expression> certified;    // Z
-  Schedule<Facility> expansion_ceiling;         // The largest Y, for a tight (6).
+  Schedule<Route, lp::Expression> starts;          // x
+  Schedule<CapacityRow, lp::Expression> expanded;  // Y
+  Schedule<Route, lp::Expression> certified;       // Z
+  Schedule<CapacityRow> expansion_ceiling;         // The largest Y, for a tight (6).
 };
 
 Decisions FixedDecisions(const Firm& firm, const Plan& plan);
@@ -49,6 +49,6 @@ Recourse AddRecourse(const Firm& firm, const View& view, const JointScenario& jo
 // The most starts a week that each route can make in a joint scenario: what fits in its share of
 // the largest capacity, and yields no more than the demand still to come.
 Schedule<Route> MostMade(const Firm& firm, const View& view, const JointScenario& joint,
-                         const Schedule<Facility>& expansion_ceiling);
+                         const Schedule<CapacityRow>& expansion_ceiling);
 
 }  // namespace fabplan

@@ -5,13 +5,14 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "common/model/cost_ceiling.h"
 #include "common/protocol/method_settings.h"
 #include "common/protocol/numbers_on_wire.h"
 
 namespace fabplan::subproblem {
 namespace {
 
-constexpr int kMostIterations = 100'000;
+constexpr double kFinestAccuracy = 1e-4;  // It bounds the work that a step can ask for.
 
 template <typename I, typename Numbers>
 Schedule<I> Unpack(const Firm& firm, Range<I> indices, const Numbers& numbers) {
@@ -41,10 +42,9 @@ absl::Status CheckStep(const Firm& firm, const proto::Announcement& said) {
   RETURN_IF_ERROR(
       CheckNumbers("routes", metric.routes(), periods * firm.routes().size(), -kMost, kMost));
   RETURN_IF_ERROR(CheckNumbers("totals", metric.totals(), totals, -kMost, kMost));
-  RETURN_IF_ERROR(CheckNumbers("scales", metric.scales(), totals, -kMost, kMost));
-  RETURN_IF_ERROR(CheckNumbers("blur", std::array{said.blur()}, 1, 0, 0.5));
-  return CheckNumbers("iterations", std::array{said.iterations()}, 1, periods > 0 ? 1 : 0,
-                      kMostIterations);
+  RETURN_IF_ERROR(CheckNumbers("the metric's prices", metric.prices(), totals, -kMost, kMost));
+  return CheckNumbers("accuracy", std::array{said.accuracy()}, 1, periods > 0 ? kFinestAccuracy : 0,
+                      1);
 }
 
 absl::Status CheckTables(const Firm& firm, const proto::Announcement& said) {
@@ -52,12 +52,14 @@ absl::Status CheckTables(const Firm& firm, const proto::Announcement& said) {
   const bool costing = said.kind() == proto::Announcement::CONFIGURATION;
   const size_t periods = firm.periods().size();
   const size_t cells = periods * firm.routes().size();
-  const size_t fabs = periods * firm.facilities().size();
+  const size_t rows = periods * firm.capacity_rows().size();
   const size_t certificates = periods * firm.UncertifiedRoutes().size();
   RETURN_IF_ERROR(CheckNumbers("starts", said.starts(), priced ? 0 : cells, 0));
   RETURN_IF_ERROR(CheckNumbers("prices", said.prices(), costing ? 0 : cells));
-  RETURN_IF_ERROR(CheckNumbers("expanded", said.expanded(), fabs, 0));
-  RETURN_IF_ERROR(CheckNumbers("expansion_ceiling", said.expansion_ceiling(), fabs, 0));
+  RETURN_IF_ERROR(CheckNumbers("expanded", said.expanded(), rows, costing ? 0 : -lp::kInfinity));
+  RETURN_IF_ERROR(CheckNumbers("cost_ceiling", std::array{said.cost_ceiling()}, 1, 0));
+  RETURN_IF_ERROR(CheckNumbers("expansion_ceiling", said.expansion_ceiling(),
+                               priced || !said.expansion_ceiling().empty() ? rows : 0, 0));
   RETURN_IF_ERROR(CheckNumbers("certified", said.certified(), certificates, 0, 1));
   return CheckNumbers("certificate_dates", said.certificate_dates(), priced ? certificates : 0);
 }
@@ -71,9 +73,9 @@ absl::Status CheckMeaning(const Firm& firm, const Announcement& read, bool price
       if (certified(t, r) != 1 && (certified(t, r) != 0 || before != 0)) {
         return absl::FailedPreconditionError("certified holds a fraction, or a lapse");
       }
-      const double weight = firm.RunningWeight(t);
-      if (priced && (read.prices(t, r) < -weight * firm.LessCost(t, r) ||
-                     read.prices(t, r) > weight * firm.MoreCost(t, r))) {
+      if (!priced) continue;
+      const StartCosts costs = StartCostsUnder(read.cost_ceiling, firm, t, r);
+      if (read.prices(t, r) < -costs.less || read.prices(t, r) > costs.more) {
         return absl::FailedPreconditionError("prices holds one beyond the cost of reconfiguring");
       }
     }
@@ -93,18 +95,18 @@ absl::StatusOr<Announcement> CheckAndRead(const Firm& firm, const proto::Announc
   Announcement read;
   read.starts = Unpack(firm, firm.routes(), said.starts());
   read.prices = Unpack(firm, firm.routes(), said.prices());
-  read.invested = {Unpack(firm, firm.facilities(), said.expanded()),
+  read.invested = {Unpack(firm, firm.capacity_rows(), said.expanded()),
                    UnpackUncertified(firm, said.certified())};
-  read.expansion_ceiling = Unpack(firm, firm.facilities(), said.expansion_ceiling());
+  read.expansion_ceiling = Unpack(firm, firm.capacity_rows(), said.expansion_ceiling());
+  if (said.cost_ceiling() > 0) read.cost_ceiling = said.cost_ceiling();
   RETURN_IF_ERROR(CheckMeaning(firm, read, priced));
   if (priced) read.certificate_dates = UnpackUncertified(firm, said.certificate_dates());
   if (said.kind() == proto::Announcement::STEP) {
     read.metric.emplace(firm, read.invested.certified, said.metric());
-    read.scales = {firm.periods(), firm.technologies()};
-    std::ranges::transform(said.metric().scales(), read.scales.values().begin(),
+    read.typical_prices = {firm.periods(), firm.technologies()};
+    std::ranges::transform(said.metric().prices(), read.typical_prices.values().begin(),
                            FromMetricExponent);
-    read.iterations = static_cast<int>(said.iterations());
-    read.blur = said.blur();
+    read.accuracy = said.accuracy();
   }
   return read;
 }

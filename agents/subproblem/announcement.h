@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "common/base/status.h"
+#include "common/lp/model.h"
 #include "common/metric/metric.h"
 #include "common/model/plan.h"
 #include "proto/round.pb.h"
@@ -15,12 +16,12 @@ struct Announcement {
   Schedule<Route> starts;
   Schedule<Route> prices;
   CumulativeInvestments invested;
-  Schedule<Facility> expansion_ceiling;
+  Schedule<CapacityRow> expansion_ceiling;
   Schedule<Route> certificate_dates;  // 1 or 0.
   std::optional<Metric> metric;
-  Schedule<Technology> scales;
-  int iterations = 0;
-  double blur = 0;
+  Schedule<Technology> typical_prices;
+  double accuracy = 0;
+  double cost_ceiling = lp::kInfinity;
 };
 
 absl::StatusOr<Announcement> ReadAnnouncement(const Firm& firm, const proto::Announcement& said);

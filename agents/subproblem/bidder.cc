@@ -54,7 +54,8 @@ class Bidder::Work {
         ranks_(ranks != nullptr ? *ranks : alone_),
         weight_(WholeWeight(view_, ranks_)),
         scenarios_(CompactScenarios(firm, view_)),
-        lanes_(firm, view_, scenarios_, Probabilities(view_, weight_)),
+        exact_(firm, view_),
+        lanes_(firm, scenarios_, Probabilities(view_, weight_)),
         warm_(scenarios_.size()),
         pool_(std::clamp<int>(threads, 1, std::max<int>(1, std::ssize(scenarios_)))),
         solvers_(pool_.size()) {}
@@ -76,6 +77,9 @@ class Bidder::Work {
     if (weight_ == 0) return bid;
     proto::ScenarioBid& pooled = *bid.add_scenarios();
     pooled.set_weight(weight_);
+    if (!lowered_ || announcement.cost_ceiling != lowered_->cost_ceiling()) {
+      lowered_.emplace(firm_, view_, announcement.cost_ceiling);
+    }
     if (said.kind() == proto::Announcement::STEP) {
       RETURN_IF_ERROR(AnswerStep(announcement, stop, pooled));
     } else if (said.kind() == proto::Announcement::PRICES) {
@@ -89,11 +93,11 @@ class Bidder::Work {
  private:
   absl::Status AnswerStep(const Announcement& announcement, const StopRequested& stop,
                           proto::ScenarioBid& bid) {
-    lanes_.SetBlur(announcement.blur, ranks_);
     if (!iterate_) iterate_.emplace(lanes_, announcement);
-    RETURN_IF_ERROR(
-        TakeProximalStep(lanes_, announcement, settings_, pool_, ranks_, stop, *iterate_));
-    PutExpectation(EstimateCosts(lanes_, announcement, *iterate_), 1, bid.mutable_costs());
+    RETURN_IF_ERROR(TakeProximalStep(*lowered_, lanes_, announcement, settings_, pool_, ranks_,
+                                     stop, *iterate_));
+    PutExpectation(EstimateCosts(*lowered_, lanes_, announcement, *iterate_), 1,
+                   bid.mutable_costs());
     PutNegated(BidPrices(announcement, *iterate_), bid);
     return absl::OkStatus();
   }
@@ -101,14 +105,16 @@ class Bidder::Work {
   absl::Status AnswerPrices(const Announcement& announcement, const StopRequested& stop,
                             proto::ScenarioBid& bid) {
     if (!iterate_) return absl::FailedPreconditionError("a price round must follow a step");
-    const subproblem::SpreadPrices prices = Spread(lanes_, announcement.prices, *iterate_, ranks_);
+    const subproblem::SpreadPrices prices =
+        Spread(*lowered_, lanes_, announcement.prices, *iterate_, ranks_);
     const std::vector<Route> uncertified = firm_.UncertifiedRoutes();
     Tables costs(scenarios_.size());
     Tables expansion(costs);
     Tables certification(costs);
     RETURN_IF_ERROR(ForEachScenario([&](size_t s, subproblem::RecourseSolver& solver) {
-      const CompactRecourse recourse(scenarios_[s], announcement.invested,
-                                     CompactRecourse::Charge::kPrices, prices.Of(s));
+      const Schedule<Route> own_prices = prices.by_scenario.Of(s);
+      const CompactRecourse recourse(*lowered_, scenarios_[s], announcement.invested,
+                                     CompactRecourse::Charge::kPrices, own_prices);
       const absl::StatusOr<RecourseSolution> solution =
           solver.Solve(recourse, warm_[s].priced, stop);
       if (!solution.ok()) return solution.status();
@@ -122,7 +128,7 @@ class Bidder::Work {
     }));
     PutExpectation(costs, 1, bid.mutable_costs());
     PutNegated(prices.mean, bid);
-    PutExpectation(expansion, firm_.facilities().size(), bid.mutable_expansion_slopes());
+    PutExpectation(expansion, firm_.capacity_rows().size(), bid.mutable_expansion_slopes());
     PutExpectation(certification, uncertified.size(), bid.mutable_certification_slopes());
     return absl::OkStatus();
   }
@@ -131,19 +137,28 @@ class Bidder::Work {
                              proto::ScenarioBid& bid) {
     Tables costs(scenarios_.size());
     Tables slopes(costs);
+    Tables beyond_ceiling(scenarios_.size(), {0.0});
     RETURN_IF_ERROR(ForEachScenario([&](size_t s, subproblem::RecourseSolver& solver) {
-      const CompactRecourse recourse(scenarios_[s], announcement.invested,
-                                     CompactRecourse::Charge::kForLeavingStarts,
-                                     announcement.starts);
+      const auto recourse_in = [&](const subproblem::CompactModel& model) {
+        return CompactRecourse(model, scenarios_[s], announcement.invested,
+                               CompactRecourse::Charge::kForLeavingStarts, announcement.starts);
+      };
+      const CompactRecourse recourse = recourse_in(exact_);
       const absl::StatusOr<RecourseSolution> solution =
           solver.Solve(recourse, warm_[s].costing, stop);
       if (!solution.ok()) return solution.status();
-      costs[s] = solution->cost.values();
+      for (Period t : firm_.periods()) {
+        const double beyond = CostBeyondCeiling(recourse, recourse_in(*lowered_), *solution, t);
+        costs[s].push_back(CostOf(recourse_in(*lowered_), *solution, t).total() + beyond);
+        beyond_ceiling[s][0] += beyond;
+      }
       slopes[s] = StartSlopes(recourse, solution->duals).values();
       return absl::OkStatus();
     }));
     PutExpectation(costs, 1, bid.mutable_costs());
     PutExpectation(slopes, firm_.routes().size(), bid.mutable_start_slopes());
+    bid.set_beyond_ceiling(
+        subproblem::WeightedSum(lanes_.probability, beyond_ceiling, 1, ranks_)[0]);
     return absl::OkStatus();
   }
 
@@ -153,7 +168,7 @@ class Bidder::Work {
     std::vector<absl::Status> outcomes(scenarios_.size());
     std::atomic<size_t> next = 0;
     pool_.Run([&](int member) {
-      if (!solvers_[member]) solvers_[member].emplace(firm_, view_);
+      if (!solvers_[member]) solvers_[member].emplace(firm_);
       for (size_t s = next++; s < outcomes.size(); s = next++) {
         outcomes[s] = solve(s, *solvers_[member]);
       }
@@ -184,7 +199,9 @@ class Bidder::Work {
   Ranks& ranks_;
   const double weight_;
   const std::vector<CompactScenario> scenarios_;
-  subproblem::ScenarioLanes lanes_;
+  const subproblem::CompactModel exact_;
+  const subproblem::ScenarioLanes lanes_;
+  std::optional<subproblem::CompactModel> lowered_;  // With its costs under the announced ceiling.
 
   proto::MethodSettings settings_;
   std::optional<subproblem::Iterate> iterate_;  // From the first step on.

@@ -1,58 +1,94 @@
-// One scenario's recourse in compact form. With m for the wafers made on a route, b for the supply
-// from outside and s for stock, all in wafers a week and all at least 0:
-//
-//   minimise  sum(route_cost(m)) + sum(supply.cost * b) + sum(holding * s) + sum(idle_cost * idle)
-//   (2), (8)  target * (p + Y) - idle <= sum_i capacity_use * m <= p + Y      for each facility
-//   (9)       sum_j yield * m + b + carry * s[t-1] - s[t] = need              for each technology
-//             m <= cap,  b <= supply.width,  no s before the first period or after the last.
-//
-// Every rule that concerns one route, that is (3), (6), (7) and (10), has folded into its convex
-// piecewise-linear cost and its cap. What remains is a transport problem. Its dual is
-// written in lagrangian_cut.h.
-//
-// Opening stock meets the earliest demand. Any recourse must hold what is left of it at each
-// period's end, so that is a constant cost, and `need` is the demand that it does not meet.
+// The recourse of compact_model.h in one scenario, given headquarters' decisions.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "agents/model/view.h"
+#include "agents/subproblem/compact_model.h"
 #include "common/model/plan.h"
 
 namespace fabplan::subproblem {
 
+// The amounts of one joint scenario. Capacity and demand are 0 in a view without their side.
+//
+// Opening stock meets the earliest demand. Any recourse must hold what is left of it at each
+// period's end, so that is a constant cost, and `need` is the demand that it does not meet.
+class CompactScenario {
+ public:
+  // Keeps a reference to the view's tables.
+  CompactScenario(const Firm& firm, const View& view, const JointScenario& scenario);
+
+  double Capacity(Period t, CapacityRow k) const {
+    return capacity_ ? capacity_->In(t)[k.value] : 0;
+  }
+  double Demand(Period t, Technology i) const { return demand_ ? (*demand_)(t, i) : 0; }
+  double Need(Period t, Technology i) const { return amounts_(t, i).need; }
+  // The need of this period and all later ones, and the opening stock that is left at its end, each
+  // as wafers a week in this period.
+  double NeedFrom(Period t, Technology i) const { return amounts_(t, i).need_from; }
+  double StockLeft(Period t, Technology i) const { return amounts_(t, i).stock_left; }
+
+  // A power of two that brings the typical amount near 500, where GLPK's tolerances suit it.
+  double unit() const { return unit_; }
+
+ private:
+  struct Amounts {
+    double need = 0;
+    double need_from = 0;
+    double stock_left = 0;
+  };
+
+  const Schedule<Facility>* capacity_ = nullptr;
+  const Schedule<Technology>* demand_ = nullptr;
+  Schedule<Technology, Amounts> amounts_;
+  double unit_ = 1;
+};
+
 // price * made + the sum over kinks of below * max(0, at - made) + above * max(0, made - at).
 // Nothing here is found as a difference, since one of those rates may be prohibitive.
-struct RouteCost {
-  enum class Cause { kConfiguration, kPreference, kDeviation };
+class RouteCost {
+ public:
   struct Kink {
     Cause cause;
     double at;
     double below;
     double above;
+
+    // An amount that is within rounding of the kink counts as on it.
+    double Cost(double made) const {
+      const double off = made - at;
+      return std::abs(off) <= 1e-13 * made ? 0 : off < 0 ? -off * below : off * above;
+    }
   };
 
-  double price = 0;
-  std::array<Kink, 3> kinks;  // The first `kink_count`, in ascending order of `at`.
-  int kink_count = 0;
-
-  // An amount that is within rounding of a kink counts as on it.
-  double At(double made) const {
-    double cost = price * made;
-    for (int k = 0; k < kink_count; ++k) {
-      const double off = made - kinks[k].at;
-      if (std::abs(off) <= 1e-13 * made) continue;
-      cost += off < 0 ? -off * kinks[k].below : off * kinks[k].above;
+  RouteCost() = default;
+  // With the route's own kinks.
+  RouteCost(const RouteData& route, double demand, double price = 0) : price_(price) {
+    for (int k = 0; k < route.kink_count; ++k) {
+      const auto& [cause, at, below, above] = route.kinks[k];
+      Add({cause, at.At(demand), below, above});
     }
+  }
+
+  // A kink goes after the others at the same place.
+  void Add(const Kink& kink) {
+    int k = count_++;
+    for (; k > 0 && kinks_[k - 1].at > kink.at; --k) kinks_[k] = kinks_[k - 1];
+    kinks_[k] = kink;
+  }
+  std::span<const Kink> kinks() const { return std::span(kinks_).first(count_); }
+
+  double At(double made) const {
+    double cost = price_ * made;
+    for (const Kink& kink : kinks()) cost += kink.Cost(made);
     return cost;
   }
 
   // To the right of the first `passed` kinks.
   double Slope(int passed) const {
-    double slope = price;
-    for (int k = 0; k < kink_count; ++k) slope += k < passed ? kinks[k].above : -kinks[k].below;
+    double slope = price_;
+    for (int k = 0; k < count_; ++k) slope += k < passed ? kinks_[k].above : -kinks_[k].below;
     return slope;
   }
 
@@ -60,108 +96,74 @@ struct RouteCost {
   template <typename Visit>
   void ForEachSegment(double cap, const Visit& visit) const {
     double from = 0;
-    for (int k = 0; k < kink_count; ++k) {
-      const double to = std::min(kinks[k].at, cap);
+    for (int k = 0; k < count_; ++k) {
+      const double to = std::min(kinks_[k].at, cap);
       visit(to - from, Slope(k));
       from = to;
     }
-    visit(cap - from, Slope(kink_count));
+    visit(cap - from, Slope(count_));
   }
-};
-
-// Up to `width` wafers a week, at `cost` each.
-struct Supply {
-  double cost = 0;
-  double width = 0;
-};
-// What is paid for whether taken or not, what more can be bought, and demand left unmet.
-enum SupplyKind { kPrepaid, kBought, kShort, kSupplyKinds };
-using Supplies = std::array<Supply, kSupplyKinds>;
-
-// A wafer a week that is stocked in period t - 1 gives this many a week in period t.
-inline double Carry(const Firm& firm, Period t) { return firm.weeks[t - 1] / firm.weeks[t]; }
-
-// The data of one joint scenario. Costs include the period's length and discount factor. What
-// belongs to a side may be asked for only if the view has that side's terms.
-class CompactScenario {
- public:
-  // Keeps references to the firm and the view.
-  CompactScenario(const Firm& firm, const View& view, const JointScenario& scenario);
-
-  const Firm& firm() const { return firm_; }
-  const View& view() const { return view_; }
-
-  double Capacity(Period t, Facility j) const { return (*capacity_)(t, j); }  // p
-  double IdleCost(Period t, Facility j) const {
-    return firm_.RunningWeight(t) * view_.manufacturing->idle_cost[j];
-  }
-  // (7) The starts that a route may make for each unit of its facility's capacity.
-  double Share(Route r) const {
-    return view_.manufacturing->max_share[r] / firm_.route[r].capacity_use;
-  }
-
-  double Demand(Period t, Technology i) const { return (*demand_)(t, i); }
-  double Need(Period t, Technology i) const { return need_(t, i); }
-  // The need of this period and all later ones, as wafers a week in this period.
-  double NeedFrom(Period t, Technology i) const { return need_from_(t, i); }
-  double OpeningStockLeft(Period t, Technology i) const;  // In wafers, at the period's end.
-  double Holding(Period t, Technology i) const {
-    return firm_.RunningWeight(t) * view_.product->inventory_cost(t, i);
-  }
-  Supplies Outside(Period t, Technology i) const;
-
-  // What no recourse avoids: the foundry's minimum, and holding the opening stock.
-  double FixedCost(Period t) const { return fixed_cost_[t]; }
-  // (10), and the prices that `simple` discloses.
-  RouteCost OwnCost(Period t, Route r) const;
-  // A power of two that brings the typical amount near 500, where GLPK's tolerances suit it.
-  double unit() const { return unit_; }
 
  private:
-  void NetOpeningStock();
-
-  const Firm& firm_;
-  const View& view_;
-  const Schedule<Facility>* capacity_ = nullptr;
-  const Schedule<Technology>* demand_ = nullptr;
-  Schedule<Technology> need_;
-  Schedule<Technology> need_from_;
-  By<Period> fixed_cost_;
-  double unit_ = 1;
+  double price_ = 0;
+  std::array<Kink, RouteData::kMostKinks + 1> kinks_;  // In ascending order of `at`.
+  int count_ = 0;
 };
 
-// A scenario with headquarters' decisions. It keeps references to its arguments.
+// The multipliers of the rows.
+struct Duals {
+  // What a unit of capacity is worth: mu >= -idle_cost, and below 0 only under the target.
+  Schedule<CapacityRow> capacity;
+  Schedule<Technology> demand;  // What one more wafer of need would cost: lambda.
+};
+
+// It keeps references to its arguments.
 class CompactRecourse {
  public:
   // (3) is either charged for leaving the configuration, or replaced by a price on each wafer made.
   enum class Charge { kForLeavingStarts, kPrices };
-  CompactRecourse(const CompactScenario& scenario, const CumulativeInvestments& invested,
-                  Charge charge, const Schedule<Route>& starts_or_prices);
+  CompactRecourse(const CompactModel& model, const CompactScenario& scenario,
+                  const CumulativeInvestments& invested, Charge charge,
+                  const Schedule<Route>& starts_or_prices)
+      : model(model),
+        scenario(scenario),
+        invested_(invested),
+        charge_(charge),
+        starts_or_prices_(starts_or_prices) {}
 
-  const CompactScenario& scenario() const { return scenario_; }
-  bool priced() const { return priced_; }
+  bool priced() const { return charge_ == Charge::kPrices; }
   bool Open(Period t, Route r) const { return invested_.certified(t, r) == 1; }
-  const RouteCost& Cost(Period t, Route r) const { return costs_(t, r); }
+  double Given(Period t, Route r) const { return starts_or_prices_(t, r); }
+  RouteCost Cost(Period t, Route r) const;
 
-  double Capacity(Period t, Facility j) const {  // p + Y
-    return scenario_.Capacity(t, j) + invested_.expanded(t, j);
+  double Capacity(Period t, CapacityRow k) const {  // p + Y
+    return std::max(0.0, scenario.Capacity(t, k) + invested_.expanded(t, k));
   }
   // Two limits on what an open route makes, each infinite in a view without its side: (7), and all
   // the need that is still to come.
   double ShareCap(Period t, Route r) const;
   double NeedCap(Period t, Route r) const;
 
+  double CapacityCharge(Period t, Route r, const Duals& duals) const {
+    return model.CapacityCharge(t, r, [&](CapacityRow k) { return duals.capacity(t, k); });
+  }
+
+  const CompactModel& model;
+  const CompactScenario& scenario;
+
  private:
-  const CompactScenario& scenario_;
   const CumulativeInvestments& invested_;
-  bool priced_;
-  Schedule<Route, RouteCost> costs_;
+  const Charge charge_;
+  const Schedule<Route>& starts_or_prices_;
 };
 
-// What one more unit of each row's right-hand side would cost.
-struct Duals {
-  Schedule<Facility> capacity;
-  Schedule<Technology> demand;
-};
+// What no recourse avoids: the foundry's minimum, and holding the opening stock.
+inline double FixedCost(const CompactModel& model, const CompactScenario& scenario, Period t) {
+  double cost = 0;
+  for (Technology i : model.needs()) {
+    cost += model.need(t, i).prepaid + model.need(t, i).holding * scenario.StockLeft(t, i);
+  }
+  return cost;
+}
 
 }  // namespace fabplan::subproblem

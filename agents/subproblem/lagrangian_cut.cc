@@ -16,27 +16,22 @@ class CutBuilder {
  public:
   CutBuilder(const CompactRecourse& recourse, const Announcement& announcement, const Duals& duals)
       : recourse_(recourse),
-        scenario_(recourse.scenario()),
-        firm_(scenario_.firm()),
+        model_(recourse.model),
+        scenario_(recourse.scenario),
+        firm_(model_.firm()),
         announcement_(announcement),
         never_(firm_.periods().size()),
-        mu_(duals.capacity),
-        lambda_(duals.demand),
+        duals_(duals),
         cut_{By<Period>(firm_.periods()),
-             {firm_.periods(), firm_.facilities()},
+             {firm_.periods(), firm_.capacity_rows()},
              {firm_.periods(), firm_.routes()}} {}
 
   ScenarioCut Build() && {
-    for (Period t : firm_.periods()) cut_.costs[t] = scenario_.FixedCost(t);
-    if (scenario_.view().manufacturing) PriceCapacity();
-    Route next(0);  // Routes are sorted by technology.
-    for (Technology i : firm_.technologies()) {
-      const Route first = next;
-      while (next.value < firm_.routes().size() && firm_.route[next].technology == i) {
-        next = next + 1;
-      }
-      PriceTechnology(i, {first, next});
+    for (Period t : firm_.periods()) {
+      cut_.costs[t] = FixedCost(model_, scenario_, t);
+      for (CapacityRow k : model_.rows()) PriceCapacity(t, k);
     }
+    for (Technology i : firm_.technologies()) PriceTechnology(i, firm_.RoutesOf(i));
     cut_.costs[Period(0)] -= kRoundingOfCut * size_;
     return std::move(cut_);
   }
@@ -47,54 +42,56 @@ class CutBuilder {
     return term;
   }
 
+  // p + Y. Beside a plan, to value its capacity, this may be below 0.
+  double Capacity(Period t, CapacityRow k) const {
+    return scenario_.Capacity(t, k) + announcement_.invested.expanded(t, k);
+  }
+
   // (2), (8) Only the capacity up to the target has to be filled.
-  void PriceCapacity() {
-    for (Period t : firm_.periods()) {
-      for (Facility j : firm_.facilities()) {
-        const double mu = mu_(t, j) = std::min(mu_(t, j), scenario_.IdleCost(t, j));
-        cut_.expansion(t, j) = mu > 0 ? mu * scenario_.view().manufacturing->target[j] : mu;
-        cut_.costs[t] += Sized(cut_.expansion(t, j) * recourse_.Capacity(t, j));
-      }
-    }
+  void PriceCapacity(Period t, CapacityRow k) {
+    const RowData& row = model_.row(t, k);
+    const double mu = duals_.capacity(t, k) = std::max(duals_.capacity(t, k), -row.idle_cost);
+    cut_.expansion(t, k) = mu < 0 ? -mu * row.target : -mu;
+    cut_.costs[t] += Sized(cut_.expansion(t, k) * Capacity(t, k));
   }
 
   // (7) The cap's dual is whatever the route would still gain on one more start.
-  double PriceCap(Period t, Route r, double capacity_charge) {
+  double PriceCap(Period t, Route r, const RouteCost& cost, double capacity_charge) {
     const double cap = recourse_.ShareCap(t, r);
     if (!recourse_.Open(t, r) || cap >= recourse_.NeedCap(t, r)) return 0;
-    const RouteTerms& route = firm_.route[r];
-    const RouteCost& cost = recourse_.Cost(t, r);
-    int passed = 0;
-    while (passed < cost.kink_count && cost.kinks[passed].at <= cap) ++passed;
-    const double slope = cost.Slope(passed);
-    const double gain = route.yield * lambda_(t, route.technology) - (slope + capacity_charge);
+    const RouteData& route = model_.route(t, r);
+    const auto passed =
+        std::ranges::count_if(cost.kinks(), [cap](const auto& kink) { return kink.at <= cap; });
+    const double slope = cost.Slope(static_cast<int>(passed));
+    const double gain =
+        route.yield * duals_.demand(t, route.technology) - (slope + capacity_charge);
     if (!(gain > 0 && gain < lp::kInfinity)) return 0;
-    cut_.costs[t] -= Sized(gain * cap);
-    cut_.expansion(t, route.facility) -= gain * scenario_.Share(r);
-    cut_.certification(t, r) -= gain * scenario_.Share(r) * scenario_.Capacity(t, route.facility);
+    cut_.costs[t] -= Sized(gain * route.share * Capacity(t, route.facility));
+    cut_.expansion(t, route.facility) -= gain * route.share;
+    cut_.certification(t, r) -= gain * route.share * scenario_.Capacity(t, route.facility);
     return gain;
   }
 
   // Whatever is expanded, a route stays under its share of the largest capacity.
   void OfferRoute(Period t, Route r, int source) {
-    const RouteTerms& route = firm_.route[r];
-    const double capacity_charge = -route.capacity_use * mu_(t, route.facility);
-    const double nu = PriceCap(t, r, capacity_charge);
+    const RouteData& route = model_.route(t, r);
+    const RouteCost cost = recourse_.Cost(t, r);
+    const double capacity_charge = recourse_.CapacityCharge(t, r, duals_);
+    const double nu = PriceCap(t, r, cost, capacity_charge);
     double cap = recourse_.NeedCap(t, r);
-    if (scenario_.view().manufacturing) {
+    if (route.share < lp::kInfinity) {
       const double most_added = std::max(announcement_.expansion_ceiling(t, route.facility),
                                          announcement_.invested.expanded(t, route.facility));
-      cap =
-          std::min(cap, scenario_.Share(r) * (scenario_.Capacity(t, route.facility) + most_added));
+      cap = std::min(cap, route.share * (scenario_.Capacity(t, route.facility) + most_added));
     }
-    cut_.costs[t] += Sized(recourse_.Cost(t, r).At(0));
-    recourse_.Cost(t, r).ForEachSegment(cap, [&](double width, double slope) {
+    cut_.costs[t] += Sized(cost.At(0));
+    cost.ForEachSegment(cap, [&](double width, double slope) {
       lots_.Offer(t, source, route.yield, width, (slope + capacity_charge) + nu);
     });
   }
 
   void PriceTechnology(Technology i, Range<Route> routes) {
-    lots_.Reset(scenario_, i);
+    lots_.Reset(model_, scenario_, i);
     announced_.assign(routes.size(), never_);
     earliest_.assign(routes.size(), never_);
     for (Route r : routes) {
@@ -142,12 +139,12 @@ class CutBuilder {
   }
 
   const CompactRecourse& recourse_;
+  const CompactModel& model_;
   const CompactScenario& scenario_;
   const Firm& firm_;
   const Announcement& announcement_;
   const Period never_;
-  Schedule<Facility> mu_;
-  const Schedule<Technology>& lambda_;
+  Duals duals_;
   ScenarioCut cut_;
   double size_ = 0;  // Of all terms so far, whatever their signs.
 
@@ -165,23 +162,25 @@ ScenarioCut CutFromDuals(const CompactRecourse& recourse, const Announcement& an
   return CutBuilder(recourse, announcement, duals).Build();
 }
 
-// What the duals pay for a start, beyond the route's first slope, is used up by its kinks from the
-// left. The share that falls to the kink of (3) is that row's multiplier.
+// At the duals, a start is worth  yield * lambda - the capacity charge.  A route's slope rises at
+// each kink, and the route makes as much as takes its slope up to that worth. So the worth, less
+// the first slope, is shared out among the kinks in order, and the part that falls to the kink of
+// (3) is that rule's multiplier.
 Schedule<Route> StartSlopes(const CompactRecourse& recourse, const Duals& duals) {
-  const Firm& firm = recourse.scenario().firm();
+  const Firm& firm = recourse.model.firm();
   Schedule<Route> slopes(firm.periods(), firm.routes());
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) {
-      const RouteTerms& route = firm.route[r];
-      const RouteCost& cost = recourse.Cost(t, r);
+      const RouteData& route = recourse.model.route(t, r);
+      const RouteCost cost = recourse.Cost(t, r);
       const double cap = recourse.Open(t, r) ? recourse.ShareCap(t, r) : 0;
-      double margin = route.capacity_use * duals.capacity(t, route.facility) +
-                      route.yield * duals.demand(t, route.technology) - cost.Slope(0);
-      slopes(t, r) = firm.RunningWeight(t) * firm.LessCost(t, r);
-      for (int k = 0; k < cost.kink_count && margin > 0 && cost.kinks[k].at <= cap; ++k) {
-        const RouteCost::Kink& kink = cost.kinks[k];
+      double margin = route.yield * duals.demand(t, route.technology) -
+                      recourse.CapacityCharge(t, r, duals) - cost.Slope(0);
+      slopes(t, r) = route.less;
+      for (const RouteCost::Kink& kink : cost.kinks()) {
+        if (margin <= 0 || kink.at > cap) break;
         const double multiplier = std::min(margin, kink.below + kink.above);
-        if (kink.cause == RouteCost::Cause::kConfiguration) {
+        if (kink.cause == kReconfiguration) {
           slopes(t, r) = margin > multiplier ? -kink.above : kink.below - multiplier;
         }
         margin -= multiplier;

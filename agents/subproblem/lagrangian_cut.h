@@ -1,13 +1,12 @@
 // One scenario's Benders cut in the investments, from a price round.
 //
-// Technologies meet only in the facilities' rows (2) and (8). Give those the duals mu <= idle_cost,
+// Technologies meet only in the capacity rows (2) and (8). Give those the duals mu >= -idle_cost,
 // and the caps (7) the duals nu >= 0. By weak duality the priced recourse then costs at least
 //
-//   sum_j mu * (mu > 0 ? target : 1) * (p + Y) - sum_r nu * share * (p * Z + Y) + sum_i f_i(Z),
+//   sum_i f_i(Z) - sum_k mu * (mu < 0 ? target : 1) * (p + Y) - sum_r nu * share * (p * Z + Y),
 //
-// where f_i is technology i's lot-sizing problem, in which a start costs nu - capacity_use * mu
-// more. GLPK chooses the duals, but the bound holds for any, so it does not rest on GLPK's
-// tolerances.
+// where f_i is technology i's lot-sizing problem, in which a start costs nu + sum(per_start * mu)
+// more. The bound holds for any duals, so it rests on no solver's tolerances.
 //
 // A technology's routes are substitutes, so f_i is supermodular in those that are open. An earlier
 // certificate therefore gains no more than it would alone, and a later one loses no less than it
@@ -23,7 +22,7 @@ namespace fabplan::subproblem {
 // The cost at the announced investments, and the slopes in Y and Z.
 struct ScenarioCut {
   By<Period> costs;
-  Schedule<Facility> expansion;
+  Schedule<CapacityRow> expansion;
   Schedule<Route> certification;
 };
 

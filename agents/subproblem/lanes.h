@@ -15,7 +15,8 @@ class Lanes {
  public:
   Lanes() = default;
   Lanes(Range<Period> periods, Range<I> indices, int lanes, double fill = 0)
-      : indices_(indices.size()),
+      : periods_(periods),
+        indices_(indices.size()),
         lanes_(lanes),
         values_(periods.size() * indices_ * lanes_, fill) {}
 
@@ -24,9 +25,18 @@ class Lanes {
   std::vector<double>& values() { return values_; }
   const std::vector<double>& values() const { return values_; }
 
+  // One scenario's table.
+  Schedule<I> Of(size_t lane) const {
+    Schedule<I> table(periods_, Range<I>(static_cast<int>(indices_)));
+    for (size_t k = 0; k < table.values().size(); ++k)
+      table.values()[k] = values_[k * lanes_ + lane];
+    return table;
+  }
+
  private:
   size_t Offset(Period t, I i) const { return (t.value * indices_ + i.value) * lanes_; }
 
+  Range<Period> periods_ = Range<Period>(0);
   size_t indices_ = 0;
   size_t lanes_ = 0;
   std::vector<double> values_;

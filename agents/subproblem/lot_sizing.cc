@@ -4,23 +4,24 @@
 
 namespace fabplan::subproblem {
 
-void LotSizing::Reset(const CompactScenario& scenario, Technology i) {
+void LotSizing::Reset(const CompactModel& model, const CompactScenario& scenario, Technology i) {
+  model_ = &model;
   scenario_ = &scenario;
   technology_ = i;
-  const Firm& firm = scenario.firm();
+  const Firm& firm = model.firm();
   offers_.resize(firm.periods().size());
   for (Period t : firm.periods()) {
     offers_[t.value].clear();
-    if (!scenario.view().product) continue;
-    for (const Supply& supply : scenario.Outside(t, i)) {
-      Offer(t, kOutside, 1, supply.width, supply.cost);
+    if (model.needs().size() == 0) continue;
+    for (const Supply& supply : model.need(t, i).supplies) {
+      Offer(t, kOutside, 1, supply.width.At(scenario.Demand(t, i)), supply.cost);
     }
   }
 }
 
 void LotSizing::Offer(Period t, int source, double yield, double starts, double cost) {
   if (starts <= 0) return;
-  const double wafers_per_start = scenario_->firm().weeks[t] * yield;
+  const double wafers_per_start = model_->firm().weeks[t] * yield;
   Add(t, {cost / wafers_per_start, starts * wafers_per_start, source});
 }
 
@@ -35,8 +36,8 @@ void LotSizing::Add(Period t, const Lot& lot) {
 double LotSizing::Solve(std::span<const Period> dates, By<Period>* by_period) {
   left_.clear();
   double total = 0;
-  for (Period t : scenario_->firm().periods()) {
-    const double cost = scenario_->view().product ? Serve(t, dates) : TakeGains(t, dates);
+  for (Period t : model_->firm().periods()) {
+    const double cost = model_->needs().size() > 0 ? Serve(t, dates) : TakeGains(t, dates);
     if (by_period != nullptr) (*by_period)[t] += cost;
     total += cost;
   }
@@ -46,8 +47,8 @@ double LotSizing::Solve(std::span<const Period> dates, By<Period>* by_period) {
 // Merges the period's offers with the earlier ones. The cheapest meet its need, and the next are
 // kept, dearer by the cost of holding, until they could meet all later need.
 double LotSizing::Serve(Period t, std::span<const Period> dates) {
-  const Firm& firm = scenario_->firm();
-  const double holding = scenario_->Holding(t, technology_) / firm.weeks[t];
+  const Firm& firm = model_->firm();
+  const double holding = model_->need(t, technology_).holding / firm.weeks[t];
   double need = firm.weeks[t] * scenario_->Need(t, technology_);
   double later_need =
       t < firm.periods().back() ? firm.weeks[t + 1] * scenario_->NeedFrom(t + 1, technology_) : 0;

@@ -5,7 +5,6 @@
 // each from the cheapest offers that are left (Johnson, Management Science 3(4), 1957).
 #pragma once
 
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -17,7 +16,7 @@ class LotSizing {
  public:
   // Starts a problem with the outside supplies as its only offers. In a view without product's
   // terms there is no need to meet, and every offer that gains is taken.
-  void Reset(const CompactScenario& scenario, Technology i);
+  void Reset(const CompactModel& model, const CompactScenario& scenario, Technology i);
 
   // Offers up to `starts` a week on the technology's route number `source`, at `cost` for each.
   void Offer(Period t, int source, double yield, double starts, double cost);
@@ -38,6 +37,7 @@ class LotSizing {
   double Serve(Period t, std::span<const Period> dates);
   double TakeGains(Period t, std::span<const Period> dates) const;
 
+  const CompactModel* model_ = nullptr;
   const CompactScenario* scenario_ = nullptr;
   Technology technology_;
   std::vector<std::vector<Lot>> offers_;  // By period, cheapest first.

@@ -8,14 +8,14 @@
 namespace fabplan::subproblem {
 namespace {
 
-constexpr int kPassesByFreedom = 2;
+constexpr int kPassesByNearness = 2;
 // A scenario counts as making what is configured while it is within about this share of it.
 constexpr double kNearby = 0.02;
 
 class Spreader {
  public:
-  Spreader(const ScenarioLanes& data, const Schedule<Route>& target, const Iterate& at,
-           Ranks& ranks)
+  Spreader(const CompactModel& model, const ScenarioLanes& data, const Schedule<Route>& target,
+           const Iterate& at, Ranks& ranks)
       : data_(data),
         target_(target.values()),
         at_(at),
@@ -24,13 +24,19 @@ class Spreader {
         least_(target_.size()),
         most_(target_.size()),
         weights_(at.pi.values().size()) {
-    NarrowRanges();
+    size_t cell = 0;
+    for (Period t : data.firm.periods()) {
+      for (Route r : data.firm.routes()) {
+        least_[cell] = -model.route(t, r).less;
+        most_[cell++] = model.route(t, r).more;
+      }
+    }
   }
 
   SpreadPrices Spread() && {
     Shift([](size_t, size_t, bool) { return 0.0; });
-    for (int pass = 0; pass < kPassesByFreedom; ++pass) {
-      Shift([this](size_t cell, size_t k, bool up) { return Freedom(cell, k, up); });
+    for (int pass = 0; pass < kPassesByNearness; ++pass) {
+      Shift([this](size_t cell, size_t k, bool up) { return Nearness(cell, k, up); });
     }
     // Moves in proportion to the room that is left pass no bound, so they reach the target.
     Shift([this](size_t cell, size_t k, bool up) { return Room(cell, k, up); });
@@ -40,32 +46,14 @@ class Spreader {
  private:
   double& Price(size_t k) { return prices_.by_scenario.values()[k]; }
 
-  // The range of (3), but no wider than the prices need, so that the grid of their mean stays fine.
-  void NarrowRanges() {
-    std::vector<double> largest(target_.size());
-    ForEachLane([&](size_t cell, size_t k) {
-      largest[cell] = std::max(largest[cell], std::abs(Price(k)));
-    });
-    ranks_.Max(largest);
-    const Firm& firm = data_.firm;
-    size_t cell = 0;
-    for (Period t : firm.periods()) {
-      for (Route r : firm.routes()) {
-        const double reach = 4 * std::max(largest[cell], std::abs(target_[cell]));
-        least_[cell] = std::max(-reach, -firm.RunningWeight(t) * firm.LessCost(t, r));
-        most_[cell] = std::min(reach, firm.RunningWeight(t) * firm.MoreCost(t, r));
-        ++cell;
-      }
-    }
-  }
-
   // From 0 to 1: the share of the range that lies beyond the price.
   double Room(size_t cell, size_t k, bool up) {
     const double room = up ? most_[cell] - Price(k) : Price(k) - least_[cell];
     return room > 0 ? room / (most_[cell] - least_[cell]) : 0;
   }
 
-  double Freedom(size_t cell, size_t k, bool up) {
+  // 1 for a scenario that makes what is configured: its price can move without loosening the bound.
+  double Nearness(size_t cell, size_t k, bool up) {
     if (Room(cell, k, up) == 0) return 0;
     const double near = kNearby * at_.x.values()[cell];
     const double off = std::abs(at_.made.values()[k] - at_.x.values()[cell]);
@@ -119,17 +107,9 @@ class Spreader {
 
 }  // namespace
 
-Schedule<Route> SpreadPrices::Of(size_t scenario) const {
-  Schedule<Route> prices = mean;
-  for (Period t : prices.periods()) {
-    for (Route r : prices.indices()) prices(t, r) = by_scenario(t, r)[scenario];
-  }
-  return prices;
-}
-
-SpreadPrices Spread(const ScenarioLanes& data, const Schedule<Route>& target, const Iterate& at,
-                    Ranks& ranks) {
-  return Spreader(data, target, at, ranks).Spread();
+SpreadPrices Spread(const CompactModel& model, const ScenarioLanes& data,
+                    const Schedule<Route>& target, const Iterate& at, Ranks& ranks) {
+  return Spreader(model, data, target, at, ranks).Spread();
 }
 
 }  // namespace fabplan::subproblem

@@ -14,11 +14,9 @@ namespace fabplan::subproblem {
 struct SpreadPrices {
   Lanes<Route> by_scenario;
   Schedule<Route> mean;  // What they really average to, which differs from the target by rounding.
-
-  Schedule<Route> Of(size_t scenario) const;
 };
 
-SpreadPrices Spread(const ScenarioLanes& data, const Schedule<Route>& target, const Iterate& at,
-                    Ranks& ranks);
+SpreadPrices Spread(const CompactModel& model, const ScenarioLanes& data,
+                    const Schedule<Route>& target, const Iterate& at, Ranks& ranks);
 
 }  // namespace fabplan::subproblem

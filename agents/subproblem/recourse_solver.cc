@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/model/cost_ceiling.h"
+
 namespace fabplan::subproblem {
 namespace {
 
@@ -10,64 +12,67 @@ constexpr double kMuchStock = 0.05;
 
 // Where nothing is needed, nothing flows, and any demand dual up to the cost of the first wafer is
 // optimal. The highest shows best whether stock from there would pay.
-void RaiseDualsOfNoNeed(const CompactRecourse& recourse, Duals& duals) {
-  const CompactScenario& scenario = recourse.scenario();
-  const Firm& firm = scenario.firm();
-  for (Period t : firm.periods()) {
-    for (Technology i : firm.technologies()) {
-      if (scenario.Need(t, i) > 0) continue;
-      duals.demand(t, i) = lp::kInfinity;
-      for (const Supply& supply : scenario.Outside(t, i)) {
-        if (supply.width > 0) duals.demand(t, i) = std::min(duals.demand(t, i), supply.cost);
-      }
-    }
-    for (Route r : firm.routes()) {
-      const RouteTerms& route = firm.route[r];
-      if (scenario.Need(t, route.technology) > 0 || !recourse.Open(t, r)) continue;
-      double& dual = duals.demand(t, route.technology);
-      recourse.Cost(t, r).ForEachSegment(recourse.ShareCap(t, r), [&](double width, double slope) {
-        const double net = slope - route.capacity_use * duals.capacity(t, route.facility);
-        if (width > 0) dual = std::min(dual, net / route.yield);
-      });
-    }
+void RaiseDualsOfNoNeed(const CompactRecourse& recourse, Period t, Technology i, Duals& duals) {
+  const CompactModel& model = recourse.model;
+  double& dual = duals.demand(t, i) = lp::kInfinity;
+  for (const Supply& supply : model.need(t, i).supplies) {
+    if (supply.width.At(recourse.scenario.Demand(t, i)) > 0) dual = std::min(dual, supply.cost);
+  }
+  for (Route r : model.firm().RoutesOf(i)) {
+    if (!recourse.Open(t, r)) continue;
+    const double charge = recourse.CapacityCharge(t, r, duals);
+    recourse.Cost(t, r).ForEachSegment(recourse.ShareCap(t, r), [&](double width, double slope) {
+      if (width > 0) dual = std::min(dual, (slope + charge) / model.route(t, r).yield);
+    });
   }
 }
 
 // Stock pays if, for some need,  holding[t-1] + dual[t-1] < carry * dual[t].  Where it does not,
 // the periods' solutions together are optimal, with the duals that this leaves.
 bool StockPays(const CompactRecourse& recourse, Duals& duals) {
-  const CompactScenario& scenario = recourse.scenario();
-  const Firm& firm = scenario.firm();
-  RaiseDualsOfNoNeed(recourse, duals);
-  for (Period t : Range<Period>(Period(1), Period(firm.periods().size()))) {
-    for (Technology i : firm.technologies()) {
+  const CompactModel& model = recourse.model;
+  for (Period t : model.firm().periods()) {
+    for (Technology i : model.needs()) {
+      const bool needed = recourse.scenario.Need(t, i) > 0;
+      if (!needed) RaiseDualsOfNoNeed(recourse, t, i, duals);
+      if (t == Period(0)) continue;
       const double from_stock =
-          (duals.demand(t - 1, i) + scenario.Holding(t - 1, i)) / Carry(firm, t);
+          (duals.demand(t - 1, i) + model.need(t - 1, i).holding) / model.need(t, i).carry;
       if (duals.demand(t, i) <= from_stock) continue;
-      if (scenario.Need(t, i) > 0) return true;
+      if (needed) return true;
       duals.demand(t, i) = from_stock;
     }
   }
   return false;
 }
 
+double ShareStocked(const RecourseSolution& solution) {
+  const std::vector<double>& stock = solution.stock.values();
+  return 1 - static_cast<double>(std::ranges::count(stock, 0)) / static_cast<double>(stock.size());
+}
+
 }  // namespace
 
-TransportLp& RecourseSolver::Lp(bool priced, int period_count) {
-  std::optional<TransportLp>& lp = lps_[priced][period_count > 1];
-  if (!lp) lp.emplace(firm_, view_, priced, period_count);
-  return *lp;
+RecourseSolver::RecourseSolver(const Firm& firm) : cost_ceiling_(FirstCostCeiling(firm)) {}
+
+TransportLp& RecourseSolver::Lp(const CompactRecourse& recourse, Range<Period> periods) {
+  std::deque<TransportLp>& lps = lps_[recourse.priced()][periods.size() > 1];
+  for (TransportLp& lp : lps) {
+    if (lp.Fits(recourse.model, periods.front())) return lp;
+  }
+  return lps.emplace_back(recourse.model, recourse.priced(), periods);
 }
 
 // If stock then pays, joins the bases into a start for the whole horizon.
 absl::Status RecourseSolver::SolveApart(const CompactRecourse& recourse, WarmStart& warm,
                                         RecourseSolution& solution, const StopRequested& stop) {
-  warm.apart.resize(firm_.periods().size());
-  for (Period t : firm_.periods()) {
-    RETURN_IF_ERROR(
-        Lp(recourse.priced(), 1).Solve(recourse, t, warm.apart[t.value], solution, stop));
+  const Range<Period> periods = recourse.model.firm().periods();
+  warm.apart.resize(periods.size());
+  for (Period t : periods) {
+    RETURN_IF_ERROR(Lp(recourse, {t, t + 1})
+                        .Solve(recourse, t, cost_ceiling_, warm.apart[t.value], solution, stop));
   }
-  if (view_.product && StockPays(recourse, solution.duals)) {
+  if (StockPays(recourse, solution.duals)) {
     for (const Basis& basis : warm.apart) {
       warm.together.insert(warm.together.end(), basis.begin(), basis.end());
     }
@@ -77,12 +82,13 @@ absl::Status RecourseSolver::SolveApart(const CompactRecourse& recourse, WarmSta
 
 absl::StatusOr<RecourseSolution> RecourseSolver::Solve(const CompactRecourse& recourse,
                                                        WarmStart& warm, const StopRequested& stop) {
-  RecourseSolution solution(firm_);
+  const Firm& firm = recourse.model.firm();
+  RecourseSolution solution(firm);
   if (warm.together.empty()) RETURN_IF_ERROR(SolveApart(recourse, warm, solution, stop));
   if (!warm.together.empty()) {
-    TransportLp& whole = Lp(recourse.priced(), firm_.periods().size());
-    RETURN_IF_ERROR(whole.Solve(recourse, Period(0), warm.together, solution, stop));
-    if (whole.ShareStocked() < kMuchStock) warm.together.clear();
+    RETURN_IF_ERROR(Lp(recourse, firm.periods())
+                        .Solve(recourse, Period(0), cost_ceiling_, warm.together, solution, stop));
+    if (ShareStocked(solution) < kMuchStock) warm.together.clear();
   }
   return solution;
 }

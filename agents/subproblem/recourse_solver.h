@@ -3,7 +3,7 @@
 #pragma once
 
 #include <array>
-#include <optional>
+#include <deque>
 
 #include "agents/subproblem/transport_lp.h"
 
@@ -16,24 +16,23 @@ struct WarmStart {
   Basis together;  // Kept only while much stock is held. A little is quicker to add to `apart`.
 };
 
-// One thread's GLPK problems. It must be made, used and destroyed on that thread.
+// One thread's GLPK problems, for one view. It must be made, used and destroyed on that thread.
 class RecourseSolver {
  public:
-  // Keeps references to both.
-  RecourseSolver(const Firm& firm, const View& view) : firm_(firm), view_(view) {}
+  explicit RecourseSolver(const Firm& firm);
 
   // The result depends on nothing but the arguments.
   absl::StatusOr<RecourseSolution> Solve(const CompactRecourse& recourse, WarmStart& warm,
                                          const StopRequested& stop = {});
 
  private:
-  TransportLp& Lp(bool priced, int period_count);
+  TransportLp& Lp(const CompactRecourse& recourse, Range<Period> periods);
   absl::Status SolveApart(const CompactRecourse& recourse, WarmStart& warm,
                           RecourseSolution& solution, const StopRequested& stop);
 
-  const Firm& firm_;
-  const View& view_;
-  std::array<std::array<std::optional<TransportLp>, 2>, 2> lps_;  // [priced][whole horizon]
+  const double cost_ceiling_;
+  // [priced][whole horizon], and then one for each distinct matrix.
+  std::array<std::array<std::deque<TransportLp>, 2>, 2> lps_;
 };
 
 }  // namespace fabplan::subproblem

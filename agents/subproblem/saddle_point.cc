@@ -26,35 +26,35 @@ FABPLAN_INLINE double Clamp(double value, double low, double high) {
 // One period's rows, at 2 * new - old of the primal variables.
 struct RowSums {
   double* supply;  // Lanes for each technology.
-  double* load;    // Lanes for each facility.
+  double* load;    // Lanes for each capacity row.
   double* total;   // X, for each technology.
+  // Lanes for a route that does not use exactly one capacity row: its charge, and what it makes.
+  double* charge;
+  double* made;
 };
 
-// The proximal map of a route's own cost, whose slopes have been multiplied by tau.
-struct OwnCostMap {
-  double preferred_share = 0;  // Of the demand, in starts.
-  double violation = 0;
-  double base = 0;
-  double below = 0;
-  double above = 0;
+// The proximal map at v of tau times a route's own kinks.
+template <int kKinks>
+FABPLAN_INLINE double ThroughKinks(const Kink& a, const Kink& b, double v, double demand) {
+  if constexpr (kKinks == 0) return v;
+  const double at_a = a.at.At(demand);
+  if constexpr (kKinks == 1) return Clamp(at_a, v - a.above, v + a.below);
+  const double at_b = b.at.At(demand);
+  const double between = v + (at_a < at_b ? b.below - a.above : a.below - b.above);
+  return Min(v + a.below + b.below,
+             Max(Min(at_a, at_b), Min(between, Max(Max(at_a, at_b), v - a.above - b.above))));
+}
 
-  template <int kKinks>
-  FABPLAN_INLINE double At(double v, double demand) const {
-    if constexpr (kKinks == 0) return v;
-    const double preferred = preferred_share > 0 ? preferred_share * demand : 0;
-    if constexpr (kKinks == 1) return Clamp(preferred, v, v + violation);
-    const double between = v + (preferred < base ? below : violation - above);
-    return Min(v + violation + below,
-               Max(Min(preferred, base), Min(between, Max(Max(preferred, base), v - above))));
-  }
-};
+FABPLAN_INLINE Kink Times(double tau, const Kink& kink) {
+  return {kink.cause, kink.at, tau * kink.below, tau * kink.above};
+}
 
 // x = max(0, (x / tau + centre / route + E[pi] - q - yield * chi) / (1 / tau + 1 / route)).
 // Returns 2 * new - old.
 FABPLAN_INLINE double MoveStarts(const Iteration& it, Period t, Route r, const RowSums& rows) {
   const Metric& metric = *it.announcement.metric;
   const Technology i = it.data.firm.route[r].technology;
-  const double tau = it.sizes.route(t, r).tau_x;
+  const double tau = it.sizes.route(t, r).tau;
   const double route = metric.route(t, r);
   const double pull =
       it.at.mean_pi(t, r) - it.announcement.prices(t, r) - metric.output(t, r) * it.at.chi(t, i);
@@ -69,46 +69,51 @@ FABPLAN_INLINE double MoveStarts(const Iteration& it, Period t, Route r, const R
 
 // m  = the proximal map of own_cost at m + tau * (yield * lambda - use * mu - pi), under its cap;
 // pi = pi + sigma * (m - x), within its range.
-template <int kKinks, bool kGhost>
-FABPLAN_INLINE void MoveMade(const Iteration& it, Period t, Route r, const OwnCostMap own,
-                             const RowSums& rows) {
+template <int kKinks, bool kClosed>
+FABPLAN_INLINE void MoveMade(const Iteration& it, Period t, Route r, const RowSums& rows,
+                             const double use, const double* mu, double* load) {
   const ScenarioLanes& data = it.data;
-  const RouteTerms& route = data.firm.route[r];
+  const RouteData& route = it.model.route(t, r);
   const StepSizes::OfRoute size = it.sizes.route(t, r);
+  const Kink first_kink = Times(size.tau, route.kinks[0]);
+  const Kink second_kink = Times(size.tau, route.kinks[1]);
   const double x_ahead = MoveStarts(it, t, r, rows);
   const double yield = route.yield;
-  const double use = route.capacity_use;
-  const double share = data.view.manufacturing ? data.view.manufacturing->max_share[r] / use : 1;
-  const double expanded = it.announcement.invested.expanded(t, route.facility);
-  const double starts_per_wafer = kGhost ? 1 / yield : 0;
-  const double offset = GridOffset(Max(-size.least_pi, size.most_pi));
+  const double least_pi = -route.less;
+  const double most_pi = route.more;
+  // The cap of (7) is share * p + cap_added. A closed route stays under its demand too.
+  const bool capped = route.share < lp::kInfinity;
+  const double share = capped ? route.share : 0;
+  const double cap_added =
+      capped ? share * it.announcement.invested.expanded(t, route.facility) : lp::kInfinity;
+  const double starts_per_wafer = kClosed ? 1 / yield : 0;
+  const double beyond_demand = it.model.needs().size() > 0 ? 0 : lp::kInfinity;
+  const double offset = GridOffset(Max(-least_pi, most_pi));
   const double relaxation = it.relaxation;
   const int lanes = data.lanes;
   const double* probability = data.probability.data();
   const double* capacity = data.capacity(t, route.facility);
   const double* demand = data.demand(t, route.technology);
   const double* lambda = it.at.lambda(t, route.technology);
-  const double* mu = it.at.mu(t, route.facility);
   double* made = it.at.made(t, r);
   double* pi = it.at.pi(t, r);
   double* supply = rows.supply + static_cast<size_t>(route.technology.value) * lanes;
-  double* load = rows.load + static_cast<size_t>(route.facility.value) * lanes;
   double mean = 0;
   for (int first = 0; first < lanes; first += 4) {
 #pragma omp simd reduction(+ : mean)
     for (int k = 0; k < 4; ++k) {
       const int s = first + k;
-      const double v = made[s] + size.tau_made * (yield * lambda[s] - use * mu[s] - pi[s]);
-      double cap = share * (capacity[s] + expanded);
-      if constexpr (kGhost) cap = Min(cap, starts_per_wafer * demand[s]);
-      const double move = Clamp(own.At<kKinks>(v, demand[s]), 0, cap) - made[s];
+      const double v = made[s] + size.tau * (yield * lambda[s] - use * mu[s] - pi[s]);
+      double cap = share * capacity[s] + cap_added;
+      if constexpr (kClosed) cap = Min(cap, starts_per_wafer * demand[s] + beyond_demand);
+      const double wanted = ThroughKinks<kKinks>(first_kink, second_kink, v, demand[s]);
+      const double move = Max(Min(wanted, cap), 0) - made[s];
       const double ahead = made[s] + 2 * move;
-      const double new_pi =
-          Clamp(pi[s] + size.sigma_pi * (ahead - x_ahead), size.least_pi, size.most_pi);
+      const double new_pi = Clamp(pi[s] + size.sigma_pi * (ahead - x_ahead), least_pi, most_pi);
       made[s] += relaxation * move;
       pi[s] += relaxation * (new_pi - pi[s]);
       mean += OnGrid(probability[s] * new_pi, offset);
-      if constexpr (!kGhost) {
+      if constexpr (!kClosed) {
         supply[s] += yield * ahead;
         load[s] += use * ahead;
       }
@@ -117,59 +122,66 @@ FABPLAN_INLINE void MoveMade(const Iteration& it, Period t, Route r, const OwnCo
   it.at.new_mean_pi(t, r) = mean;
 }
 
-template <bool kGhost>
+FABPLAN_INLINE void AddTimes(double factor, const double* from, int lanes, double* to) {
+#pragma omp simd
+  for (int s = 0; s < lanes; ++s) to[s] += factor * from[s];
+}
+
+// A route with one capacity row works on that row itself. Any other gathers its rows' charges
+// first, and then scatters its load over them.
+template <bool kClosed>
 FABPLAN_INLINE void MoveRoute(const Iteration& it, Period t, Route r, const RowSums& rows) {
-  const View& view = it.data.view;
-  const bool preferred = view.product && view.product->share[r] > 0;
-  if (!preferred && !view.deviation) return MoveMade<0, kGhost>(it, t, r, {}, rows);
-  const double yield = it.data.firm.route[r].yield;
-  const double scale = it.sizes.route(t, r).tau_made * it.data.firm.RunningWeight(t);
-  OwnCostMap own;
-  if (preferred) {
-    own.preferred_share = view.product->share[r] / yield;
-    own.violation = scale * view.product->violation_cost[r] * yield;
+  const RouteData& route = it.model.route(t, r);
+  const int lanes = it.data.lanes;
+  const auto load_of = [&](const Use& use) {
+    return rows.load + static_cast<size_t>(use.row.value) * lanes;
+  };
+  const bool single = route.uses.size() == 1;
+  if (!single) {
+    std::fill_n(rows.charge, lanes, 0);
+    std::fill_n(rows.made, lanes, 0);
+    for (const Use& use : route.uses) {
+      AddTimes(use.per_start, it.at.mu(t, use.row), lanes, rows.charge);
+    }
   }
-  if (!view.deviation) return MoveMade<1, kGhost>(it, t, r, own, rows);
-  own.base = view.deviation->base(t, r);
-  own.below = scale * view.deviation->below(t, r);
-  own.above = scale * view.deviation->above(t, r);
-  MoveMade<2, kGhost>(it, t, r, own, rows);
+  const double use = single ? route.uses[0].per_start : 1;
+  const double* mu = single ? it.at.mu(t, route.uses[0].row) : rows.charge;
+  double* load = single ? load_of(route.uses[0]) : rows.made;
+  if (route.kink_count == 0) {
+    MoveMade<0, kClosed>(it, t, r, rows, use, mu, load);
+  } else if (route.kink_count == 1) {
+    MoveMade<1, kClosed>(it, t, r, rows, use, mu, load);
+  } else {
+    MoveMade<2, kClosed>(it, t, r, rows, use, mu, load);
+  }
+  if (single || kClosed) return;
+  for (const Use& each : route.uses) AddTimes(each.per_start, rows.made, lanes, load_of(each));
 }
 
 // lambda = lambda + sigma * (need - supply), less what each outside supply would fill at that
 // price, from the cheapest up.
+template <int kSupplies>
 FABPLAN_INLINE void MoveDemandDuals(const Iteration& it, Period t, Technology i, double* supply) {
-  const Firm& firm = it.data.firm;
-  const ProductTerms& terms = *it.data.view.product;
+  const NeedData& data = it.model.need(t, i);
+  const std::array<Supply, 3> outside = data.supplies;
   const double sigma = it.sizes.technology(t, i).sigma_lambda;
   const double relaxation = it.relaxation;
   const int lanes = it.data.lanes;
-  const double carry = t > Period(0) ? Carry(firm, t) : 0;
+  const double carry = data.carry;
   const double* received = it.at.stock_ahead(std::max(Period(0), t - 1), i);
   const double* stock = it.at.stock_ahead(t, i);
   const double* need = it.data.need(t, i);
   const double* demand = it.data.demand(t, i);
   double* lambda = it.at.lambda(t, i);
-  const double buying = firm.RunningWeight(t) * terms.outsourcing_cost(t, i);
-  const double shortage = firm.RunningWeight(t) * terms.shortage_cost(t, i);
-  const double prepaid = sigma * terms.outsourcing_minimum(t, i);
-  const double bought = sigma * terms.outsourcing_limit(t, i) - prepaid;
-  const bool plain = prepaid == 0 && bought == lp::kInfinity;
-  const bool short_first = bought < lp::kInfinity && shortage < buying;
-  const double short_before = short_first ? sigma : 0;
-  const double short_after = bought < lp::kInfinity && !short_first ? sigma : 0;
   for (int first = 0; first < lanes; first += 4) {
 #pragma omp simd
     for (int k = 0; k < 4; ++k) {
       const int s = first + k;
       double z = lambda[s] + sigma * (need[s] - supply[s] - carry * received[s] + stock[s]);
-      if (plain) {
-        z = Min(z, buying);
-      } else {
-        z -= Clamp(z, 0, prepaid);
-        z -= Clamp(z - shortage, 0, short_before * demand[s]);
-        z -= Clamp(z - buying, 0, bought);
-        z -= Clamp(z - shortage, 0, short_after * demand[s]);
+      z = Clamp(outside[0].cost, z - sigma * outside[0].width.At(demand[s]), z);
+      if constexpr (kSupplies > 1) {
+        z = Clamp(outside[1].cost, z - sigma * outside[1].width.At(demand[s]), z);
+        z = Clamp(outside[2].cost, z - sigma * outside[2].width.At(demand[s]), z);
       }
       lambda[s] += relaxation * (z - lambda[s]);
     }
@@ -178,20 +190,19 @@ FABPLAN_INLINE void MoveDemandDuals(const Iteration& it, Period t, Technology i,
 
 // mu = mu + sigma * (load - the nearest load between the target and the capacity), at least
 // -idle_cost.
-FABPLAN_INLINE void MoveCapacityDuals(const Iteration& it, Period t, Facility j, double* load) {
-  const ManufacturingTerms& terms = *it.data.view.manufacturing;
-  const double sigma = it.sizes.sigma_mu(t, j);
+FABPLAN_INLINE void MoveCapacityDuals(const Iteration& it, Period t, CapacityRow k, double* load) {
+  const double sigma = it.sizes.sigma_mu(t, k);
   const double relaxation = it.relaxation;
-  const double target = terms.target[j];
-  const double least = -it.data.firm.RunningWeight(t) * terms.idle_cost[j];
-  const double expanded = it.announcement.invested.expanded(t, j);
-  const double* capacity = it.data.capacity(t, j);
-  double* mu = it.at.mu(t, j);
+  const double target = it.model.row(t, k).target;
+  const double least = -it.model.row(t, k).idle_cost;
+  const double expanded = it.announcement.invested.expanded(t, k);
+  const double* capacity = it.data.capacity(t, k);
+  double* mu = it.at.mu(t, k);
   const int lanes = it.data.lanes;
 #pragma omp simd
   for (int s = 0; s < lanes; ++s) {
     const double z = mu[s] + sigma * load[s];
-    const double full = sigma * (capacity[s] + expanded);
+    const double full = sigma * Max(0, capacity[s] + expanded);
     mu[s] += relaxation * (Max(least, z - Clamp(z, target * full, full)) - mu[s]);
   }
 }
@@ -206,7 +217,7 @@ Iterate::Iterate(const ScenarioLanes& data, const Announcement& announcement)
       pi(made),
       stock(data.firm.periods(), data.firm.technologies(), data.lanes),
       lambda(stock),
-      mu(data.firm.periods(), data.firm.facilities(), data.lanes),
+      mu(data.firm.periods(), data.firm.capacity_rows(), data.lanes),
       stock_ahead(stock),
       new_mean_pi(mean_pi) {
   for (Period t : data.firm.periods()) {
@@ -220,13 +231,13 @@ Iterate::Iterate(const ScenarioLanes& data, const Announcement& announcement)
 // s = max(0, s - tau * (holding + lambda[t] - carry * lambda[t+1])), and 0 in the last period.
 FABPLAN_WIDE void MoveStockInLanes(const Iteration& it, Period t) {
   const Firm& firm = it.data.firm;
-  if (!it.data.view.product || t == firm.periods().back()) return;
-  const double carry = Carry(firm, t + 1);
+  if (t == firm.periods().back()) return;
   const double relaxation = it.relaxation;
   const int lanes = it.data.lanes;
-  for (Technology i : firm.technologies()) {
+  for (Technology i : it.model.needs()) {
+    const double carry = it.model.need(t + 1, i).carry;
     const double tau = it.sizes.technology(t, i).tau_stock;
-    const double holding = firm.RunningWeight(t) * it.data.view.product->inventory_cost(t, i);
+    const double holding = it.model.need(t, i).holding;
     const double* lambda = it.at.lambda(t, i);
     const double* next_lambda = it.at.lambda(t + 1, i);
     double* stock = it.at.stock(t, i);
@@ -247,10 +258,11 @@ FABPLAN_WIDE void MovePeriodInLanes(const Iteration& it, Period t, std::vector<d
   const Firm& firm = it.data.firm;
   const size_t lanes = it.data.lanes;
   const size_t technologies = firm.technologies().size();
-  const size_t facilities = firm.facilities().size();
-  scratch.assign((technologies + facilities) * lanes + technologies, 0);
-  const RowSums rows = {scratch.data(), scratch.data() + technologies * lanes,
-                        scratch.data() + (technologies + facilities) * lanes};
+  const size_t in_rows = (technologies + it.model.rows().size()) * lanes;
+  scratch.assign(in_rows + technologies + 2 * lanes, 0);
+  double* const total = scratch.data() + in_rows;
+  const RowSums rows = {scratch.data(), scratch.data() + technologies * lanes, total,
+                        total + technologies, total + technologies + lanes};
   for (Route r : firm.routes()) {
     if (it.announcement.invested.certified(t, r) == 1) {
       MoveRoute<false>(it, t, r, rows);
@@ -265,10 +277,15 @@ FABPLAN_WIDE void MovePeriodInLanes(const Iteration& it, Period t, std::vector<d
     const double new_chi = (chi + size.sigma_chi * (rows.total[i.value] - size.centre)) /
                            (1 + size.sigma_chi * it.announcement.metric->total(t, i));
     chi += it.relaxation * (new_chi - chi);
-    if (it.data.view.product) MoveDemandDuals(it, t, i, rows.supply + i.value * lanes);
   }
-  if (!it.data.view.manufacturing) return;
-  for (Facility j : firm.facilities()) MoveCapacityDuals(it, t, j, rows.load + j.value * lanes);
+  for (Technology i : it.model.needs()) {
+    if (it.model.need(t, i).supply_count == 1) {
+      MoveDemandDuals<1>(it, t, i, rows.supply + i.value * lanes);
+    } else {
+      MoveDemandDuals<3>(it, t, i, rows.supply + i.value * lanes);
+    }
+  }
+  for (CapacityRow k : it.model.rows()) MoveCapacityDuals(it, t, k, rows.load + k.value * lanes);
 }
 
 // Clang cannot call a function that is compiled twice from another file.

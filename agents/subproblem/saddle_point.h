@@ -10,12 +10,12 @@
 //   E[own_cost(m) + holding * s + pi * (m - x) + lambda * (need - supply) + mu * load - conjugates]
 //     + q * x + sum((x - centre)^2 / route) / 2 + chi * (X - Centre) - total * chi^2 / 2,
 //
-// with pi between -LessCost and MoreCost. Each block has a proximal map in closed form, so the
+// with pi between -less and more. Each block has a proximal map in closed form, so the
 // primal-dual hybrid gradient method applies (Chambolle and Pock, J. Math. Imaging Vis. 40(1),
 // 2011), over-relaxed after Condat (J. Optim. Theory Appl. 158(2), 2013). The step only steers: no
 // cost of a plan and no bound rests on it.
 //
-// A closed route takes part as a ghost, which sees the duals and does not touch the rows. Its
+// A closed route takes part too: it sees the duals, but adds nothing to the rows. Its
 // prices then leave as little as possible to gain by opening it, which keeps the cut flat in Z.
 #pragma once
 
@@ -38,7 +38,7 @@ struct Iterate {
   Lanes<Route> pi;
   Lanes<Technology> stock;
   Lanes<Technology> lambda;
-  Lanes<Facility> mu;
+  Lanes<CapacityRow> mu;
 
   // Between the parts of one iteration: 2 * new - old of the stock, and the new E[pi].
   Lanes<Technology> stock_ahead;
@@ -48,11 +48,8 @@ struct Iterate {
 // Primal step sizes are called tau, and dual ones sigma.
 struct StepSizes {
   struct OfRoute {
-    double tau_made = 0;
-    double tau_x = 0;
+    double tau = 0;  // Of the wafers made, and of x.
     double sigma_pi = 0;
-    double least_pi = 0;
-    double most_pi = 0;
   };
   struct OfTechnology {
     double tau_stock = 0;
@@ -63,13 +60,14 @@ struct StepSizes {
 
   Schedule<Route, OfRoute> route;
   Schedule<Technology, OfTechnology> technology;
-  Schedule<Facility> sigma_mu;
+  Schedule<CapacityRow> sigma_mu;
 };
 
 // An iteration moves the stock of every period, then the rest of every period, and then sums
 // `new_mean_pi` over the ranks and calls MoveMeanPrices. Within a part, periods are independent.
 // Each variable goes `relaxation` times as far as the plain method would take it.
 struct Iteration {
+  const CompactModel& model;
   const ScenarioLanes& data;
   const Announcement& announcement;
   const StepSizes& sizes;

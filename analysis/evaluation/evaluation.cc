@@ -12,7 +12,6 @@
 #include "analysis/batch/batch.h"
 #include "analysis/evaluation/outlook.h"
 #include "analysis/evaluation/scenario_pairs.h"
-#include "analysis/extensive_form/best_recourse.h"
 #include "analysis/statistics/mean.h"
 #include "common/process/self.h"
 #include "headquarters/model/first_stage.h"
@@ -28,10 +27,7 @@ constexpr size_t kMostBatches = 200;
 // Pairs times routes times periods: below this, an evaluation is over before progress could help.
 constexpr double kWorthShowingProgress = 2e6;
 
-struct PairOutcome {
-  double recourse_cost = 0;
-  double bought = 0;
-};
+using PairOutcome = OutlookTally::Totals;
 
 // Solves the best recourse to a plan in every joint scenario of a view, with the managers' LPs.
 class PairSolver {
@@ -39,12 +35,13 @@ class PairSolver {
   PairSolver(const Firm& firm, const View& view, const Plan& plan)
       : firm_(firm),
         view_(view),
+        model_(firm, view),
         plan_(plan),
         invested_(Accumulate(firm, plan)),
         order_(NeighbourlyOrder(view)),
         batch_size_(std::max(kLeastBatch, (order_.size() + kMostBatches - 1) / kMostBatches)),
         outcomes_(order_.size()),
-        tally_(firm, view, plan, invested_) {}
+        tally_(firm) {}
 
   absl::Status SolveAll(const EvaluationSettings& settings) {
     const double work = static_cast<double>(order_.size() * plan_.starts.values().size());
@@ -61,21 +58,19 @@ class PairSolver {
  private:
   absl::Status SolveBatch(int batch, const StopRequested& stop) {
     using subproblem::CompactRecourse;
-    subproblem::RecourseSolver solver(firm_, view_);
+    subproblem::RecourseSolver solver(firm_);
     subproblem::WarmStart warm;
-    OutlookTally tally(firm_, view_, plan_, invested_);
+    OutlookTally tally(firm_);
     const size_t first = batch * batch_size_;
     for (size_t k = first; k < std::min(first + batch_size_, order_.size()); ++k) {
       if (stop && stop()) return absl::CancelledError("interrupted");
       const JointScenario& pair = view_.joint_scenarios[order_[k]];
       const subproblem::CompactScenario scenario(firm_, view_, pair);
-      const CompactRecourse recourse(scenario, invested_,
+      const CompactRecourse recourse(model_, scenario, invested_,
                                      CompactRecourse::Charge::kForLeavingStarts, plan_.starts);
       ASSIGN_OR_RETURN(const subproblem::RecourseSolution solution,
                        solver.Solve(recourse, warm, stop));
-      const std::vector<double>& costs = solution.cost.values();
-      outcomes_[order_[k]] = {std::accumulate(costs.begin(), costs.end(), 0.0),
-                              tally.Add(pair, solution)};
+      outcomes_[order_[k]] = tally.Add(pair.weight, recourse, solution);
     }
     MergeInTurn(batch, std::move(tally));
     return absl::OkStatus();
@@ -92,6 +87,7 @@ class PairSolver {
 
   const Firm& firm_;
   const View& view_;
+  const subproblem::CompactModel model_;
   const Plan& plan_;
   const CumulativeInvestments invested_;
   const std::vector<int> order_;
@@ -103,24 +99,6 @@ class PairSolver {
   std::map<int, OutlookTally> early_tallies_;
   int merged_batches_ = 0;
 };
-
-void ReplaceCosts(const View& view, const std::vector<RecourseOutcome>& careful,
-                  std::vector<PairOutcome>& outcomes, proto::Evaluation::Parts& parts) {
-  const auto expected = [&](double RecourseOutcome::*part) {
-    double sum = 0;
-    for (size_t s = 0; s < careful.size(); ++s) {
-      sum += view.joint_scenarios[s].weight * careful[s].*part;
-    }
-    return sum;
-  };
-  parts.set_reconfiguration(expected(&RecourseOutcome::reconfiguration));
-  parts.set_idle_capacity(expected(&RecourseOutcome::idleness));
-  parts.set_inventory(expected(&RecourseOutcome::inventory));
-  parts.set_outsourcing(expected(&RecourseOutcome::outsourcing));
-  parts.set_shortage(expected(&RecourseOutcome::shortage));
-  parts.set_missed_preferences(expected(&RecourseOutcome::violation));
-  for (size_t s = 0; s < careful.size(); ++s) outcomes[s].recourse_cost = careful[s].Cost();
-}
 
 void RecordPairs(const ScenarioPairs& pairs, const FirstStageCost& first_stage,
                  const std::vector<PairOutcome>& outcomes, proto::Evaluation& evaluation) {
@@ -206,14 +184,8 @@ absl::StatusOr<proto::Evaluation> Evaluate(const Case& whole, const Plan& plan,
   RETURN_IF_ERROR(solver.SolveAll(settings));
 
   proto::Evaluation evaluation;
-  std::vector<PairOutcome> outcomes = solver.outcomes();
   solver.tally().Record(evaluation);
-  if (HasHugeCost(whole.firm, pairs.view)) {
-    ASSIGN_OR_RETURN(const std::vector<RecourseOutcome> careful,
-                     SolveRecourse(whole.firm, pairs.view, plan, settings.stop));
-    ReplaceCosts(pairs.view, careful, outcomes, *evaluation.mutable_parts());
-  }
-  RecordPairs(pairs, CostOf(whole.firm, whole.options, plan), outcomes, evaluation);
+  RecordPairs(pairs, CostOf(whole.firm, whole.options, plan), solver.outcomes(), evaluation);
   RecordRatios(whole, plan, evaluation);
   RecordSpread(evaluation);
   if (settings.sample) RecordSample(*settings.sample, evaluation);

@@ -1,70 +1,66 @@
 #include "analysis/evaluation/outlook.h"
 
 #include <algorithm>
+#include <functional>
+
+#include "common/model/residue.h"
 
 namespace fabplan {
 namespace {
 
-// An amount below this share of demand or capacity is a solver's rounding, and no event.
-constexpr double kNegligibleShare = 1e-7;
-
-// (a - b)+, without the rounding that a huge price would turn into a cost.
-double Excess(double a, double b) { return a - b > 1e-12 * a ? a - b : 0; }
+// An amount below this share of demand or capacity is no event: a plan is no more exact than that.
+constexpr double kShareThatMatters = 1e-3;
 
 // Probabilities add up to 1 only to within rounding.
 double AsChance(double sum) { return sum > 1 - 1e-12 ? 1 : sum; }
 
 }  // namespace
 
-OutlookTally::OutlookTally(const Firm& firm, const View& view, const Plan& plan,
-                           const CumulativeInvestments& invested)
+OutlookTally::OutlookTally(const Firm& firm)
     : firm_(firm),
-      view_(view),
-      plan_(plan),
-      invested_(invested),
       supplies_(firm.periods(), firm.technologies()),
-      uses_(firm.periods(), firm.facilities()),
-      moves_(firm.periods(), firm.routes()) {}
+      uses_(firm.periods(), firm.capacity_rows()) {}
 
-double OutlookTally::Add(const JointScenario& scenario,
-                         const subproblem::RecourseSolution& solution) {
-  const double weight = scenario.weight;
-  const Schedule<Technology>& demand = view_.demands[scenario.demand];
-  double bought = 0;
+OutlookTally::Totals OutlookTally::Add(double weight, const subproblem::CompactRecourse& recourse,
+                                       const subproblem::RecourseSolution& solution) {
+  Totals totals;
   for (Period t : firm_.periods()) {
-    By<Facility> load(firm_.facilities());
+    const subproblem::CostByCause costs = CostOf(recourse, solution, t);
+    for (size_t cause = 0; cause < costs.size(); ++cause) costs_[cause] += weight * costs[cause];
+    totals.recourse_cost += costs.total();
+    By<CapacityRow> load(firm_.capacity_rows());
     for (Route r : firm_.routes()) {
-      const RouteTerms& route = firm_.route[r];
-      const double made = solution.made(t, r);
-      const double wanted = view_.product->share[r] * demand(t, route.technology);
-      Moves& moves = moves_(t, r);
-      moves.more += weight * Excess(made, plan_.starts(t, r));
-      moves.less += weight * Excess(plan_.starts(t, r), made);
-      moves.missed += weight * Excess(wanted, route.yield * made);
-      supplies_(t, route.technology).made += weight * route.yield * made;
-      load[route.facility] += route.capacity_use * made;
+      const subproblem::RouteData& route = recourse.model.route(t, r);
+      supplies_(t, route.technology).made += weight * route.yield * solution.made(t, r);
+      for (const subproblem::Use& use : route.uses) {
+        load[use.row] += use.per_start * solution.made(t, r);
+      }
     }
-    AddUse(t, scenario, load);
-    bought += firm_.weeks[t] * AddSupply(t, scenario, solution);
+    AddUse(t, weight, recourse, load);
+    totals.bought += firm_.weeks[t] * AddSupply(t, weight, recourse, solution);
   }
-  return bought;
+  return totals;
 }
 
-double OutlookTally::AddSupply(Period t, const JointScenario& scenario,
+double OutlookTally::AddSupply(Period t, double weight, const subproblem::CompactRecourse& recourse,
                                const subproblem::RecourseSolution& solution) {
-  const double weight = scenario.weight;
   double all_bought = 0;
   for (Technology i : firm_.technologies()) {
-    const double demand = view_.demands[scenario.demand](t, i);
-    const double bought = solution.bought(t, i);
-    const bool buys = bought > kNegligibleShare * demand;
-    const bool falls_short = solution.unmet(t, i) > kNegligibleShare * demand;
+    const subproblem::NeedData& need = recourse.model.need(t, i);
+    double bought = 0;
+    double unmet = 0;
+    for (int k = 0; k < need.supply_count; ++k) {
+      const bool is_shortage = need.supplies[k].cause == subproblem::kShortage;
+      (is_shortage ? unmet : bought) += solution.supplied(t, i)[k];
+    }
+    const double demand = recourse.scenario.Demand(t, i);
+    const bool buys = bought > kShareThatMatters * demand;
+    const bool falls_short = unmet > kShareThatMatters * demand;
     Supply& supply = supplies_(t, i);
     supply.demand += weight * demand;
     supply.bought += weight * bought;
-    supply.stock += weight * solution.stock(t, i);
-    supply.unmet += weight * solution.unmet(t, i);
-    supply.paid_for += weight * std::max(bought, view_.product->outsourcing_minimum(t, i));
+    supply.stock += weight * (solution.stock(t, i) + recourse.scenario.StockLeft(t, i));
+    supply.unmet += weight * unmet;
     if (buys) supply.buying += weight;
     if (falls_short) supply.falling_short += weight;
     if (buys || falls_short) supply.either += weight;
@@ -73,21 +69,21 @@ double OutlookTally::AddSupply(Period t, const JointScenario& scenario,
   return all_bought;
 }
 
-void OutlookTally::AddUse(Period t, const JointScenario& scenario, const By<Facility>& load) {
-  for (Facility j : firm_.facilities()) {
-    const double capacity = view_.capacities[scenario.capacity](t, j) + invested_.expanded(t, j);
-    const double target = view_.manufacturing->target[j] * capacity;
+void OutlookTally::AddUse(Period t, double weight, const subproblem::CompactRecourse& recourse,
+                          const By<CapacityRow>& load) {
+  for (CapacityRow j : firm_.capacity_rows()) {
+    const double capacity = recourse.Capacity(t, j);
     Use& use = uses_(t, j);
-    use.capacity += scenario.weight * capacity;
-    use.use += scenario.weight * load[j];
-    use.idle += scenario.weight * Excess(target, load[j]);
+    use.capacity += weight * capacity;
+    use.use += weight * load[j];
     use.low = std::min(use.low, load[j]);
     use.high = std::max(use.high, load[j]);
     if (capacity == 0) continue;
-    const bool full = load[j] >= (1 - kNegligibleShare) * capacity;
-    if (full) use.full += scenario.weight;
-    use.low_share = std::min(use.low_share, full ? 1 : load[j] / capacity);
-    use.high_share = std::max(use.high_share, full ? 1 : load[j] / capacity);
+    const bool full = load[j] >= (1 - kShareThatMatters) * capacity;
+    if (full) use.full += weight;
+    const double share = UnlessResidue(1 - load[j] / capacity) == 0 ? 1 : load[j] / capacity;
+    use.low_share = std::min(use.low_share, share);
+    use.high_share = std::max(use.high_share, share);
   }
 }
 
@@ -98,9 +94,9 @@ void OutlookTally::Merge(const OutlookTally& other) {
     }
   };
   add(supplies_, other.supplies_, &Supply::demand, &Supply::made, &Supply::bought, &Supply::stock,
-      &Supply::unmet, &Supply::buying, &Supply::falling_short, &Supply::either, &Supply::paid_for);
-  add(uses_, other.uses_, &Use::capacity, &Use::use, &Use::idle, &Use::full);
-  add(moves_, other.moves_, &Moves::more, &Moves::less, &Moves::missed);
+      &Supply::unmet, &Supply::buying, &Supply::falling_short, &Supply::either);
+  add(uses_, other.uses_, &Use::capacity, &Use::use, &Use::full);
+  std::ranges::transform(costs_, other.costs_, costs_.begin(), std::plus());
   for (size_t k = 0; k < uses_.values().size(); ++k) {
     Use& use = uses_.values()[k];
     const Use& more = other.uses_.values()[k];
@@ -111,39 +107,14 @@ void OutlookTally::Merge(const OutlookTally& other) {
   }
 }
 
-// The costs of (3), (8), (9) and (10). Each is linear in an amount, so its expectation is the price
-// of the expected amount.
-void OutlookTally::RecordCosts(proto::Evaluation::Parts& parts) const {
-  const ProductTerms& product = *view_.product;
-  double reconfiguration = 0, missed = 0, idle = 0, inventory = 0, outsourcing = 0, shortage = 0;
-  for (Period t : firm_.periods()) {
-    const double running = firm_.RunningWeight(t);
-    for (Route r : firm_.routes()) {
-      const Moves& moves = moves_(t, r);
-      reconfiguration +=
-          running * (firm_.MoreCost(t, r) * moves.more + firm_.LessCost(t, r) * moves.less);
-      missed += running * product.violation_cost[r] * moves.missed;
-    }
-    for (Facility j : firm_.facilities()) {
-      idle += running * view_.manufacturing->idle_cost[j] * uses_(t, j).idle;
-    }
-    for (Technology i : firm_.technologies()) {
-      const Supply& supply = supplies_(t, i);
-      inventory += firm_.discount_factor[t] * product.inventory_cost(t, i) * supply.stock;
-      outsourcing += running * product.outsourcing_cost(t, i) * supply.paid_for;
-      shortage += running * product.shortage_cost(t, i) * supply.unmet;
-    }
-  }
-  parts.set_reconfiguration(reconfiguration);
-  parts.set_missed_preferences(missed);
-  parts.set_idle_capacity(idle);
-  parts.set_inventory(inventory);
-  parts.set_outsourcing(outsourcing);
-  parts.set_shortage(shortage);
-}
-
 void OutlookTally::Record(proto::Evaluation& evaluation) const {
-  RecordCosts(*evaluation.mutable_parts());
+  proto::Evaluation::Parts& parts = *evaluation.mutable_parts();
+  parts.set_reconfiguration(costs_[subproblem::kReconfiguration]);
+  parts.set_missed_preferences(costs_[subproblem::kPreference]);
+  parts.set_idle_capacity(costs_[subproblem::kIdleness]);
+  parts.set_inventory(costs_[subproblem::kInventory]);
+  parts.set_outsourcing(costs_[subproblem::kOutsourcing]);
+  parts.set_shortage(costs_[subproblem::kShortage]);
   for (Technology i : firm_.technologies()) {
     for (Period t : firm_.periods()) {
       const Supply& supply = supplies_(t, i);
@@ -153,7 +124,7 @@ void OutlookTally::Record(proto::Evaluation& evaluation) const {
       row.set_demand(firm_.weeks[t] * supply.demand);
       row.set_made(firm_.weeks[t] * supply.made);
       row.set_bought(firm_.weeks[t] * supply.bought);
-      row.set_stock(supply.stock);
+      row.set_stock(firm_.weeks[t] * supply.stock);
       row.set_shortage(firm_.weeks[t] * supply.unmet);
       row.set_chance_of_buying(AsChance(supply.buying));
       row.set_chance_of_shortage(AsChance(supply.falling_short));

@@ -7,6 +7,7 @@
 #include "agents/model/joint_scenarios.h"
 #include "agents/model/recourse_model.h"
 #include "common/lp/wide_costs.h"
+#include "common/model/cost_ceiling.h"
 
 namespace fabplan {
 namespace {
@@ -29,7 +30,7 @@ lp::Expression CostWithProduction(const Firm& firm, Recourse recourse) {
     for (Route r : firm.routes()) {
       const RouteTerms& route = firm.route[r];
       recourse.reconfiguration +=
-          firm.RunningWeight(t) * (route.production_cost * recourse.made(t, r) +
+          firm.RunningWeight(t) * (firm.ProductionCost(t, r) * recourse.made(t, r) +
                                    firm.increase_cost(t, route.technology) * recourse.more(t, r) +
                                    firm.decrease_cost(t, route.technology) * recourse.less(t, r));
     }
@@ -37,37 +38,19 @@ lp::Expression CostWithProduction(const Firm& firm, Recourse recourse) {
   return recourse.Cost();
 }
 
-RecourseOutcome ReadOutcome(const Firm& firm, const Recourse& recourse, const lp::Solver& solver) {
+RecourseOutcome ReadOutcome(const Recourse& recourse, const lp::Solver& solver) {
   const auto value = [&](const lp::Expression& expression) {
     return expression.Evaluate([&](lp::Variable v) {
       return solver.Value(v) < lp::kNegligibleValue ? 0 : solver.Value(v);
     });
   };
-  RecourseOutcome outcome{.reconfiguration = value(recourse.reconfiguration),
-                          .idleness = value(recourse.idleness),
-                          .inventory = value(recourse.inventory),
-                          .outsourcing = value(recourse.outsourcing),
-                          .shortage = value(recourse.shortage),
-                          .violation = value(recourse.violation),
-                          .deviation = value(recourse.deviation),
-                          .wafers_bought = value(recourse.wafers_bought),
-                          .wafers_short = value(recourse.wafers_short)};
-  for (Period t : firm.periods()) {
-    for (Route r : firm.routes()) {
-      outcome.capacity_used += firm.route[r].capacity_use * value(recourse.made(t, r));
-    }
-  }
-  return outcome;
-}
-
-template <typename Owner>
-bool HoldsHugeCost(const Owner& owner) {
-  bool huge = false;
-  ForEachField<Owner>([&](const auto& field) {
-    if (field.kind != Quantity::kCost) return;
-    for (const double cost : NumbersOf(owner.*field.member)) huge |= cost > 1e9;
-  });
-  return huge;
+  return {.reconfiguration = value(recourse.reconfiguration),
+          .idleness = value(recourse.idleness),
+          .inventory = value(recourse.inventory),
+          .outsourcing = value(recourse.outsourcing),
+          .shortage = value(recourse.shortage),
+          .violation = value(recourse.violation),
+          .deviation = value(recourse.deviation)};
 }
 
 }  // namespace
@@ -78,7 +61,7 @@ absl::StatusOr<std::vector<RecourseOutcome>> SolveRecourse(const Firm& firm, con
   const Decisions decisions = FixedDecisions(firm, plan);
   std::vector<RecourseOutcome> outcomes(view.joint_scenarios.size());
   std::optional<lp::Solver> solver;
-  lp::Model first;
+  std::vector<double> costs;
   for (int s : NeighbourlyOrder(view)) {
     if (stop && stop()) return absl::CancelledError("interrupted");
     lp::Model model;
@@ -87,22 +70,17 @@ absl::StatusOr<std::vector<RecourseOutcome>> SolveRecourse(const Firm& firm, con
       CopyBounds(model, *solver);
     } else {
       model.AddCost(CostWithProduction(firm, recourse));
-      solver.emplace(first = model);
+      solver.emplace(model);
+      for (const lp::Model::Column& column : model.columns()) costs.push_back(column.cost);
     }
-    ASSIGN_OR_RETURN(const lp::Outcome outcome, lp::SolveWithWideCosts(first, *solver));
+    ASSIGN_OR_RETURN(const lp::Outcome outcome,
+                     lp::SolveWithWideCosts(costs, FirstCostCeiling(firm), *solver));
     if (outcome != lp::Outcome::kOptimal) {
       return absl::InternalError("GLPK found no best recourse; check for extreme numbers");
     }
-    outcomes[s] = ReadOutcome(firm, recourse, *solver);
+    outcomes[s] = ReadOutcome(recourse, *solver);
   }
   return outcomes;
-}
-
-bool HasHugeCost(const Firm& firm, const View& view) {
-  return HoldsHugeCost(firm) ||
-         std::ranges::any_of(firm.route.values(), HoldsHugeCost<RouteTerms>) ||
-         (view.manufacturing && HoldsHugeCost(*view.manufacturing)) ||
-         (view.product && HoldsHugeCost(*view.product));
 }
 
 }  // namespace fabplan

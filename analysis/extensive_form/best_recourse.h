@@ -20,10 +20,6 @@ struct RecourseOutcome {
   double violation = 0;
   double deviation = 0;
 
-  double capacity_used = 0;  // A week, summed over the periods.
-  double wafers_bought = 0;
-  double wafers_short = 0;
-
   double Cost() const {
     return reconfiguration + idleness + inventory + outsourcing + shortage + violation + deviation;
   }
@@ -33,9 +29,5 @@ struct RecourseOutcome {
 absl::StatusOr<std::vector<RecourseOutcome>> SolveRecourse(const Firm& firm, const View& view,
                                                            const Plan& plan,
                                                            const StopRequested& stop = {});
-
-// Whether some cost per wafer is so large that the managers' compact LPs would lose the others in
-// its rounding. SolveRecourse is slower, but does not.
-bool HasHugeCost(const Firm& firm, const View& view);
 
 }  // namespace fabplan

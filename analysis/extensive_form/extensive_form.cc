@@ -18,7 +18,7 @@ namespace {
 // A wafer configured above what any joint scenario can make is always taken off again, at
 // decrease_cost, so some optimal plan stays below this.
 Schedule<Route> UsefulStarts(const Firm& firm, const PerManager<View>& views,
-                             const Schedule<Facility>& expansion_ceiling) {
+                             const Schedule<CapacityRow>& expansion_ceiling) {
   Schedule<Route> useful(firm.periods(), firm.routes());
   for (const View& view : views) {
     for (const JointScenario& joint : view.joint_scenarios) {
@@ -42,7 +42,7 @@ void AddConfiguration(const Firm& firm, const StartLimits& limits, const Schedul
                        firm.facility_name[route.facility], ",", firm.period_name[t], "]");
       const lp::Variable starts = whole.starts(t, r) =
           whole.model.AddVariable(limits.least(t, r), limits.most(t, r), "starts" + place);
-      whole.model.AddCost(firm.RunningWeight(t) * route.production_cost * starts);
+      whole.model.AddCost(firm.RunningWeight(t) * firm.ProductionCost(t, r) * starts);
       if (route.certified) continue;
       const double most = std::min(std::max(useful(t, r), limits.least(t, r)), limits.most(t, r));
       whole.model.Require(starts <= most * whole.investments.certified(t, r),

@@ -4,13 +4,16 @@
 #include <vector>
 
 #include "agents/model/recourse_model.h"
+#include "agents/subproblem/compact_model.h"
 #include "headquarters/model/first_stage.h"
 
 namespace fabplan {
 namespace {
 
-bool ChargesIdleness(const View& view, Facility j) {
-  return view.manufacturing && view.manufacturing->target[j] * view.manufacturing->idle_cost[j] > 0;
+using subproblem::CompactModel;
+
+bool ChargesIdleness(const CompactModel& model, Period t, CapacityRow k) {
+  return model.row(t, k).target * model.row(t, k).idle_cost > 0;
 }
 
 // Cutting x and `made` down to this raises no cost but that of idleness: it is the most of the
@@ -36,57 +39,59 @@ Schedule<Route> MostWanted(const Firm& firm, const Options& options,
 
 // The capacity at which neither (2) nor (7) keeps any route from making what is wanted. It is
 // infinite where a view that sees no demand may make more than that, to keep the facility busy.
-Schedule<Facility> AmpleCapacity(const Firm& firm, const Options& options,
-                                 const PerManager<View>& views) {
+Schedule<CapacityRow> AmpleCapacity(const Firm& firm, const Options& options,
+                                    const PerManager<View>& views) {
   const Schedule<Route> wanted = MostWanted(firm, options, views);
-  Schedule<Facility> ample(firm.periods(), firm.facilities());
-  for (Period t : firm.periods()) {
-    By<Facility> load(firm.facilities());
-    for (Route r : firm.routes()) {
-      const Facility j = firm.route[r].facility;
-      const double use = firm.route[r].capacity_use * wanted(t, r);
-      load[j] += use;
-      double& capacity = ample(t, j) = std::max(ample(t, j), load[j]);
-      for (const View& view : views) {
-        if (!view.manufacturing || view.joint_scenarios.empty()) continue;
-        const double share = view.manufacturing->max_share[r];
-        if (share > 0) capacity = std::max(capacity, use / share);
-        if (!view.product && ChargesIdleness(view, j)) capacity = lp::kInfinity;
+  Schedule<CapacityRow> ample(firm.periods(), firm.capacity_rows());
+  for (const View& view : views) {
+    if (!view.manufacturing || view.joint_scenarios.empty()) continue;
+    const CompactModel model(firm, view);
+    for (Period t : firm.periods()) {
+      By<CapacityRow> load(model.rows());
+      for (Route r : firm.routes()) {
+        const subproblem::RouteData& route = model.route(t, r);
+        for (const subproblem::Use& use : route.uses) load[use.row] += use.per_start * wanted(t, r);
+        double& of_facility = ample(t, route.facility);
+        if (route.share > 0) of_facility = std::max(of_facility, wanted(t, r) / route.share);
+      }
+      for (CapacityRow k : model.rows()) {
+        const bool busy_anyway = !view.product && ChargesIdleness(model, t, k);
+        ample(t, k) = busy_anyway ? lp::kInfinity : std::max(ample(t, k), load[k]);
       }
     }
   }
   return ample;
 }
 
-// The least that a unit of the option's size costs: its price, and by (8) either idleness or the
+// The least that a unit of each row's capacity costs in each period: by (8) either idleness or the
 // production that avoids it.
-double LeastUnitCost(const Firm& firm, const PerManager<View>& views,
-                     const ExpansionOption& option) {
-  const Facility j = option.facility;
-  double to_fill = lp::kInfinity;
-  for (const RouteTerms& route : firm.route.values()) {
-    if (route.facility == j)
-      to_fill = std::min(to_fill, route.production_cost / route.capacity_use);
-  }
-  double weekly = 0;
+Schedule<CapacityRow> LeastRunningCosts(const Firm& firm, const PerManager<View>& views) {
+  Schedule<CapacityRow> costs(firm.periods(), firm.capacity_rows());
   for (const View& view : views) {
-    if (!view.manufacturing) continue;
-    const ManufacturingTerms& terms = *view.manufacturing;
-    for (const JointScenario& joint : view.joint_scenarios) {
-      weekly += joint.weight * terms.target[j] * std::min(terms.idle_cost[j], to_fill);
+    const CompactModel model(firm, view);
+    double weight = 0;
+    for (const JointScenario& joint : view.joint_scenarios) weight += joint.weight;
+    for (Period t : firm.periods()) {
+      By<CapacityRow> to_fill(model.rows(), lp::kInfinity);
+      for (Route r : firm.routes()) {
+        const double production = firm.RunningWeight(t) * firm.ProductionCost(t, r);
+        for (const subproblem::Use& use : model.route(t, r).uses) {
+          to_fill[use.row] = std::min(to_fill[use.row], production / use.per_start);
+        }
+      }
+      for (CapacityRow k : model.rows()) {
+        const subproblem::RowData& row = model.row(t, k);
+        costs(t, k) += weight * row.target * std::min(row.idle_cost, to_fill[k]);
+      }
     }
   }
-  double cost = firm.discount_factor[option.period] * option.unit_cost;
-  for (Period t : firm.periods()) {
-    if (t >= option.period) cost += firm.RunningWeight(t) * weekly;
-  }
-  return cost;
+  return costs;
 }
 
 }  // namespace
 
 void CutToDemand(const Firm& firm, Options& options, PerManager<View>& views) {
-  const Schedule<Facility> ample = AmpleCapacity(firm, options, views);
+  const Schedule<CapacityRow> ample = AmpleCapacity(firm, options, views);
   for (ExpansionOption& option : options.expansions) {
     double useful = option.min_size;
     for (Period t : firm.periods()) {
@@ -95,19 +100,27 @@ void CutToDemand(const Firm& firm, Options& options, PerManager<View>& views) {
     option.max_size = std::min(option.max_size, useful);
   }
   for (View& view : views) {
-    for (Schedule<Facility>& capacity : view.capacities) {
-      for (Facility j : firm.facilities()) {
-        if (ChargesIdleness(view, j)) continue;
-        for (Period t : firm.periods()) capacity(t, j) = std::min(capacity(t, j), ample(t, j));
+    if (view.joint_scenarios.empty()) continue;
+    const CompactModel model(firm, view);
+    for (auto& capacity : view.capacities) {
+      for (Period t : firm.periods()) {
+        for (CapacityRow k : model.rows()) {
+          double& cell = capacity.In(t)[k.value];
+          if (!ChargesIdleness(model, t, k)) cell = std::min(cell, ample(t, k));
+        }
       }
     }
   }
 }
 
 void CutToBudget(const Firm& firm, const PerManager<View>& views, double budget, Options& options) {
+  const Schedule<CapacityRow> running_costs = LeastRunningCosts(firm, views);
   std::vector<ExpansionOption> affordable;
   for (ExpansionOption option : options.expansions) {
-    const double unit_cost = LeastUnitCost(firm, views, option);
+    double unit_cost = firm.discount_factor[option.period] * option.unit_cost;
+    for (Period t : firm.periods()) {
+      if (t >= option.period) unit_cost += running_costs(t, option.facility);
+    }
     const double fixed_cost = firm.discount_factor[option.period] * option.fixed_cost;
     if (fixed_cost + unit_cost * option.min_size > budget) continue;
     if (unit_cost * option.max_size > budget) {

@@ -72,7 +72,7 @@ double Dot(std::span<const double> slopes, std::span<const double> amounts) {
 }
 
 CumulativeInvestments InvestedIn(const Firm& firm, const Said& said) {
-  CumulativeInvestments invested{{firm.periods(), firm.facilities()},
+  CumulativeInvestments invested{{firm.periods(), firm.capacity_rows()},
                                  {firm.periods(), firm.routes(), 1}};
   std::ranges::copy(said.expanded(), invested.expanded.values().begin());
   const std::vector<Route> uncertified = firm.UncertifiedRoutes();

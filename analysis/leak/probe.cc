@@ -53,7 +53,6 @@ class ProbedManager {
     said.set_afresh(rounds_ == 1);
     PutOnWire(starts, said.mutable_starts());
     PutOnWire(invested.expanded, said.mutable_expanded());
-    *said.mutable_expansion_ceiling() = said.expanded();
     for (Period t : firm_.periods()) {
       for (Route r : firm_.UncertifiedRoutes()) said.add_certified(invested.certified(t, r));
     }

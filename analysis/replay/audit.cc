@@ -193,7 +193,8 @@ class Auditor {
     const proto::Message& message = passage.message;
     if (message.has_hello()) return TakeHello(message.hello());
     if (!IsExchange(message)) return absl::OkStatus();
-    if (passage.method_version != kMethodVersion && message.exchange() > kRelayExchange) {
+    if (passage.method_version != kMethodVersion &&
+        (message.has_announcement() || message.has_bid())) {
       bids_of_another_method_ += message.has_bid();
       return absl::OkStatus();
     }

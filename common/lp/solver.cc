@@ -7,17 +7,10 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "common/lp/glpk_environment.h"
+
 namespace fabplan::lp {
 namespace {
-
-// GLPK keeps an environment for each thread, which leaks unless that thread frees it.
-void PrepareThread() {
-  struct Environment {
-    Environment() { glp_term_out(GLP_OFF); }
-    ~Environment() { glp_free_env(); }
-  };
-  thread_local const Environment environment;
-}
 
 bool ValidBounds(double lower, double upper) {
   return lower <= upper && lower < kInfinity && upper > -kInfinity;
@@ -58,8 +51,7 @@ void WatchSearch(glp_tree* tree, void* info) {
 }  // namespace
 
 Solver::Solver(const Model& model) {
-  PrepareThread();
-  problem_ = glp_create_prob();
+  CreateProblem(&problem_);
   const int columns = static_cast<int>(model.columns().size());
   if (columns > 0) glp_add_cols(problem_, columns);
   for (int index = 0; index < columns; ++index) {
@@ -72,7 +64,7 @@ Solver::Solver(const Model& model) {
   for (const Model::NamedConstraint& row : model.rows()) Require(row.constraint);
 }
 
-Solver::~Solver() { glp_delete_prob(problem_); }
+Solver::~Solver() { DeleteProblem(&problem_); }
 
 void Solver::SetBounds(Variable variable, double lower, double upper) {
   well_formed_ &= ValidBounds(lower, upper);
@@ -104,8 +96,16 @@ Row Solver::Require(const Constraint& constraint) {
   return row;
 }
 
+double Solver::Lower(Variable variable) const {
+  return glp_get_col_lb(problem_, variable.index + 1);
+}
+double Solver::Upper(Variable variable) const {
+  return glp_get_col_ub(problem_, variable.index + 1);
+}
+
 void Solver::Scale() {
-  if (well_formed_ && glp_get_num_nz(problem_) > 0) glp_scale_prob(problem_, GLP_SF_AUTO);
+  if (!well_formed_ || glp_get_num_nz(problem_) == 0) return;
+  SurviveFailure([this] { glp_scale_prob(problem_, GLP_SF_AUTO); });
 }
 
 absl::StatusOr<Outcome> Solver::Solve(Method method, const StopRequested& stop) {
@@ -123,7 +123,7 @@ absl::StatusOr<Outcome> Solver::Solve(Method method, const StopRequested& stop) 
   int code = 0;
   for (int attempt = 0; attempt < 3; ++attempt) {
     if (stop && stop()) return Cancelled();
-    code = glp_simplex(problem_, &settings);
+    if (!SurviveFailure([&] { code = glp_simplex(problem_, &settings); })) code = GLP_EFAIL;
     const int status = glp_get_status(problem_);
     if (code == 0 && status == GLP_OPT) return Outcome::kOptimal;
     // Only the primal method from a fresh basis is trusted to say that there is no optimum.
@@ -154,7 +154,9 @@ absl::StatusOr<Outcome> Solver::SolveInteger(double relative_gap, const StopRequ
   settings.tol_obj = 1e-9;
   settings.cb_func = WatchSearch;
   settings.cb_info = &search;
-  const int code = glp_intopt(problem_, &settings);
+  int code = GLP_EFAIL;
+  // A search that fails leaves the problem with the bounds of some node.
+  well_formed_ = SurviveFailure([&] { code = glp_intopt(problem_, &settings); });
   if (code == GLP_ESTOP) return Cancelled();
   if (code != 0 && code != GLP_EMIPGAP) {
     return absl::InternalError(absl::StrCat("GLPK could not solve a MILP (code ", code,

@@ -28,6 +28,9 @@ class Solver {
   void SetCost(Variable variable, double cost);
   Row Require(const Constraint& constraint);
 
+  double Lower(Variable variable) const;
+  double Upper(Variable variable) const;
+
   // Scales rows and columns; worth it unless the coefficients are all near 1.
   void Scale();
 

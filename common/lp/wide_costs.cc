@@ -1,49 +1,27 @@
 #include "common/lp/wide_costs.h"
 
 #include <algorithm>
+#include <cmath>
+
+#include "common/model/cost_ceiling.h"
 
 namespace fabplan::lp {
-namespace {
 
-// How far above the dearest cost that is paid the ceiling lies.
-constexpr double kHeadroom = 1e4;
-
-double DearestPaid(const Model& model, const Solver& solver) {
-  double dearest = 0;
-  for (Variable v{0}; v.index < std::ssize(model.columns()); ++v.index) {
-    const double cost = model.columns()[v.index].cost;
-    if (cost > dearest && solver.Value(v) >= kNegligibleValue) dearest = cost;
+absl::StatusOr<Outcome> SolveWithWideCosts(std::span<const double> costs, double ceiling,
+                                           Solver& solver, const StopRequested& stop) {
+  for (;; ceiling *= kProhibitive) {
+    for (Variable v{0}; v.index < std::ssize(costs); ++v.index) {
+      solver.SetCost(v, std::clamp(costs[v.index], -ceiling, ceiling));
+    }
+    ASSIGN_OR_RETURN(const Outcome outcome, solver.Solve(Solver::Method::kDual, stop));
+    bool paid = false;
+    for (Variable v{0}; v.index < std::ssize(costs) && outcome == Outcome::kOptimal; ++v.index) {
+      if (std::abs(costs[v.index]) <= ceiling) continue;
+      const double cheaper_bound = costs[v.index] > 0 ? solver.Lower(v) : solver.Upper(v);
+      paid |= std::abs(solver.Value(v) - cheaper_bound) >= kNegligibleValue;
+    }
+    if (!paid) return outcome;
   }
-  return dearest;
-}
-
-// Whether any cost is above the ceiling.
-bool LowerCostsTo(double ceiling, const Model& model, Solver& solver) {
-  bool lowered = false;
-  for (Variable v{0}; v.index < std::ssize(model.columns()); ++v.index) {
-    const double cost = model.columns()[v.index].cost;
-    solver.SetCost(v, std::min(cost, ceiling));
-    lowered |= cost > ceiling;
-  }
-  return lowered;
-}
-
-}  // namespace
-
-absl::StatusOr<Outcome> SolveWithWideCosts(const Model& model, Solver& solver) {
-  absl::StatusOr<Outcome> outcome = solver.Solve();
-  if (!outcome.ok() || *outcome != Outcome::kOptimal) return outcome;
-  double ceiling = kHeadroom * DearestPaid(model, solver);
-  const auto above = [&](const Model::Column& column) { return column.cost > ceiling; };
-  if (ceiling == 0 || std::ranges::none_of(model.columns(), above)) return outcome;
-
-  for (;; ceiling *= kHeadroom) {
-    const bool lowered = LowerCostsTo(ceiling, model, solver);
-    outcome = solver.Solve(Solver::Method::kPrimal);
-    if (!lowered || !outcome.ok() || DearestPaid(model, solver) <= ceiling) break;
-  }
-  LowerCostsTo(kInfinity, model, solver);
-  return outcome;
 }
 
 }  // namespace fabplan::lp

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 
 namespace fabplan {
@@ -11,6 +12,33 @@ namespace fabplan {
 double FromMetricExponent(int n) {
   constexpr std::array kRoots = {1.0, 1.189207115002721, 1.4142135623730951, 1.681792830507429};
   return kRoots[n & 3] * std::bit_cast<double>(static_cast<std::uint64_t>(1023 + (n >> 2)) << 52);
+}
+
+// This logarithm is within 0.01 of log2, and also the same on every machine.
+int ToMetricExponent(double value, double doublings) {
+  int exponent = 0;
+  const double fraction = 2 * std::frexp(std::max(value, 1e-100), &exponent) - 1;
+  const double log2 = exponent - 1 + fraction * (4 - fraction) / 3 + doublings;
+  constexpr double kMost = kLargestMetricExponent;
+  return static_cast<int>(std::round(std::clamp(4 * log2, -kMost, kMost)));
+}
+
+Schedule<Technology> TypicalAmounts(const Firm& firm, const Schedule<Route>& amounts) {
+  constexpr double kShareOfMeans = 0.13;
+  Schedule<Technology> typical(firm.periods(), firm.technologies());
+  By<Technology> over_time(firm.technologies());
+  double mean = 0;
+  for (Period t : firm.periods()) {
+    for (Route r : firm.routes()) {
+      typical(t, firm.route[r].technology) += amounts(t, r);
+      over_time[firm.route[r].technology] += amounts(t, r) / firm.periods().size();
+      mean += amounts(t, r) / static_cast<double>(typical.values().size());
+    }
+  }
+  for (Period t : firm.periods()) {
+    for (Technology i : firm.technologies()) typical(t, i) += kShareOfMeans * (over_time[i] + mean);
+  }
+  return typical;
 }
 
 Metric::Metric(const Firm& firm, const Schedule<Route>& certified,
@@ -22,7 +50,7 @@ Metric::Metric(const Firm& firm, const Schedule<Route>& certified,
   std::ranges::transform(exponents.routes(), route.values().begin(), FromMetricExponent);
   std::ranges::transform(exponents.totals(), total.values().begin(), FromMetricExponent);
   for (Period t : firm.periods()) {
-    for (Route r : firm.routes()) output(t, r) *= firm.route[r].yield;
+    for (Route r : firm.routes()) output(t, r) *= firm.Yield(t, r);
   }
 }
 

@@ -14,6 +14,12 @@ namespace fabplan {
 // Inverse weights cross the wire as n, for 2^(n/4), with n no further than this from 0.
 inline constexpr int kLargestMetricExponent = 600;
 double FromMetricExponent(int n);
+// The n that is nearest to value * 2^doublings.
+int ToMetricExponent(double value, double doublings);
+
+// Each technology's total of an amount by route. A part of its mean over time and of the firm's
+// mean is added, so that what is 0 for now can move.
+Schedule<Technology> TypicalAmounts(const Firm& firm, const Schedule<Route>& amounts);
 
 struct Metric {
   // `exponents` must have been checked.

@@ -1,6 +1,7 @@
 // What all three parties know: the firm/ tables.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <tuple>
@@ -53,6 +54,19 @@ struct Firm {
   Range<Technology> technologies() const { return technology_name.indices(); }
   Range<Facility> facilities() const { return facility_name.indices(); }
   Range<Route> routes() const { return route.indices(); }
+  Range<CapacityRow> capacity_rows() const { return Range<CapacityRow>(facilities().size()); }
+
+  Range<Route> RoutesOf(Technology i) const {
+    const auto first_from = [this](Technology least) {
+      const auto& all = route.values();
+      const auto found = std::ranges::lower_bound(all, least, {}, &RouteTerms::technology);
+      return Route(static_cast<int>(found - all.begin()));
+    };
+    return {first_from(i), first_from(i + 1)};
+  }
+
+  double Yield(Period /*t*/, Route r) const { return route[r].yield; }
+  double ProductionCost(Period /*t*/, Route r) const { return route[r].production_cost; }
 
   // Each period lasts one week and is undiscounted, as in the paper, until the caller changes it.
   void SetPeriods(std::vector<std::string> names) {
@@ -74,10 +88,10 @@ struct Firm {
   // (3) What a wafer costs above the configuration, and below it. The second can be negative.
   // Neither includes the period's running weight.
   double MoreCost(Period t, Route r) const {
-    return increase_cost(t, route[r].technology) + route[r].production_cost;
+    return increase_cost(t, route[r].technology) + ProductionCost(t, r);
   }
   double LessCost(Period t, Route r) const {
-    return decrease_cost(t, route[r].technology) - route[r].production_cost;
+    return decrease_cost(t, route[r].technology) - ProductionCost(t, r);
   }
 
   bool operator==(const Firm&) const = default;
@@ -106,8 +120,8 @@ inline constexpr auto kFieldsOf<Firm> = std::tuple_cat(kPeriodFields, kReconfigu
 
 template <typename I>
 Range<I> IndicesOf(const Firm& firm) {
-  return std::get<Range<I>>(
-      std::tuple(firm.periods(), firm.technologies(), firm.facilities(), firm.routes()));
+  return std::get<Range<I>>(std::tuple(firm.periods(), firm.technologies(), firm.facilities(),
+                                       firm.routes(), firm.capacity_rows()));
 }
 
 // Gives a table the size that it has in this firm, with one value throughout.

@@ -3,16 +3,24 @@
 #pragma once
 
 #include <compare>
+#include <concepts>
 #include <cstddef>
 #include <span>
 #include <vector>
 
 namespace fabplan {
 
+struct FacilityTag;
+struct CapacityRowTag;
+
 template <typename Tag>
 struct Index {
   constexpr Index() = default;
   constexpr explicit Index(int position) : value(position) {}
+  // The facilities are the first capacity rows.
+  template <std::same_as<FacilityTag> From>
+  requires std::same_as<Tag, CapacityRowTag>
+  constexpr Index(Index<From> same) : value(same.value) {}
   constexpr Index operator+(int steps) const { return Index(value + steps); }
   constexpr Index operator-(int steps) const { return Index(value - steps); }
   constexpr bool operator==(const Index&) const = default;
@@ -22,7 +30,8 @@ struct Index {
 };
 
 using Technology = Index<struct TechnologyTag>;
-using Facility = Index<struct FacilityTag>;
+using Facility = Index<FacilityTag>;
+using CapacityRow = Index<CapacityRowTag>;  // A limit on what the routes make together.
 using Period = Index<struct PeriodTag>;
 using Route = Index<struct RouteTag>;  // A technology at a facility that can make it.
 

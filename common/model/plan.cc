@@ -3,7 +3,7 @@
 namespace fabplan {
 
 CumulativeInvestments Accumulate(const Firm& firm, const Plan& plan) {
-  CumulativeInvestments invested{{firm.periods(), firm.facilities()},
+  CumulativeInvestments invested{{firm.periods(), firm.capacity_rows()},
                                  {firm.periods(), firm.routes()}};
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) invested.certified(t, r) = firm.route[r].certified ? 1 : 0;

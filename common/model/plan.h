@@ -32,8 +32,8 @@ struct Plan {
 
 // What expansions and certifications leave the divisions to work with in each period.
 struct CumulativeInvestments {
-  Schedule<Facility> expanded;  // Y: the sum of expansions so far.
-  Schedule<Route> certified;    // Z: 1 where the route may be used. Fractional in a relaxation.
+  Schedule<CapacityRow> expanded;  // Y: the sum of expansions so far.
+  Schedule<Route> certified;       // Z: 1 where the route may be used. Fractional in a relaxation.
 
   bool operator==(const CumulativeInvestments&) const = default;
 };

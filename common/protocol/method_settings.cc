@@ -1,17 +1,42 @@
 #include "common/protocol/method_settings.h"
 
-#include "absl/strings/str_cat.h"
+#include <algorithm>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+
+#include "common/base/display.h"
 #include "common/base/text_proto.h"
 
 namespace fabplan {
 namespace {
 
-absl::Status CheckRanges(const proto::MethodSettings& settings, const TextPlaces& places) {
+using google::protobuf::FieldDescriptor;
+
+// The numbers that are in use, or else those that are not.
+std::vector<const FieldDescriptor*> NumberSettings(bool retired = false) {
+  std::vector<const FieldDescriptor*> found;
   const google::protobuf::Descriptor& fields = *proto::MethodSettings::descriptor();
   for (int k = 0; k < fields.field_count(); ++k) {
-    const google::protobuf::FieldDescriptor* field = fields.field(k);
-    const double value = proto::MethodSettings::GetReflection()->GetDouble(settings, field);
+    const FieldDescriptor* field = fields.field(k);
+    if (field->type() == FieldDescriptor::TYPE_DOUBLE && field->options().deprecated() == retired) {
+      found.push_back(field);
+    }
+  }
+  return found;
+}
+
+double ValueOf(const proto::MethodSettings& settings, const FieldDescriptor* field) {
+  return proto::MethodSettings::GetReflection()->GetDouble(settings, field);
+}
+
+absl::Status CheckRanges(const proto::MethodSettings& settings, const TextPlaces& places) {
+  if (std::ranges::count(kMethodNames, settings.name()) == 0) {
+    return places.Fault("name", absl::StrCat("there is no method \"", ShowText(settings.name()),
+                                             "\"; choose ", absl::StrJoin(kMethodNames, " or ")));
+  }
+  for (const FieldDescriptor* field : NumberSettings()) {
+    const double value = ValueOf(settings, field);
     const double least = field->options().GetExtension(proto::least);
     const double most = field->options().GetExtension(proto::most);
     if (value >= least && value <= most) continue;
@@ -25,18 +50,27 @@ absl::Status CheckRanges(const proto::MethodSettings& settings, const TextPlaces
 
 proto::MethodSettings DefaultMethodSettings() {
   proto::MethodSettings settings;
-  const google::protobuf::Descriptor& fields = *proto::MethodSettings::descriptor();
-  for (int k = 0; k < fields.field_count(); ++k) {
-    proto::MethodSettings::GetReflection()->SetDouble(&settings, fields.field(k),
-                                                      fields.field(k)->default_value_double());
+  settings.set_name(kMethodNames[0]);
+  for (const FieldDescriptor* field : NumberSettings()) {
+    proto::MethodSettings::GetReflection()->SetDouble(&settings, field,
+                                                      field->default_value_double());
   }
   return settings;
 }
 
-absl::StatusOr<proto::MethodSettings> ReadMethodSettings(const std::string& path) {
+absl::StatusOr<proto::MethodSettings> ReadMethodSettings(const std::string& path,
+                                                         std::vector<std::string>& notes) {
   proto::MethodSettings changes;
   ASSIGN_OR_RETURN(const TextPlaces places, ReadTextProto(path, changes));
   RETURN_IF_ERROR(CheckRanges(changes, places));
+  for (const FieldDescriptor* field : NumberSettings(/*retired=*/true)) {
+    if (!proto::MethodSettings::GetReflection()->HasField(changes, field)) continue;
+    proto::MethodSettings::GetReflection()->ClearField(&changes, field);
+    const std::string note = absl::StrCat(
+        field->name(), " no longer has an effect",
+        field->name() == "blur" ? "; a manager hides its tables with stand_in instead" : "");
+    notes.emplace_back(places.Fault(field->name(), note).message());
+  }
   proto::MethodSettings settings = DefaultMethodSettings();
   settings.MergeFrom(changes);
   return settings;
@@ -44,6 +78,19 @@ absl::StatusOr<proto::MethodSettings> ReadMethodSettings(const std::string& path
 
 absl::Status CheckMethodSettings(const proto::MethodSettings& settings) {
   return CheckRanges(settings, {});
+}
+
+std::string FirstDifference(const proto::MethodSettings& asked,
+                            const proto::MethodSettings& logged) {
+  if (asked.name() != logged.name()) {
+    return absl::StrCat("the method is ", asked.name(), ", and the log has ", logged.name());
+  }
+  for (const FieldDescriptor* field : NumberSettings()) {
+    if (ValueOf(asked, field) == ValueOf(logged, field)) continue;
+    return absl::StrCat(field->name(), " is ", ValueOf(asked, field), ", and the log has ",
+                        ValueOf(logged, field));
+  }
+  return "";
 }
 
 }  // namespace fabplan

@@ -1,20 +1,31 @@
-// The method's constants, which proto/method.proto lists with their defaults and ranges.
+// The method's name and settings, as proto/method.proto describes them.
 #pragma once
 
+#include <array>
 #include <string>
+#include <vector>
 
 #include "common/base/status.h"
 #include "proto/method.pb.h"
 
 namespace fabplan {
 
-// Every field set, so that a log records the values and not only that they were the defaults.
+// The first is the default.
+inline constexpr std::array<const char*, 1> kMethodNames = {"fast"};
+
+// With every setting present, so that a log records them all.
 proto::MethodSettings DefaultMethodSettings();
 
-// The defaults, with the changes in a file of protobuf text.
-absl::StatusOr<proto::MethodSettings> ReadMethodSettings(const std::string& path);
+// The defaults, with the changes in a protobuf text file. Settings that no longer have an effect
+// are left out, with a note.
+absl::StatusOr<proto::MethodSettings> ReadMethodSettings(const std::string& path,
+                                                         std::vector<std::string>& notes);
 
-// InvalidArgument, naming the field and its range.
+// InvalidArgument, naming the first setting that is out of its range.
 absl::Status CheckMethodSettings(const proto::MethodSettings& settings);
+
+// Such as "max_steps is 30, and the log has 20". Empty if they are the same.
+std::string FirstDifference(const proto::MethodSettings& asked,
+                            const proto::MethodSettings& logged);
 
 }  // namespace fabplan

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "common/base/status.h"
-#include "headquarters/benders/coordinator.h"
+#include "headquarters/method/method.h"
 
 namespace fabplan {
 

@@ -96,28 +96,13 @@ absl::Status CheckSamePolicy(const proto::PolicySettings& logged, RunSettings se
   return absl::OkStatus();
 }
 
-// This method takes over from an earlier one, though only within a single stage.
+// This method takes over from an earlier one.
 absl::Status CheckMethodCanCarryOn(const proto::Header& header) {
   const std::uint32_t version = header.basis().method_version();
-  if (version == kMethodVersion || (version < kMethodVersion && MostStages(header.policy()) == 1)) {
-    return absl::OkStatus();
-  }
+  if (version <= kMethodVersion) return absl::OkStatus();
   return CannotResume(absl::StrCat(
       "fabplan ", header.basis().release(), " wrote the log with method version ", version,
       ", and this release has version ", kMethodVersion, " (fabplan replay still gives its plan)"));
-}
-
-absl::Status CheckSameMethod(const proto::MethodSettings& logged,
-                             const proto::MethodSettings& asked) {
-  const google::protobuf::Descriptor& fields = *proto::MethodSettings::descriptor();
-  for (int k = 0; k < fields.field_count(); ++k) {
-    const double was = proto::MethodSettings::GetReflection()->GetDouble(logged, fields.field(k));
-    const double is = proto::MethodSettings::GetReflection()->GetDouble(asked, fields.field(k));
-    if (is == was) continue;
-    return CannotResume(
-        absl::StrCat(fields.field(k)->name(), " is ", is, ", and the log has ", was));
-  }
-  return absl::OkStatus();
 }
 
 // Empty if a crash cut the log short within its header, so that it holds nothing.
@@ -217,7 +202,7 @@ absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSetting
     *fresh.mutable_start() = ToProto(start);
   }
   if (settings.method) {
-    ASSIGN_OR_RETURN(*fresh.mutable_method(), ReadMethodSettings(*settings.method));
+    ASSIGN_OR_RETURN(*fresh.mutable_method(), ReadMethodSettings(*settings.method, notes));
   }
 
   RunFolder run;
@@ -235,7 +220,11 @@ absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSetting
   RETURN_IF_ERROR(CheckMethodCanCarryOn(header));
   RETURN_IF_ERROR(CheckSamePolicy(WithoutFolders(header.policy()), settings));
   if (settings.method) {
-    RETURN_IF_ERROR(CheckSameMethod(run.state->method_settings(), fresh.method()));
+    const std::string difference = FirstDifference(fresh.method(), run.state->method_settings());
+    // The settings of an earlier method say nothing of this one's.
+    if (!difference.empty() && header.basis().method_version() == kMethodVersion) {
+      return CannotResume(difference);
+    }
   }
   const Firm as_logged = WithStoredPeriods(firm, run.state->firm().period_name.values());
   RETURN_IF_ERROR(CheckSameTables(*run.state, as_logged, options));

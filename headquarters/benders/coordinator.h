@@ -1,88 +1,52 @@
-// Headquarters' method: which round to announce next, given the bids so far. It does no I/O and
-// reads no clock, so the same bids always give the same announcements, byte for byte.
+// The fast method's negotiation: a first plan, then relaxed candidates, then the search over
+// integer ones until the gap is proven.
 #pragma once
 
-#include <memory>
 #include <optional>
 
-#include "common/base/status.h"
-#include "common/base/stop.h"
-#include "common/model/party.h"
-#include "common/model/plan.h"
-#include "common/protocol/method_settings.h"
-#include "common/protocol/method_version.h"
-#include "headquarters/benders/bounds.h"
 #include "headquarters/benders/evidence.h"
-#include "headquarters/model/options.h"
-#include "proto/explanation.pb.h"
-#include "proto/round.pb.h"
+#include "headquarters/benders/outer/search.h"
+#include "headquarters/method/method.h"
+#include "headquarters/method/stall.h"
 
-namespace fabplan {
+namespace fabplan::benders {
 
-namespace benders {
-class Explainer;
-}
-
-// Where a negotiation begins, if not from nothing.
-struct Start {
-  // A plan to try first. It must fit the firm; where it breaks a rule, a plan near it is tried.
-  std::optional<Plan> plan;
-  // What earlier rounds on the same views have reached. Rounds are numbered on from `rounds`.
-  Bounds bounds;
-  benders::Evidence evidence = {};  // Its cuts must cover the sizes that `bounds.plan` allows.
-};
-
-struct Step {
-  enum class Kind {
-    kAnnounce,
-    kProven,   // The gap asked for is proven.
-    kStalled,  // The gap has stopped closing.
-  };
-
-  Kind kind = Kind::kAnnounce;
-  PerManager<proto::Announcement> announcements;  // With kAnnounce.
-};
-
-// Call Next and Accept in turn until Next ends the negotiation.
-class Coordinator {
+class Coordinator : public Method {
  public:
-  // `firm` must outlive the coordinator, and `options` pass CheckRules.
+  // The cuts of `evidence` must cover the sizes that the plan of `start.bounds` allows.
   Coordinator(const Firm& firm, const Options& options, double gap,
-              const proto::MethodSettings& settings = DefaultMethodSettings(),
-              const Start& start = {});
-  ~Coordinator();
+              const proto::MethodSettings& settings, const Start& start, Evidence evidence = {});
 
-  // Does the master's work, and may raise the lower bound. If `stop` cancels it, the bounds still
-  // hold, but the coordinator must not be used further. Internal if an invariant is broken.
-  absl::StatusOr<Step> Next(const StopRequested& stop = {});
+  absl::StatusOr<Move> Next(const StopRequested& stop) override;
+  absl::Status Check(int manager, const proto::Bid& bid) const override {
+    return rounds_.Check(manager, bid);
+  }
+  absl::Status Accept(const PerManager<proto::Bid>& bids) override;
+  void SetGap(double gap) override;
+  const Bounds& bounds() const override { return incumbent_.bounds(); }
 
-  // Whether `bid` is a well-formed answer to this manager's current announcement.
-  absl::Status Check(int manager, const proto::Bid& bid) const;
-
-  // Takes both answers to the last announcement, checking each, and may improve the plan. Quick.
-  absl::Status Accept(const PerManager<proto::Bid>& bids);
-
-  // Asks for another gap from here on. Also reopens a negotiation that has ended, and drops any
-  // explanation. The last announcement must have been answered.
-  void SetGap(double gap);
-
-  // Once the gap is proven, goes on with rounds that explain the plan, until Next says kProven
-  // again. They leave the plan and the lower bound as they are.
-  void Explain();
-  bool explaining() const { return explainer_ != nullptr; }
-  // The explanation so far, if it has changed since the last call.
-  std::optional<proto::Explanation> TakeExplanation();
-
-  const Bounds& bounds() const;
+  Evidence evidence() const;
 
  private:
-  class Method;
-  const Firm& firm_;
-  const Options options_;
-  const proto::MethodSettings settings_;
+  Routine Negotiate(std::optional<Plan> start);
+  Routine CostFirstPlan(const std::optional<Plan>& start);
+  Routine SolveRelaxation();
+  Routine CostInterimPlan(const Candidate& candidate);
+  bool InterimPlanIsDue() const { return bounds().rounds >= next_costing_; }
+  double Allowance(double objective) const { return incumbent_.Allowance(gap_, objective); }
+
+  Problem problem_;
+  Rounds rounds_;
+  Incumbent incumbent_;
+  Suspension suspension_;
+  InnerSolve inner_;
+  Evidence evidence_;             // That of the start.
+  std::optional<Master> master_;  // From the first plan on, whose cost bounds the sizes.
+  const int rounds_before_;
+  double next_costing_ = 0;
   double gap_;
-  std::unique_ptr<Method> method_;  // There is always just one of these two.
-  std::unique_ptr<benders::Explainer> explainer_;
+  StallWatch stall_;
+  Routine routine_;
 };
 
-}  // namespace fabplan
+}  // namespace fabplan::benders

@@ -17,6 +17,7 @@ struct Evidence {
   // when given `sizes_within`.
   std::vector<LagrangianCut> cuts;
   double sizes_within = 0;
+  double cost_ceiling = 0;
   std::vector<CostedPlan> plans;
 };
 

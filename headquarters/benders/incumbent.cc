@@ -24,12 +24,19 @@ void Incumbent::CountRound(bool priced) {
   if (priced) ++bounds_.price_rounds;
 }
 
-absl::StatusOr<double> Incumbent::Consider(Plan plan, const PooledBids& bids) {
+absl::StatusOr<double> Incumbent::Consider(Plan plan, const PooledBids& bids, double cost_ceiling) {
   if (const absl::Status kept = CheckPlan(firm_, options_, plan); !kept.ok()) {
     return Broken(absl::StrCat("a plan breaks a rule (", kept.message(), ")"));
   }
-  const PerManager<double> recourse = {bids[0].WeightedCost(), bids[1].WeightedCost()};
-  const double cost = CostOf(firm_, options_, plan).total() + recourse[0] + recourse[1];
+  FirstStageCost first_stage = CostOf(firm_, options_, plan);
+  const double production = std::exchange(first_stage.production, 0);
+  for (Period t : firm_.periods()) {
+    for (Route r : firm_.routes()) {
+      first_stage.production +=
+          StartCostsUnder(cost_ceiling, firm_, t, r).production * plan.starts(t, r);
+    }
+  }
+  const double cost = first_stage.total() + bids[0].WeightedCost() + bids[1].WeightedCost();
   if (!first_cost_) first_cost_ = std::max(0.0, cost);
   if (Passes(bounds_.lower_bound, cost)) {
     return Broken(absl::StrFormat("a plan costs %.10g, under the lower bound of %.10g", cost,
@@ -41,7 +48,10 @@ absl::StatusOr<double> Incumbent::Consider(Plan plan, const PooledBids& bids) {
   bounds_.plan_round = bounds_.rounds;
   // No relative gap can be proven for a cost that is lost in the tolerance, so it counts as 0.
   bounds_.objective = cost > AbsoluteTolerance() ? cost : 0;
-  bounds_.recourse_cost = recourse;
+  for (size_t m = 0; m < bids.size(); ++m) {
+    const double left_to_bids = production - first_stage.production;
+    bounds_.recourse_cost[m] = bids[m].WeightedCost() - bids[m].weight * left_to_bids;
+  }
   bounds_.lower_bound = std::min(bounds_.lower_bound, bounds_.objective);
   return cost;
 }

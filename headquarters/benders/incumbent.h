@@ -7,9 +7,9 @@
 // A broken invariant is an Internal fault, which ends the run. Rounds checks that weights add to 1.
 #pragma once
 
-#include "headquarters/benders/bounds.h"
 #include "headquarters/benders/evidence.h"
 #include "headquarters/benders/outer/master.h"
+#include "headquarters/method/bounds.h"
 
 namespace fabplan::benders {
 
@@ -21,7 +21,8 @@ class Incumbent {
   void CountRound(bool priced);
 
   // Takes the answers to a costing round, and returns the plan's cost.
-  absl::StatusOr<double> Consider(Plan plan, const PooledBids& bids);
+  absl::StatusOr<double> Consider(Plan plan, const PooledBids& bids,
+                                  double cost_ceiling = lp::kInfinity);
   absl::Status RaiseBound(double lower_bound);
   // `bound` is what cuts claim for a plan that costs exactly `cost`.
   absl::Status CheckCut(double bound, double cost) const;

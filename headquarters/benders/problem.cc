@@ -10,6 +10,7 @@ Problem::Problem(const Firm& firm, const Options& options, const proto::MethodSe
       settings(settings),
       uncertified(firm.UncertifiedRoutes()),
       limits(LimitsOnStarts(firm, options)),
+      cost_ceiling(FirstCostCeiling(firm)),
       expansion_ceiling(ExpansionCeiling(firm, options)),
       certificate_dates(firm.periods(), firm.routes()) {
   lp::Model model;

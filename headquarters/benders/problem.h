@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "common/model/cost_ceiling.h"
 #include "headquarters/model/first_stage.h"
 #include "proto/method.pb.h"
 
@@ -16,9 +17,8 @@ struct Problem {
   // cost is negative, so that loses no such plan, and it needs nobody's demand.
   void KeepSizesWithin(double cost);
 
-  // c: what a configured start costs over the period, discounted.
-  double ProductionCost(Period t, Route r) const {
-    return firm.RunningWeight(t) * firm.route[r].production_cost;
+  StartCosts CostsOfStart(Period t, Route r) const {
+    return StartCostsUnder(cost_ceiling, firm, t, r);
   }
   // The nearest starts that these investments and the rules allow.
   Schedule<Route> Allowed(Schedule<Route> starts, const CumulativeInvestments& invested) const;
@@ -28,7 +28,8 @@ struct Problem {
   const proto::MethodSettings settings;
   const std::vector<Route> uncertified;
   const StartLimits limits;
-  Schedule<Facility> expansion_ceiling;
+  double cost_ceiling;  // Of steps and cuts, as in common/model/cost_ceiling.h.
+  Schedule<CapacityRow> expansion_ceiling;
   Schedule<Route> certificate_dates;  // 1 where a certificate can begin.
 };
 

@@ -47,7 +47,7 @@ proto::Announcement Rounds::Announce(proto::Announcement::Kind kind,
     *announcement.mutable_settings() = problem_.settings;
   }
   PutOnWire(invested.expanded, announcement.mutable_expanded());
-  PutOnWire(problem_.expansion_ceiling, announcement.mutable_expansion_ceiling());
+  announcement.set_cost_ceiling(problem_.cost_ceiling);
   for (Period t : problem_.firm.periods()) {
     for (Route r : problem_.uncertified) announcement.add_certified(invested.certified(t, r));
   }
@@ -69,19 +69,19 @@ void Rounds::AskForCost(const Schedule<Route>& starts, const CumulativeInvestmen
 }
 
 void Rounds::AskForStep(const Schedule<Route>& centre, const PerManager<Schedule<Route>>& prices,
-                        const proto::Announcement::Metric& metric, int iterations, double blur,
+                        const proto::Announcement::Metric& metric, double accuracy,
                         const CumulativeInvestments& invested) {
   proto::Announcement announcement = Announce(Kind::STEP, invested);
   PutOnWire(centre, announcement.mutable_starts());
   *announcement.mutable_metric() = metric;
-  announcement.set_iterations(iterations);
-  announcement.set_blur(blur);
+  announcement.set_accuracy(accuracy);
   SendWithPrices(announcement, prices);
 }
 
 void Rounds::AskAtPrices(const PerManager<Schedule<Route>>& prices,
                          const CumulativeInvestments& invested) {
   proto::Announcement announcement = Announce(Kind::PRICES, invested);
+  PutOnWire(problem_.expansion_ceiling, announcement.mutable_expansion_ceiling());
   for (Period t : problem_.firm.periods()) {
     for (Route r : problem_.uncertified) {
       announcement.add_certificate_dates(problem_.certificate_dates(t, r) == 1);
@@ -100,8 +100,8 @@ absl::Status Rounds::CheckMeanPrices(int manager, const PooledBid& bid) const {
   const Firm& firm = problem_.firm;
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) {
-      const double range =
-          firm.RunningWeight(t) * std::max(firm.MoreCost(t, r), firm.LessCost(t, r));
+      const StartCosts costs = problem_.CostsOfStart(t, r);
+      const double range = std::max(costs.more, costs.less);
       if (std::abs(prices_[manager](t, r) + bid.start_slopes(t, r)) > kRounding * range) {
         return absl::FailedPreconditionError("its prices do not average to the announced ones");
       }
@@ -119,7 +119,7 @@ absl::StatusOr<PooledBid> Rounds::Read(int manager, const proto::Bid& bid) const
   PooledBid read{bid.scenarios().empty() ? 0 : bid.scenarios(0).weight(),
                  By<Period>(firm.periods()),
                  {firm.periods(), firm.routes()},
-                 {firm.periods(), firm.facilities()},
+                 {firm.periods(), firm.capacity_rows()},
                  {firm.periods(), firm.routes()}};
   const bool in_range =
       bid.scenarios().empty() || (read.weight > 0 && read.weight <= 1 + kRounding);
@@ -135,9 +135,11 @@ absl::StatusOr<PooledBid> Rounds::Read(int manager, const proto::Bid& bid) const
   }
   RETURN_IF_ERROR(TakeFromWire("costs", said.costs(), read.costs));
   RETURN_IF_ERROR(TakeFromWire("start_slopes", said.start_slopes(), read.start_slopes));
+  RETURN_IF_ERROR(CheckNumbers("beyond_ceiling", std::array{said.beyond_ceiling()}, 1));
+  read.beyond_ceiling = said.beyond_ceiling();
   const size_t periods = kind_ == Kind::PRICES ? firm.periods().size() : 0;
   RETURN_IF_ERROR(CheckNumbers("expansion_slopes", said.expansion_slopes(),
-                               periods * firm.facilities().size()));
+                               periods * firm.capacity_rows().size()));
   RETURN_IF_ERROR(CheckNumbers("certification_slopes", said.certification_slopes(),
                                periods * problem_.uncertified.size()));
   if (kind_ != Kind::PRICES) return read;

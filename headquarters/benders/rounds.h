@@ -14,8 +14,9 @@ struct PooledBid {
   double weight = 0;
   By<Period> costs;
   Schedule<Route> start_slopes;
-  Schedule<Facility> expansion_slopes;
+  Schedule<CapacityRow> expansion_slopes;
   Schedule<Route> certification_slopes;
+  double beyond_ceiling = 0;
 
   double WeightedCost() const;
 };
@@ -32,7 +33,7 @@ class Rounds {
   // Each begins the next round.
   void AskForCost(const Schedule<Route>& starts, const CumulativeInvestments& invested);
   void AskForStep(const Schedule<Route>& centre, const PerManager<Schedule<Route>>& prices,
-                  const proto::Announcement::Metric& metric, int iterations, double blur,
+                  const proto::Announcement::Metric& metric, double accuracy,
                   const CumulativeInvestments& invested);
   void AskAtPrices(const PerManager<Schedule<Route>>& prices,
                    const CumulativeInvestments& invested);

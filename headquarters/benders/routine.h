@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "common/base/status.h"
+#include "common/base/stop.h"
 
 namespace fabplan::benders {
 
@@ -51,30 +52,32 @@ class [[nodiscard]] Routine {
 };
 
 // Where a stack of routines has paused, and why.
-class Bookmark {
+class Suspension {
  public:
-  struct Pause {
+  struct Awaiter {
     bool await_ready() const { return goes_on; }
-    void await_suspend(std::coroutine_handle<> paused) const { bookmark->paused_ = paused; }
+    void await_suspend(std::coroutine_handle<> paused) const { suspension->paused_ = paused; }
     void await_resume() const {}
 
-    Bookmark* bookmark;
+    Suspension* suspension;
     bool goes_on;
   };
 
   void Begin(const Routine& routine) { paused_ = routine.handle(); }
   // Runs to the next pause. After a fault, only returns it again.
-  absl::Status GoOn() {
+  absl::Status Resume() {
     if (fault_.ok()) paused_.resume();
     return fault_;
   }
 
   // To be awaited: the first always pauses, and the second ends the routines on a fault.
-  Pause Here() { return {this, false}; }
-  Pause Require(const absl::Status& status) {
+  Awaiter Pause() { return {this, false}; }
+  Awaiter Require(const absl::Status& status) {
     fault_ = status;
     return {this, status.ok()};
   }
+
+  StopRequested stop;  // For the work between two pauses.
 
  private:
   std::coroutine_handle<> paused_;

@@ -146,8 +146,8 @@ StartLimits LimitsOnStarts(const Firm& firm, const Options& options) {
   return limits;
 }
 
-Schedule<Facility> ExpansionCeiling(const Firm& firm, const Options& options) {
-  Schedule<Facility> ceiling(firm.periods(), firm.facilities());
+Schedule<CapacityRow> ExpansionCeiling(const Firm& firm, const Options& options) {
+  Schedule<CapacityRow> ceiling(firm.periods(), firm.capacity_rows());
   // A project adds to a facility no more than the largest of its options there so far.
   std::map<std::pair<Facility, std::string>, double> largest;
   for (const ExpansionOption& option : options.expansions) {
@@ -167,7 +167,7 @@ Schedule<Facility> ExpansionCeiling(const Firm& firm, const Options& options) {
 
 Investments AddInvestments(const Firm& firm, const Options& options, lp::Model& model) {
   Investments all;
-  all.expanded = {firm.periods(), firm.facilities()};
+  all.expanded = {firm.periods(), firm.capacity_rows()};
   all.certified = {firm.periods(), firm.routes()};
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) all.certified(t, r) = firm.route[r].certified ? 1.0 : 0.0;
@@ -206,7 +206,7 @@ FirstStageCost CostOf(const Firm& firm, const Options& options, const Plan& plan
   FirstStageCost cost;
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) {
-      cost.production += firm.RunningWeight(t) * firm.route[r].production_cost * plan.starts(t, r);
+      cost.production += firm.RunningWeight(t) * firm.ProductionCost(t, r) * plan.starts(t, r);
     }
   }
   for (const Expansion& expansion : plan.expansions) {

@@ -21,7 +21,7 @@ struct StartLimits {
 StartLimits LimitsOnStarts(const Firm& firm, const Options& options);
 
 // The largest Y that the options and rules allow.
-Schedule<Facility> ExpansionCeiling(const Firm& firm, const Options& options);
+Schedule<CapacityRow> ExpansionCeiling(const Firm& firm, const Options& options);
 
 // Expansions and certifications as variables of a model.
 struct Investments {
@@ -40,9 +40,9 @@ struct Investments {
   // One for each route, dated as early as the rules allow, or one for each route and period where
   // discounting or a cap on one period's capital makes the date a decision.
   std::vector<CertificationChoice> certifications;
-  Schedule<Facility, lp::Expression> expanded;  // Y
-  Schedule<Route, lp::Expression> certified;    // Z; a constant where there is no choice.
-  lp::Expression cost;                          // Discounted.
+  Schedule<CapacityRow, lp::Expression> expanded;  // Y
+  Schedule<Route, lp::Expression> certified;       // Z; a constant where there is no choice.
+  lp::Expression cost;                             // Discounted.
 };
 
 // Adds (4), (5), the projects and every rule on expansions, certifications and capital, including

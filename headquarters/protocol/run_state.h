@@ -15,7 +15,7 @@
 #include "common/model/party.h"
 #include "common/model/plan.h"
 #include "common/protocol/basis.h"
-#include "headquarters/benders/coordinator.h"
+#include "headquarters/method/method.h"
 #include "headquarters/model/options.h"
 #include "proto/log.pb.h"
 
@@ -46,6 +46,7 @@ class RunState {
   const std::optional<Plan>& start() const { return start_; }
   const Bounds& bounds() const { return bounds_; }
   // The header's, or the defaults if another method wrote it.
+  int stages() const { return stages_.size(); }  // Those that have a plan.
   const proto::MethodSettings& method_settings() const { return method_settings_; }
   bool has_explanation() const { return explanation_.has_value(); }
   bool explanation_asked() const { return explanation_asked_; }

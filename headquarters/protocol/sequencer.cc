@@ -28,6 +28,14 @@ bool IsAsDescribed(const proto::Disclosed& disclosed) {
                                 CountNumbers(content) == disclosed.numbers());
 }
 
+// Other disclosures make other costs, so no cut or bound of the last stage holds any longer.
+Start StartOfNextStage(const Bounds& last) {
+  Start start{last.plan, {}};
+  start.bounds.rounds = last.rounds;
+  start.bounds.price_rounds = last.price_rounds;
+  return start;
+}
+
 absl::Status RoundDiffers(int round, const std::string& how) {
   return absl::FailedPreconditionError(
       absl::StrCat("round ", round, " is the first that differs from the record: ", how));
@@ -62,18 +70,25 @@ void Sequencer::Propose(bool own_part) {
 }
 
 void Sequencer::Open(const Start& start) {
-  coordinator_.emplace(state_.firm(), state_.options(), gap_, state_.method_settings(), start);
+  method_ = MakeMethod(state_.firm(), state_.options(), gap_, state_.method_settings(), start);
 }
 
 void Sequencer::TakeOver() {
-  if (coordinator_) return;
+  if (method_) return;
   const Bounds& bounds = state_.bounds();
+  if (stage_ > 1 && state_.stages() < stage_) {  // Those bounds are still the last stage's.
+    earlier_.set_rounds(bounds.rounds);
+    earlier_.set_lower_bound(bounds.lower_bound);
+    earlier_.set_earlier_stages(stage_ - 2);
+    return Open(StartOfNextStage(bounds));
+  }
   Open({bounds.plan, bounds});
   if (bounds.plan) reported_plan_.emplace(bounds.plan_round, bounds.objective);
+  if (phase_ == Phase::kProven) phase_ = Phase::kToStep;
 }
 
 int Sequencer::rounds() const {
-  return coordinator_ ? coordinator_->bounds().rounds : state_.bounds().rounds;
+  return method_ ? method_->bounds().rounds : state_.bounds().rounds;
 }
 
 void Sequencer::Ask(int manager, std::uint32_t exchange, proto::Message message) {
@@ -108,7 +123,7 @@ absl::Status Sequencer::CheckAnswer(int manager, const proto::Message& answer) c
     }
     if (asked == proto::Message::kDisclosure && answer.has_ready()) return absl::OkStatus();
     if (asked == proto::Message::kAnnouncement && answer.has_bid()) {
-      return coordinator_->Check(manager, answer.bid());
+      return method_->Check(manager, answer.bid());
     }
   }
   return Refused(manager, answer, "it is not what was asked for");
@@ -134,12 +149,10 @@ void Sequencer::TakeDisclosures(std::uint32_t exchange) {
     return ExplainIfDue();
   }
   if (exchange != kProposalExchange) {
-    // Other disclosures make other costs, so no cut or bound of the last stage holds any longer.
-    earlier_ = Report(proto::Standing::STEP);
-    Start start{coordinator_->bounds().plan, {}};
-    start.bounds.rounds = earlier_.rounds();
-    start.bounds.price_rounds = earlier_.price_rounds();
-    Open(start);
+    if (method_) {
+      earlier_ = Report(proto::Standing::STEP);
+      Open(StartOfNextStage(method_->bounds()));
+    }
     reported_plan_.reset();
     stage_ending_.reset();
     ++stage_;
@@ -158,17 +171,20 @@ void Sequencer::EndStage(Phase ending) {
   phase_ = ending;
   stage_ending_ = ending;
   if (explaining()) return;
-  const std::optional<Plan>& plan = coordinator_->bounds().plan;
+  const std::optional<Plan>& plan = method_->bounds().plan;
   if (stage_ >= MostStages(state_.header().policy()) || !plan || called_after_round_ == rounds()) {
     return ExplainIfDue();
   }
   proto::Message call;
   call.mutable_next_stage()->set_stage(stage_ + 1);
   *call.mutable_next_stage()->mutable_plan() = ToProto(*plan);
-  ++later_exchanges_;
-  for (int m = 0; m < std::ssize(kManagers); ++m) {
-    Ask(m, ExchangeOfRound(rounds()) + later_exchanges_, call);
-  }
+  const std::uint32_t exchange = ExchangeOfRound(rounds()) + later_exchanges_ + 1;
+  for (int m = 0; m < std::ssize(kManagers); ++m) CallForDisclosure(m, exchange, call);
+}
+
+void Sequencer::CallForDisclosure(int manager, std::uint32_t exchange, proto::Message call) {
+  Ask(manager, exchange, std::move(call));
+  later_exchanges_ = exchange - ExchangeOfRound(rounds());
   called_after_round_ = rounds();
   more_to_say_ = false;
   phase_ = Phase::kDisclosing;
@@ -180,8 +196,8 @@ void Sequencer::RequestExplanation() {
 }
 
 void Sequencer::ExplainIfDue() {
-  if (phase_ != Phase::kProven || !explanation_requested_ || explaining()) return;
-  coordinator_->Explain();
+  if (phase_ != Phase::kProven || !explanation_requested_ || !method_ || explaining()) return;
+  method_->Explain();
   phase_ = Phase::kToStep;
 }
 
@@ -211,35 +227,35 @@ absl::Status Sequencer::Work(const StopRequested& stop, std::vector<proto::Recor
 
 void Sequencer::SetGap(double gap) {
   gap_ = wanted_gap_ = gap;
-  if (coordinator_) coordinator_->SetGap(gap);
+  if (method_) method_->SetGap(gap);
   if (phase_ == Phase::kProven || phase_ == Phase::kStalled) phase_ = Phase::kToStep;
 }
 
 absl::StatusOr<proto::Standing> Sequencer::AcceptBids() {
-  RETURN_IF_ERROR(coordinator_->Accept(bids_));
+  RETURN_IF_ERROR(method_->Accept(bids_));
   phase_ = Phase::kToStep;
   return Report(proto::Standing::BIDS);
 }
 
 absl::StatusOr<proto::Standing> Sequencer::TakeStep(const StopRequested& stop) {
-  ASSIGN_OR_RETURN(Step step, coordinator_->Next(stop));
-  if (step.kind == Step::Kind::kAnnounce) {
+  ASSIGN_OR_RETURN(Move move, method_->Next(stop));
+  if (move.kind == Move::Kind::kAnnounce) {
     for (int m = 0; m < std::ssize(kManagers); ++m) {
-      const std::uint32_t round = step.announcements[m].round();
+      const std::uint32_t round = move.announcements[m].round();
       const std::uint32_t exchange = ExchangeOfRound(round) + later_exchanges_;
       proto::Message message;
-      *message.mutable_announcement() = std::move(step.announcements[m]);
+      *message.mutable_announcement() = std::move(move.announcements[m]);
       Ask(m, exchange, std::move(message));
     }
     phase_ = Phase::kBidding;
   } else {
-    EndStage(step.kind == Step::Kind::kProven ? Phase::kProven : Phase::kStalled);
+    EndStage(move.kind == Move::Kind::kProven ? Phase::kProven : Phase::kStalled);
   }
   return Report(proto::Standing::STEP);
 }
 
 proto::Standing Sequencer::Report(proto::Standing::After after) {
-  const Bounds& bounds = coordinator_->bounds();
+  const Bounds& bounds = method_->bounds();
   proto::Standing report;
   report.set_after(after);
   report.set_rounds(rounds());
@@ -248,7 +264,7 @@ proto::Standing Sequencer::Report(proto::Standing::After after) {
       stage_ > 1 && !stage_ending_ && rounds() < earlier_.rounds() + kRoundsToCostAStart;
   report.set_lower_bound(last_stage_stands ? earlier_.lower_bound() : bounds.lower_bound);
   report.set_earlier_stages(last_stage_stands ? earlier_.earlier_stages() : stage_ - 1);
-  if (std::optional<proto::Explanation> news = coordinator_->TakeExplanation()) {
+  if (std::optional<proto::Explanation> news = method_->TakeExplanation()) {
     *report.mutable_explanation() = *std::move(news);
   }
   const std::pair plan(bounds.plan_round, bounds.objective);
@@ -273,10 +289,17 @@ absl::Status Sequencer::Rerun(const proto::Record& record, proto::Message messag
   if (record.resumption().method_version() == kMethodVersion) TakeOver();
   if (record.has_gap_change()) SetGap(record.gap_change().gap());
   if (record.has_explanation_request()) RequestExplanation();
-  if (record.has_traffic() && (coordinator_ || message.exchange() <= kRelayExchange)) {
+  const bool is_call = message.has_next_stage() && record.traffic().use() == proto::Traffic::FIRST;
+  if (!method_ && is_call && called_after_round_ != rounds()) {
+    stage_ending_ = Phase::kProven;
+    proto::Message call;
+    *call.mutable_next_stage() = message.next_stage();
+    for (int m = 0; m < std::ssize(kManagers); ++m) CallForDisclosure(m, message.exchange(), call);
+  }
+  if (record.has_traffic() && (method_ || !(message.has_announcement() || message.has_bid()))) {
     return RerunTraffic(record, std::move(message));
   }
-  if (!coordinator_) return absl::OkStatus();
+  if (!method_) return absl::OkStatus();
   if (record.has_standing()) return RerunStanding(record.standing(), stop);
   if (record.closing().status() == kOptimal && !gap_proven()) {
     return RoundDiffers(rounds(), "the gap is not proven there");

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -12,7 +13,7 @@
 #include "common/base/status.h"
 #include "common/base/stop.h"
 #include "common/model/party.h"
-#include "headquarters/benders/coordinator.h"
+#include "headquarters/method/method.h"
 #include "headquarters/protocol/run_state.h"
 #include "proto/log.pb.h"
 
@@ -59,7 +60,7 @@ class Sequencer {
   // The wish is logged at the next step, and holds from then on.
   void WantExplanation() { explanation_wanted_ = true; }
   bool explanation_wanted() const { return explanation_wanted_; }
-  bool explaining() const { return coordinator_ && coordinator_->explaining(); }
+  bool explaining() const { return method_ && method_->explaining(); }
   // The wanted gap is proven in the last stage, though the explanation may be unfinished.
   bool gap_proven() const {
     return (phase_ == Phase::kProven || explaining()) && wanted_gap_ == gap_;
@@ -77,7 +78,7 @@ class Sequencer {
 
   // Does again what a record says was done. `message` is that of a traffic record, decoded.
   // FailedPrecondition, naming the round, if the method now does something else. Of another
-  // method's records it takes only the disclosures and the gap.
+  // method's records it takes only the stages, their disclosures and the gap.
   absl::Status Rerun(const proto::Record& record, proto::Message message,
                      const StopRequested& stop = {});
 
@@ -90,6 +91,7 @@ class Sequencer {
   void Ask(int manager, std::uint32_t exchange, proto::Message message);
   bool AllAnswered(std::uint32_t exchange) const;
   void TakeDisclosures(std::uint32_t exchange);
+  void CallForDisclosure(int manager, std::uint32_t exchange, proto::Message call);
   void EndStage(Phase ending);
   int rounds() const;
   void SetGap(double gap);
@@ -104,7 +106,7 @@ class Sequencer {
   const RunState& state_;
   const proto::Basis basis_;
   // This stage's. Empty while the records are another method's.
-  std::optional<Coordinator> coordinator_;
+  std::unique_ptr<Method> method_;
   Phase phase_ = Phase::kDisclosing;
   double gap_;
   double wanted_gap_;

@@ -237,7 +237,7 @@ TEST_F(Experiment, AMistakeGetsItsLineAndCause) {
 TEST(Design, OfTheShippedSettings) {
   const std::map<std::string, size_t> runs = {
       {"study", 1600},    {"study-quick", 200}, {"study-small", 400}, {"disclosure", 720},
-      {"misreports", 18}, {"unrelated", 60},    {"leak", 39}};
+      {"misreports", 18}, {"unrelated", 60},    {"leak", 39},         {"stand-in", 150}};
   for (const fs::path& file : fs::directory_iterator(test::SourcePath("configs/experiments"))) {
     EXPECT_EQ(Must(ReadDesign(file)).runs.size(), runs.at(file.stem())) << file;
   }

@@ -112,9 +112,7 @@ TEST(Leak, AReleasedLogGivesFarMoreAwayThanAPooledOne) {
 // Manufacturing plans for the mean demand alone, so its steps rest on it.
 TEST(Leak, StepsGiveAwayAMeanTableThatWasDisclosed) {
   const ScratchFolder scratch;
-  ASSERT_TRUE(WriteFile(scratch / "method.txtpb", "blur: 0").ok());
-  ASSERT_EQ(RunToEnd(RunWords(ExampleCase("small"), scratch / "out",
-                              {"--policy", "partial", "--method", scratch / "method.txtpb"}))
+  ASSERT_EQ(RunToEnd(RunWords(ExampleCase("small"), scratch / "out", {"--policy", "partial"}))
                 .exit_status,
             0);
   EXPECT_LT(MeasuredLeak(scratch / "out", ExampleCase("small")).product().mean_error(), 0.01);

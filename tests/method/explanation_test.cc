@@ -13,13 +13,13 @@ namespace fabplan::test {
 namespace {
 
 proto::Explanation ExplainPlan(Talks& talks) {
-  EXPECT_EQ(talks.PlayOut(), Step::Kind::kProven);
+  EXPECT_EQ(talks.PlayOut(), Move::Kind::kProven);
   const Bounds proven = talks.bounds();
-  talks.coordinator().Explain();
-  EXPECT_EQ(talks.PlayOut(), Step::Kind::kProven);
+  talks.method().Explain();
+  EXPECT_EQ(talks.PlayOut(), Move::Kind::kProven);
   EXPECT_TRUE(talks.bounds().plan == proven.plan);
   EXPECT_EQ(talks.bounds().lower_bound, proven.lower_bound);
-  return talks.coordinator().TakeExplanation().value();
+  return talks.method().TakeExplanation().value();
 }
 
 // The rule that a planner would write to reverse the choice in a row.
@@ -85,7 +85,7 @@ void ExpectTrueIntervals(const Case& whole, const PerManager<View>& views, doubl
 
 TEST(Explanation, HoldsTheExtensiveFormsAnswersOnRandomCases) {
   Tally tally;
-  for (const std::uint64_t seed : Seeds(45)) {
+  for (const std::uint64_t seed : Seeds(60)) {
     SCOPED_TRACE(absl::StrCat("seed ", seed));
     Random random(seed, 7);
     Case whole = RandomCase(random, {.units = seed % 3 == 0});
@@ -93,14 +93,11 @@ TEST(Explanation, HoldsTheExtensiveFormsAnswersOnRandomCases) {
     if (!CheckRules(whole.firm, whole.options).ok()) continue;
     const PerManager<View> views = Views(whole, seed % 5 == 0 ? "full" : "partial");
     Talks talks(whole, views, 1e-3);
-    while (talks.bounds().rounds < 300 && talks.Play() == Step::Kind::kAnnounce) {
-    }
-    if (talks.bounds().rounds == 300) continue;  // Such a case takes many seconds to explain.
     const proto::Explanation explanation = ExplainPlan(talks);
     EXPECT_TRUE(explanation.complete());
     ExpectTrueIntervals(whole, views, 1e-3, explanation, tally);
   }
-  EXPECT_GT(tally.narrow, 0.85 * tally.intervals);
+  EXPECT_GT(tally.narrow, 0.95 * tally.intervals);
   EXPECT_GT(tally.forbidden, 0);
   EXPECT_GT(tally.costly_rules, 0);
 }
@@ -172,7 +169,7 @@ TEST(Explanation, GivesWayToATighterGap) {
   const PerManager<View> views = Views(whole, "partial");
   Talks talks(whole, views, 0.05);
   ExplainPlan(talks);
-  talks.coordinator().SetGap(1e-4);
+  talks.method().SetGap(1e-4);
   const proto::Explanation explanation = ExplainPlan(talks);
   EXPECT_LE(talks.bounds().gap(), 1e-4);
   Tally tally;

@@ -91,7 +91,7 @@ TEST_F(HardInput, NoDemand) {
 
   Multiply(0, {&whole_.manufacturing.terms.idle_cost.values()});
   Talks talks(whole_, Views(whole_, "full"), 1e-4);
-  EXPECT_EQ(talks.PlayOut(), Step::Kind::kProven);
+  EXPECT_EQ(talks.PlayOut(), Move::Kind::kProven);
   EXPECT_EQ(talks.bounds().objective, 0);
   EXPECT_EQ(talks.bounds().gap(), 0);
 }

@@ -1,5 +1,8 @@
 #include "tests/method/negotiate.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "analysis/extensive_form/extensive_form.h"
 #include "common/policy/policy_settings.h"
 #include "tests/support/status.h"
@@ -10,45 +13,67 @@ PerManager<View> Views(const Case& whole, const std::string& policy, double alph
   return Must(ViewsOf(whole, Must(LoadPolicySettings(policy, alpha))));
 }
 
-Talks::Talks(const Case& whole, const PerManager<View>& views, double gap, int threads)
-    : coordinator_(whole.firm, whole.options, gap),
+Talks::Talks(const Case& whole, const PerManager<View>& views, double gap, int threads,
+             const Start& start)
+    : method_(MakeMethod(whole.firm, whole.options, gap, DefaultMethodSettings(), start)),
       bidders_{Bidder(whole.firm, views[0], threads), Bidder(whole.firm, views[1], threads)} {}
 
-absl::StatusOr<Step::Kind> Talks::TryToPlay(
+absl::StatusOr<Move::Kind> Talks::TryToPlay(
     const std::function<void(PerManager<proto::Bid>&)>& tamper, const StopRequested& stop) {
-  ASSIGN_OR_RETURN(step_, coordinator_.Next(stop));
-  if (step_.kind != Step::Kind::kAnnounce) return step_.kind;
+  ASSIGN_OR_RETURN(move_, method_->Next(stop));
+  if (move_.kind != Move::Kind::kAnnounce) return move_.kind;
   for (size_t m = 0; m < bids_.size(); ++m) {
-    ASSIGN_OR_RETURN(bids_[m], bidders_[m].Answer(step_.announcements[m]));
+    ASSIGN_OR_RETURN(bids_[m], bidders_[m].Answer(move_.announcements[m]));
   }
   if (tamper) tamper(bids_);
-  RETURN_IF_ERROR(coordinator_.Accept(bids_));
-  return step_.kind;
+  RETURN_IF_ERROR(method_->Accept(bids_));
+  return move_.kind;
 }
 
-Step::Kind Talks::Play() { return Must(TryToPlay({})); }
+Move::Kind Talks::Play() { return Must(TryToPlay({})); }
 
-Step::Kind Talks::PlayOut() {
-  while (Play() == Step::Kind::kAnnounce) {
+Move::Kind Talks::PlayOut() {
+  while (Play() == Move::Kind::kAnnounce) {
   }
-  return step_.kind;
+  return move_.kind;
 }
+
+namespace {
+
+// No start is a millionth of the largest, and no size is a hair off a whole number.
+void ExpectNoResidues(const Case& whole, const Plan& plan) {
+  const double largest = std::ranges::max(plan.starts.values());
+  const StartLimits limits = LimitsOnStarts(whole.firm, whole.options);
+  for (size_t k = 0; k < plan.starts.values().size(); ++k) {
+    const double starts = plan.starts.values()[k];
+    if (starts > limits.least.values()[k]) {
+      EXPECT_GT(starts, 1e-6 * largest);
+    }
+  }
+  for (const Expansion& expansion : plan.expansions) {
+    const double off = std::abs(expansion.size - std::round(expansion.size));
+    EXPECT_TRUE(off == 0 || off > 1e-9 * expansion.size || expansion.size < 1e-9) << off;
+  }
+}
+
+}  // namespace
 
 void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, double optimum,
                  double overlooked) {
   Talks talks(whole, views, gap);
   double bound = 0;
   const double slack = 2e-6 * optimum + 1e-9;  // The references are solved to 1e-6.
-  while (talks.Play() == Step::Kind::kAnnounce) {
+  while (talks.Play() == Move::Kind::kAnnounce) {
     ASSERT_GE(talks.bounds().lower_bound, bound - slack);
     bound = talks.bounds().lower_bound;
   }
   const Bounds& end = talks.bounds();
-  EXPECT_EQ(talks.last_step().kind, Step::Kind::kProven) << "gap " << end.gap();
+  EXPECT_EQ(talks.last_move().kind, Move::Kind::kProven) << "gap " << end.gap();
   EXPECT_LE(end.lower_bound, optimum + slack);
   EXPECT_GE(end.objective, optimum - slack);
   EXPECT_LE(end.objective * (1 - gap), optimum + slack);
   ASSERT_OK(CheckPlan(whole.firm, whole.options, *end.plan));
+  ExpectNoResidues(whole, *end.plan);
   const double cost = Must(CostUnderViews(whole.firm, whole.options, views, *end.plan));
   EXPECT_LE(cost, end.objective + slack);
   EXPECT_GE(cost, end.objective - slack - overlooked);

@@ -1,4 +1,4 @@
-// The method alone, with no processes: a coordinator and two bidders in one thread.
+// The method alone, with no processes: headquarters' part and two bidders in one thread.
 #pragma once
 
 #include <string>
@@ -6,7 +6,7 @@
 
 #include "agents/subproblem/bidder.h"
 #include "analysis/case/case.h"
-#include "headquarters/benders/coordinator.h"
+#include "headquarters/method/method.h"
 
 namespace fabplan::test {
 
@@ -15,29 +15,30 @@ PerManager<View> Views(const Case& whole, const std::string& policy, double alph
 class Talks {
  public:
   // `whole` must outlive the talks.
-  Talks(const Case& whole, const PerManager<View>& views, double gap, int threads = 1);
+  Talks(const Case& whole, const PerManager<View>& views, double gap, int threads = 1,
+        const Start& start = {});
 
   // Plays one round, unless the negotiation has ended.
-  Step::Kind Play();
-  Step::Kind PlayOut();
+  Move::Kind Play();
+  Move::Kind PlayOut();
   // Plays one round, in which `tamper` may change the bids and `stop` may cancel the master's work.
-  absl::StatusOr<Step::Kind> TryToPlay(const std::function<void(PerManager<proto::Bid>&)>& tamper,
+  absl::StatusOr<Move::Kind> TryToPlay(const std::function<void(PerManager<proto::Bid>&)>& tamper,
                                        const StopRequested& stop = {});
 
-  Coordinator& coordinator() { return coordinator_; }
-  const Bounds& bounds() const { return coordinator_.bounds(); }
-  const Step& last_step() const { return step_; }
+  Method& method() { return *method_; }
+  const Bounds& bounds() const { return method_->bounds(); }
+  const Move& last_move() const { return move_; }
   const PerManager<proto::Bid>& last_bids() const { return bids_; }
 
  private:
-  Coordinator coordinator_;
+  std::unique_ptr<Method> method_;
   PerManager<Bidder> bidders_;
-  Step step_;
+  Move move_;
   PerManager<proto::Bid> bids_;
 };
 
-// Negotiates to `gap`, and expects a proof of `optimum` with a plan that keeps every rule and costs
-// what is claimed. The algebraic costing that judges this may come out lower by `overlooked`.
+// Negotiates to `gap`, and expects a proof of `optimum` with a clean plan that keeps every rule and
+// costs what is claimed. The algebraic costing that judges this may come out lower by `overlooked`.
 void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, double optimum,
                  double overlooked = 0);
 

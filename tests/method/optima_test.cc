@@ -40,7 +40,7 @@ INSTANTIATE_TEST_SUITE_P(
 TEST(Industrial, BoundsEncloseWhatIsKnownOfTheOptimum) {
   const Case whole = Must(ReadCase(ExampleCase("industrial")));
   Talks talks(whole, Views(whole, "partial"), 0.01, 2);
-  ASSERT_EQ(talks.PlayOut(), Step::Kind::kProven);
+  ASSERT_EQ(talks.PlayOut(), Move::Kind::kProven);
   EXPECT_LE(talks.bounds().lower_bound, 30'758'392);
   EXPECT_GE(talks.bounds().objective, 30'736'461);
 }

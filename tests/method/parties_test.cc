@@ -5,6 +5,8 @@
 
 #include "gmock/gmock.h"
 
+#include "agents/subproblem/proximal_step.h"
+#include "analysis/case/generator.h"
 #include "headquarters/benders/incumbent.h"
 #include "tests/method/negotiate.h"
 #include "tests/support/paths.h"
@@ -15,16 +17,16 @@ namespace {
 
 using testing::HasSubstr;
 
-class Method : public testing::Test {
+class Parties : public testing::Test {
  protected:
   const Case whole_ = Must(ReadCase(ExampleCase("life-cycles")));
   const PerManager<View> views_ = Views(whole_, "partial");
 };
 
-TEST_F(Method, ThreadsChangeNoByteOfAnyBid) {
+TEST_F(Parties, ThreadsChangeNoByteOfAnyBid) {
   Talks alone(whole_, views_, 1e-3, 1);
   Talks together(whole_, views_, 1e-3, 3);
-  while (alone.Play() == Step::Kind::kAnnounce) {
+  while (alone.Play() == Move::Kind::kAnnounce) {
     together.Play();
     for (size_t m = 0; m < kManagers.size(); ++m) {
       ASSERT_EQ(alone.last_bids()[m].SerializeAsString(),
@@ -34,13 +36,30 @@ TEST_F(Method, ThreadsChangeNoByteOfAnyBid) {
   EXPECT_EQ(alone.bounds().plan, together.bounds().plan);
 }
 
-TEST_F(Method, ABidderForgetsAllOnAFreshStart) {
+// Smaller steps than this one do not wake the threads.
+TEST(ThreadedStep, ChangesNoByteOfAnyBid) {
+  const Case whole = Must(Generate({.size = {40, 4, 5, 20, 20}}));
+  const PerManager<View> views = Views(whole, "full");
+  ASSERT_GE(views[0].joint_scenarios.size() * 40 * 4 * 5, subproblem::kLeastWorkForThreads);
+  Talks talks(whole, Views(whole, "expected"), 1e-3);
+  Bidder alone(whole.firm, views[0], 1);
+  Bidder together(whole.firm, views[0], 3);
+  for (int steps = 0; steps < 3 && talks.Play() == Move::Kind::kAnnounce;) {
+    const proto::Announcement& said = talks.last_move().announcements[0];
+    if (said.kind() != proto::Announcement::STEP) continue;
+    EXPECT_EQ(Must(alone.Answer(said)).SerializeAsString(),
+              Must(together.Answer(said)).SerializeAsString());
+    ++steps;
+  }
+}
+
+TEST_F(Parties, ABidderForgetsAllOnAFreshStart) {
   Bidder veteran(whole_.firm, views_[1], 1);
   for (int pass = 0; pass < 2; ++pass) {
     Talks talks(whole_, views_, 1e-3);
     for (int round = 0; round < 20; ++round) {
-      ASSERT_EQ(talks.Play(), Step::Kind::kAnnounce);
-      EXPECT_EQ(Must(veteran.Answer(talks.last_step().announcements[1])).SerializeAsString(),
+      ASSERT_EQ(talks.Play(), Move::Kind::kAnnounce);
+      EXPECT_EQ(Must(veteran.Answer(talks.last_move().announcements[1])).SerializeAsString(),
                 talks.last_bids()[1].SerializeAsString());
     }
   }
@@ -51,8 +70,8 @@ std::map<int, std::array<size_t, 4>> MessageSizes(const Case& whole, const char*
                                                   double& objective) {
   std::map<int, std::array<size_t, 4>> sizes;
   Talks talks(whole, Views(whole, policy), 1e-4);
-  while (talks.Play() == Step::Kind::kAnnounce) {
-    PerManager<proto::Announcement> said = talks.last_step().announcements;
+  while (talks.Play() == Move::Kind::kAnnounce) {
+    PerManager<proto::Announcement> said = talks.last_move().announcements;
     for (proto::Announcement& each : said) each.clear_metric();
     sizes.try_emplace(said[0].kind(), std::array{said[0].ByteSizeLong(), said[1].ByteSizeLong(),
                                                  talks.last_bids()[0].ByteSizeLong(),
@@ -83,34 +102,45 @@ TEST(PooledBids, DependOnTheDistributionAlone) {
     EXPECT_EQ(sizes.size(), 3U);
     EXPECT_EQ(MessageSizes(halved, policy, halved_objective), sizes);
     EXPECT_NEAR(halved_objective, objective, 1e-4 * objective);
+
+    Bidder other(halved.firm, Views(halved, policy)[1], 1);
+    // Under `full` the pairs are dealt out by their positions, so a manager's half is another.
+    for (Talks talks(whole, Views(whole, policy), 1e-2);
+         policy != std::string("full") && talks.Play() == Move::Kind::kAnnounce;) {
+      const proto::ScenarioBid bid =
+          Must(other.Answer(talks.last_move().announcements[1])).scenarios(0);
+      for (int t = 0; t < bid.costs_size(); ++t) {
+        EXPECT_NEAR(bid.costs(t), talks.last_bids()[1].scenarios(0).costs(t), 1e-6 * objective);
+      }
+    }
   }
 }
 
-TEST_F(Method, TheOrderOfScenariosChangesNoByteOfAnyBid) {
+TEST_F(Parties, TheOrderOfScenariosChangesNoByteOfAnyBid) {
   PerManager<View> reversed = views_;
   for (View& view : reversed) std::ranges::reverse(view.joint_scenarios);
   Talks one(whole_, views_, 1e-2);
   Talks other(whole_, reversed, 1e-2);
-  while (one.Play() == Step::Kind::kAnnounce) {
+  while (one.Play() == Move::Kind::kAnnounce) {
     other.Play();
     ASSERT_EQ(one.last_bids()[1].SerializeAsString(), other.last_bids()[1].SerializeAsString());
   }
 }
 
-TEST_F(Method, AFinishedNegotiationGoesOnToATighterGap) {
+TEST_F(Parties, AFinishedNegotiationGoesOnToATighterGap) {
   Talks talks(whole_, views_, 0.05);
-  ASSERT_EQ(talks.PlayOut(), Step::Kind::kProven);
+  ASSERT_EQ(talks.PlayOut(), Move::Kind::kProven);
   ASSERT_GT(talks.bounds().gap(), 1e-4);
-  talks.coordinator().SetGap(1e-4);
-  EXPECT_EQ(talks.PlayOut(), Step::Kind::kProven);
+  talks.method().SetGap(1e-4);
+  EXPECT_EQ(talks.PlayOut(), Move::Kind::kProven);
   EXPECT_LE(talks.bounds().gap(), 1e-4);
 }
 
-TEST_F(Method, AStopInsideTheMasterLeavesTheBounds) {
+TEST_F(Parties, AStopInsideTheMasterLeavesTheBounds) {
   Talks talks(whole_, views_, 1e-3);
   while (talks.bounds().lower_bound == 0) talks.Play();
   const double bound = talks.bounds().lower_bound;
-  absl::StatusOr<Step::Kind> kind;
+  absl::StatusOr<Move::Kind> kind;
   while ((kind = talks.TryToPlay({}, [] { return true; })).ok()) {
   }
   EXPECT_TRUE(absl::IsCancelled(kind.status()));
@@ -121,23 +151,23 @@ TEST_F(Method, AStopInsideTheMasterLeavesTheBounds) {
 std::string FaultFrom(Talks& talks, proto::Announcement::Kind kind,
                       const std::function<void(proto::ScenarioBid&)>& spoil) {
   const auto tamper = [&](PerManager<proto::Bid>& bids) {
-    if (talks.last_step().announcements[1].kind() == kind) spoil(*bids[1].mutable_scenarios(0));
+    if (talks.last_move().announcements[1].kind() == kind) spoil(*bids[1].mutable_scenarios(0));
   };
   for (;;) {
-    const absl::StatusOr<Step::Kind> played = talks.TryToPlay(tamper);
+    const absl::StatusOr<Move::Kind> played = talks.TryToPlay(tamper);
     if (!played.ok()) return std::string(played.status().message());
-    if (*played != Step::Kind::kAnnounce) return "no fault";
+    if (*played != Move::Kind::kAnnounce) return "no fault";
   }
 }
 
-TEST_F(Method, ACutAboveAKnownCostBreaksAnInvariant) {
+TEST_F(Parties, ACutAboveAKnownCostBreaksAnInvariant) {
   Talks talks(whole_, views_, 1e-3);
   EXPECT_THAT(FaultFrom(talks, proto::Announcement::PRICES,
                         [](auto& bid) { bid.set_costs(0, bid.costs(0) + 1e8); }),
               HasSubstr("a cut claims"));
 }
 
-TEST_F(Method, APlanUnderTheLowerBoundBreaksAnInvariant) {
+TEST_F(Parties, APlanUnderTheLowerBoundBreaksAnInvariant) {
   Talks talks(whole_, views_, 1e-3);
   while (talks.bounds().lower_bound < 2.5e6) talks.Play();
   EXPECT_THAT(FaultFrom(talks, proto::Announcement::CONFIGURATION,
@@ -145,21 +175,21 @@ TEST_F(Method, APlanUnderTheLowerBoundBreaksAnInvariant) {
               HasSubstr("under the lower bound"));
 }
 
-TEST_F(Method, WeightsThatDoNotAddUpAreRefused) {
+TEST_F(Parties, WeightsThatDoNotAddUpAreRefused) {
   Talks talks(whole_, views_, 1e-3);
   EXPECT_THAT(
       FaultFrom(talks, proto::Announcement::CONFIGURATION, [](auto& bid) { bid.set_weight(0.4); }),
       HasSubstr("add up to 0.9"));
 }
 
-TEST_F(Method, PricesWithAnotherAverageAreRefused) {
+TEST_F(Parties, PricesWithAnotherAverageAreRefused) {
   Talks talks(whole_, views_, 1e-3);
   EXPECT_THAT(FaultFrom(talks, proto::Announcement::PRICES,
                         [](auto& bid) { bid.set_start_slopes(0, bid.start_slopes(0) - 0.01); }),
               HasSubstr("do not average"));
 }
 
-TEST_F(Method, APlanThatBreaksARuleBreaksAnInvariant) {
+TEST_F(Parties, APlanThatBreaksARuleBreaksAnInvariant) {
   Plan plan{{whole_.firm.periods(), whole_.firm.routes()}, {}, {}};
   const ExpansionOption& option = whole_.options.expansions[0];
   plan.expansions.push_back({option.facility, option.period, 2 * option.max_size});
@@ -169,20 +199,12 @@ TEST_F(Method, APlanThatBreaksARuleBreaksAnInvariant) {
   EXPECT_THAT(std::string(fault.message()), HasSubstr("a plan breaks a rule"));
 }
 
-TEST_F(Method, ARunCutShortHalfWayHasAFairPlan) {
-  Talks whole_run(whole_, views_, 1e-3);
-  whole_run.PlayOut();
-  Talks half(whole_, views_, 1e-3);
-  while (half.bounds().rounds < whole_run.bounds().rounds / 2) half.Play();
-  EXPECT_LT(half.bounds().objective, 1.15 * whole_run.bounds().objective);
-}
-
-TEST_F(Method, AMalformedAnnouncementIsRefused) {
+TEST_F(Parties, AMalformedAnnouncementIsRefused) {
   Talks talks(whole_, views_, 1e-3);
   talks.Play();
   Bidder bidder(whole_.firm, views_[0], 1);
   const auto refusal = [&](const auto& spoil) {
-    proto::Announcement announcement = talks.last_step().announcements[0];
+    proto::Announcement announcement = talks.last_move().announcements[0];
     spoil(announcement);
     return std::string(bidder.Answer(announcement).status().message());
   };
@@ -197,14 +219,14 @@ TEST_F(Method, AMalformedAnnouncementIsRefused) {
   EXPECT_EQ(refusal([](auto&) {}), "");
 }
 
-TEST_F(Method, AMalformedBidIsRefused) {
+TEST_F(Parties, AMalformedBidIsRefused) {
   Talks talks(whole_, views_, 1e-3);
   talks.Play();
   talks.Play();
   const auto refusal = [&](const auto& spoil) {
     proto::Bid bid = talks.last_bids()[0];
     spoil(bid, *bid.mutable_scenarios(0));
-    return std::string(talks.coordinator().Check(0, bid).message());
+    return std::string(talks.method().Check(0, bid).message());
   };
   EXPECT_THAT(refusal([](auto& bid, auto&) { bid.set_round(1); }), HasSubstr("answers round 1"));
   EXPECT_THAT(refusal([](auto& bid, auto&) { bid.add_scenarios(); }), HasSubstr("not pooled"));

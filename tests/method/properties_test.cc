@@ -125,7 +125,7 @@ double RecourseByBids(const Firm& firm, const Talks& talks, const Plan& plan) {
   double cost = 0;
   for (size_t m = 0; m < kManagers.size(); ++m) {
     for (const proto::ScenarioBid& bid : talks.last_bids()[m].scenarios()) {
-      cost += bid.weight() * Extrapolate(firm, talks.last_step().announcements[m], bid, plan);
+      cost += bid.weight() * Extrapolate(firm, talks.last_move().announcements[m], bid, plan);
     }
   }
   return cost;
@@ -152,8 +152,8 @@ TEST(RandomCases, NoBidOverstatesTheCostOfAnotherPlan) {
       others.emplace_back(plan, Must(CostUnderViews(whole.firm, whole.options, views, plan)) -
                                     CostOf(whole.firm, whole.options, plan).total());
     }
-    for (Talks talks(whole, views, 1e-4); talks.Play() == Step::Kind::kAnnounce;) {
-      const proto::Announcement& asked = talks.last_step().announcements[0];
+    for (Talks talks(whole, views, 1e-4); talks.Play() == Move::Kind::kAnnounce;) {
+      const proto::Announcement& asked = talks.last_move().announcements[0];
       if (asked.kind() != proto::Announcement::PRICES) continue;
       for (const auto& [plan, cost] : others) {
         if (!IsUnderCeiling(whole.firm, asked, plan)) continue;

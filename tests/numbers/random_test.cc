@@ -10,6 +10,7 @@
 #include "tests/method/negotiate.h"
 #include "tests/method/random_case.h"
 #include "tests/numbers/exact_optimum.h"
+#include "tests/support/paths.h"
 #include "tests/support/status.h"
 
 namespace fabplan::test {
@@ -76,7 +77,7 @@ TEST(RandomHardNumbers, LeaveTheTrueCostOfTheBestPlanRight) {
 TEST(RandomHardNumbers, AreProvenAtTheExactOptimum) {
   std::vector<std::uint64_t> seeds = Seeds(60);
   // A size without limit or unit cost, costs of 1e15 that cancel, and scales that are far off.
-  seeds.insert(seeds.end(), {193, 221, 234, 263, 295, 359, 595, 613, 693});
+  seeds.insert(seeds.end(), {193, 221, 234, 263, 295, 359, 455, 595, 613, 693});
   for (const std::uint64_t seed : seeds) {
     const auto [whole, label, views] = DrawHardProblem(seed);
     SCOPED_TRACE(label);
@@ -87,15 +88,30 @@ TEST(RandomHardNumbers, AreProvenAtTheExactOptimum) {
   }
 }
 
-// Its cuts have terms of 1e17, whose rounding once lifted the bound over the optimum.
-TEST(RandomHardNumbers, LeaveTheBoundValidWhereTheyKeepTheGapOpen) {
-  const auto [whole, label, views] = DrawHardProblem(455);
-  Talks talks(whole, views, 1e-3);
-  while (talks.bounds().rounds < 150 && talks.Play() == Step::Kind::kAnnounce) {
+TEST(RandomHardNumbers, AllCloseATenthOfTheUsualGap) {
+  for (const std::uint64_t seed : Seeds(600)) {
+    const auto [whole, label, views] = DrawHardProblem(seed);
+    if (!CheckRules(whole.firm, whole.options).ok()) continue;
+    Talks talks(whole, views, 1e-4);
+    while (talks.bounds().rounds < 1500 && talks.Play() == Move::Kind::kAnnounce) {
+    }
+    EXPECT_EQ(talks.last_move().kind, Move::Kind::kProven) << label;
   }
-  const double optimum = ExactOptimum(whole, views).value();
-  EXPECT_LE(talks.bounds().lower_bound, optimum + Leeway(optimum));
-  EXPECT_GT(talks.bounds().lower_bound, optimum / 2);
+}
+
+// Either the certificate is bought, or the cost is paid.
+TEST(HugeViolationCost, OnARouteThatNeedsACertificateIsProven) {
+  for (const char* example : {"tiny", "small"}) {
+    SCOPED_TRACE(example);
+    Case whole = Must(ReadCase(ExampleCase(example)));
+    for (Route r : whole.firm.UncertifiedRoutes()) {
+      whole.product.terms.violation_cost[r] = 1e15;
+      Talks talks(whole, Views(whole, "partial"), 1e-3);
+      while (talks.bounds().rounds < 600 && talks.Play() == Move::Kind::kAnnounce) {
+      }
+      EXPECT_EQ(talks.last_move().kind, Move::Kind::kProven) << talks.bounds().gap();
+    }
+  }
 }
 
 TEST(RandomUnits, AreProvenAtTheExtensiveFormsOptimum) {

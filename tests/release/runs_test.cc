@@ -62,7 +62,10 @@ TEST_P(ReleasedRuns, AReducedOneIsCarriedOn) {
 TEST_P(ReleasedRuns, AStartedOneIsCarriedOn) { Resume("started", {Sample("case")}); }
 
 TEST_P(ReleasedRuns, TheMethodSettingsAndTheScriptStillRun) {
-  Fabplan({"run", Sample("case"), "--method", Sample("method.txtpb"), "--out", scratch_ / "set"});
+  EXPECT_THAT(RunToEnd({"fabplan", "run", Sample("case"), "--method", Sample("method.txtpb"),
+                        "--out", scratch_ / "set"})
+                  .errors,
+              testing::HasSubstr("blur no longer has an effect"));
   ExpectProven(scratch_ / "set", kSampleOptimum);
   Fabplan({"run", Sample("case"), "--policy", Sample("halves.py"), "--stages", "2", "--out",
            scratch_ / "script"});

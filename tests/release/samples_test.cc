@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 
 #include "common/base/json.h"
@@ -36,10 +37,6 @@ class ReleasedSample : public SampleTest {
 };
 INSTANTIATE_TEST_SUITE_P(Each, ReleasedSample, testing::ValuesIn(kReleases));
 
-// For the releases whose method is not today's.
-using EarlierMethod = SampleTest;
-INSTANTIATE_TEST_SUITE_P(Each, EarlierMethod, testing::Values("0.1.0"));
-
 TEST_P(ReleasedSample, TheCaseGivesItsOptimumAsCsvAndAsAWorkbook) {
   for (const std::string form : {"case", "case.xlsx"}) {
     Fabplan({"check", Sample(form)});
@@ -67,9 +64,10 @@ TEST_P(ReleasedSample, ALogCutShortIsCarriedOnToAProvenPlan) {
   }
 }
 
-TEST_P(EarlierMethod, ReplayAndAuditSayWhichRoundsTheyCouldNotWorkOutAgain) {
+TEST_P(ReleasedSample, ReplayAndAuditSayWhichRoundsTheyCouldNotWorkOutAgain) {
   const fs::path out = CopyOf("cut-late");
-  EXPECT_THAT(Fabplan({"replay", out}), HasSubstr("Read the record only: it has method version 1"));
+  EXPECT_THAT(Fabplan({"replay", out}), HasSubstr("Read the record only: it has method version " +
+                                                  ByRelease<std::string>({"1", "2"})));
   EXPECT_THAT(
       Fabplan({"replay", out, "--audit", Sample("case"), "--party", "product"}),
       ContainsRegex("its disclosure follows from its tables. Not audited: [1-9][0-9]* bids"));
@@ -101,7 +99,7 @@ TEST_P(ReleasedSample, ALogIsCarriedOnFromAnyRecordAndThroughCrashes) {
   EXPECT_GT(crashes, 0);
 }
 
-TEST_P(EarlierMethod, ItsManagerIsToldAtOnceWhyItCannotJoin) {
+TEST_P(ReleasedSample, ItsManagerIsToldAtOnceWhyItCannotJoin) {
   std::string hello;
   for (const proto::Record& record : RecordsOf(BytesOf(Sample("result") / kLogFile))) {
     if (hello.empty() && record.traffic().peer() == kProduct) hello = record.message();
@@ -111,9 +109,9 @@ TEST_P(EarlierMethod, ItsManagerIsToldAtOnceWhyItCannotJoin) {
     return Fate::kDelivered;
   };
   const Outcome outcome = Simulate({.intercept = as_released});
-  EXPECT_THAT(
-      std::string(outcome.managers[1].status().message()),
-      HasSubstr("product has method version 1 (fabplan 0.1.0) and headquarters has version"));
+  EXPECT_THAT(std::string(outcome.managers[1].status().message()),
+              HasSubstr(absl::StrCat("product has method version ", ByRelease<int>({1, 2}),
+                                     " (fabplan ", GetParam(), ") and headquarters has version")));
   EXPECT_EQ(outcome.log, "");
 }
 

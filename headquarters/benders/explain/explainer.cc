@@ -1,6 +1,7 @@
 #include "headquarters/benders/explain/explainer.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace fabplan::benders {
@@ -9,13 +10,13 @@ namespace {
 // The passes over the reversals, as multiples of the final tolerance.
 constexpr double kCoarseness[] = {8, 3, 1};
 constexpr int kSweepsInAPass = 8;
-constexpr int kVisitsForAReversal = 2;  // In one sweep.
+constexpr int kVisitsForAReversal = 3;  // In one sweep.
 constexpr int kVisitsForTheOptimum = 6;
-constexpr int kNodesInASweep = 3000;  // For one question.
+constexpr int kNodesInASweep = 3000;  // For one topic.
 constexpr double kMostEffortToExplain = 16;
 constexpr double kFinestGap = 1e-6;
 constexpr double kShareOfRoundsForRules = 0.3;
-constexpr double kCostToBeatAtFirst = 1e100;
+constexpr double kShiftOfCapacity = 0.002;
 
 // Without these a plan has no route, date or size that it could not have before, and no other
 // limit on its starts, so the cuts still hold.
@@ -29,7 +30,7 @@ Options Without(Options options, int rule) {
   return options;
 }
 
-// GLPK's failure on one question leaves its interval wide, and need not cost the run its result.
+// GLPK's failure on one topic leaves its interval wide, and need not cost the run its result.
 absl::Status UnlessOnlyThisQuestionFailed(const absl::Status& status) {
   return absl::IsCancelled(status) ? status : absl::OkStatus();
 }
@@ -47,10 +48,11 @@ Explainer::Explainer(const Firm& firm, const Options& options, double gap,
       ledger_(problem_, result),
       rounds_(problem_, result.rounds),
       incumbent_(firm, options, result),
-      inner_(problem_, rounds_, incumbent_, bookmark_),
+      inner_(problem_, rounds_, incumbent_, suspension_),
       efforts_(ledger_.entries().size() + 1, 1),
       routine_(Explain()) {
-  bookmark_.Begin(routine_);
+  problem_.cost_ceiling = std::max(problem_.cost_ceiling, evidence_.cost_ceiling);
+  suspension_.Begin(routine_);
   for (const CostedPlan& plan : evidence_.plans) ledger_.Enter(plan);
 
   // After a good start, the run's cuts may cover no plan that costs much more than the best.
@@ -64,16 +66,16 @@ Explainer::Explainer(const Firm& firm, const Options& options, double gap,
   if (problem_.options.expansions != options.expansions) uncovered_cost_ = evidence_.sizes_within;
 }
 
-absl::StatusOr<Step> Explainer::Next(const StopRequested& stop) {
-  stop_ = stop;
+absl::StatusOr<Move> Explainer::Next(const StopRequested& stop) {
+  suspension_.stop = stop;
   while (!complete_) {
-    RETURN_IF_ERROR(bookmark_.GoOn());
-    if (its_step_) return *std::exchange(its_step_, std::nullopt);
+    RETURN_IF_ERROR(suspension_.Resume());
+    if (its_move_) return *std::exchange(its_move_, std::nullopt);
     if (auto announcements = rounds_.TakeAnnouncements()) {
-      return Step{Step::Kind::kAnnounce, *std::move(announcements)};
+      return Move{Move::Kind::kAnnounce, *std::move(announcements)};
     }
   }
-  return Step{Step::Kind::kProven, {}};
+  return Move{Move::Kind::kProven, {}};
 }
 
 absl::Status Explainer::Check(int manager, const proto::Bid& bid) const {
@@ -123,18 +125,18 @@ Routine Explainer::Explain() {
   for (const double coarseness : kCoarseness) {
     for (int sweep = 0; sweep < kSweepsInAPass && rounds_left_ > 0; ++sweep) {
       const int rounds = result_.rounds;
-      const std::vector<Question> open = OpenQuestions(coarseness);
-      for (const Question question : open) {
+      const std::vector<Topic> open = OpenTopics(coarseness);
+      for (const Topic topic : open) {
         if (rounds_left_ <= 0) break;
-        const int visits = question ? kVisitsForAReversal : kVisitsForTheOptimum;
-        co_await Narrow(question, coarseness, visits);
+        const int visits = topic ? kVisitsForAReversal : kVisitsForTheOptimum;
+        co_await Narrow(topic, coarseness, visits);
       }
       if (result_.rounds == rounds) break;
     }
   }
   if (rounds_left_ <= 0) {  // The later cuts may still raise the earlier questions' bounds.
-    const std::vector<Question> open = OpenQuestions(1);
-    for (const Question question : open) co_await Narrow(question, 1, 0);
+    const std::vector<Topic> open = OpenTopics(1);
+    for (const Topic topic : open) co_await Narrow(topic, 1, 0);
   }
 
   rounds_left_ = std::max(0.0, rounds_left_) + for_rules;
@@ -144,90 +146,78 @@ Routine Explainer::Explain() {
     co_await CostRule(rule, static_cast<int>(std::min(share, rounds_left_)));
   }
   complete_ = true;
-  co_await bookmark_.Here();
+  co_await suspension_.Pause();
 }
 
-// The run's last price round was at some other candidate, so this visits the plan itself.
+// At a kink one more start is worth less than one fewer would cost, so each is a slope of a visit a
+// little to that side of the plan.
 Routine Explainer::PriceCapacity() {
-  const Candidate plan = CandidateOf(problem_, *result_.plan);
+  Schedule<CapacityRow> more;
+  Schedule<CapacityRow> less;
+  co_await SlopesBeside(kShiftOfCapacity, more);
+  co_await SlopesBeside(-kShiftOfCapacity, less);
+  ledger_.SetCapacityValues(more, less);
+}
+
+// Shifts each facility's capacity by this share of the mean facility's starts.
+Routine Explainer::SlopesBeside(double shift, Schedule<CapacityRow>& slopes) {
+  const Firm& firm = problem_.firm;
+  const std::vector<double>& starts = result_.plan->starts.values();
+  const double mean = std::accumulate(starts.begin(), starts.end(), 0.0) /
+                      (firm.periods().size() * firm.facilities().size());
+  Candidate beside = CandidateOf(problem_, *result_.plan);
+  beside.plan.reset();
+  for (double& expanded : beside.invested.expanded.values())
+    expanded += shift * std::max(mean, 1.0);
   const double precision = Precision(0);
   Master own_cuts(problem_);
-  for (int visit = 0; visit < 3; ++visit) {
-    const Goal goal{result_.objective, result_.lower_bound, precision, 1.0 + visit};
-    co_await Visit(plan, goal, own_cuts);
-    const auto at_plan = [&](const LagrangianCut& cut) { return cut.At(plan.invested); };
-    if (own_cuts.cuts().empty()) continue;
-    ledger_.SetCapacityValues(*std::ranges::max_element(own_cuts.cuts(), {}, at_plan));
-    if (inner_.findings().estimate - own_cuts.BoundAt(plan) <= 2 * precision) break;
+  for (int visit = 0; visit < kVisitsForAReversal; ++visit) {
+    const int rounds = result_.rounds;
+    co_await inner_.Visit(beside, {0, lp::kInfinity, precision, 1.0 + visit}, own_cuts);
+    rounds_left_ -= result_.rounds - rounds;
+    if (inner_.estimate() - own_cuts.BoundAt(beside) <= precision) break;
   }
+  const auto tightness = [&](const LagrangianCut& cut) { return cut.At(beside.invested); };
+  slopes = std::ranges::max_element(own_cuts.cuts(), {}, tightness)->expansion;
 }
 
-// The outer loop of the method, for one question.
-Routine Explainer::Narrow(Question question, double coarseness, int visits) {
-  const Bracket& cost = BracketOf(question);
+// Some turns of the outer loop, on the problem with one more rule.
+Routine Explainer::Narrow(Topic topic, double coarseness, int visits) {
   const Problem problem(
       problem_.firm,
-      question ? ledger_.entries()[*question].reversal.AddedTo(problem_.options) : problem_.options,
+      topic ? ledger_.entries()[*topic].reversal.AddedTo(problem_.options) : problem_.options,
       problem_.settings);
   Master master(problem, evidence_.cuts);
   master.LimitNodes(kNodesInASweep);
-  // The master's bounds hold only up to a ceiling, which also sets its unit of cost.
-  const double far = 4 * std::max(result_.objective, cost.low);
-  const double ceiling = far > 0 || cost.high == lp::kInfinity ? far : cost.high;
-  double& effort = efforts_[question.value_or(ledger_.entries().size())];
-
-  for (int visit = 0;; ++visit) {
-    const auto chosen = Choose(question, coarseness, ceiling, master);
-    co_await bookmark_.Require(UnlessOnlyThisQuestionFailed(chosen.status()));
-    co_await bookmark_.Require(incumbent_.CheckCut(cost.low, cost.high));
-    if (!chosen.ok() || !*chosen || visit == visits || rounds_left_ <= 0) break;
-
-    const Candidate& candidate = **chosen;
-    const double tolerance = Tolerance(question, coarseness);
-    const double open_before = cost.high - master.BoundAt(candidate);
-    const Goal goal{std::min(cost.high, kCostToBeatAtFirst), cost.low, tolerance, effort};
-    co_await Visit(candidate, goal, master);
-    const double open = cost.high - master.BoundAt(candidate);
-    const bool headway = open <= tolerance || open < 0.7 * open_before;
-    effort = std::clamp(headway ? effort / 2 : effort * 2, 1.0, kMostEffortToExplain);
+  const Question question = {
+      .cost = [&] { return BracketOf(topic); },
+      .tolerance = [&](double /*high*/) { return Tolerance(topic, coarseness); },
+      .raise_low =
+          [&](double low) {
+            ledger_.RaiseLow(topic, std::min(low, uncovered_cost_));
+            return incumbent_.CheckCut(BracketOf(topic).low, BracketOf(topic).high);
+          },
+      .may_give_up = true};
+  Search search(problem, question, master, inner_, suspension_);
+  double& effort = efforts_[topic.value_or(ledger_.entries().size())];
+  search.SetEffort(effort);
+  for (int visit = 0; visit < visits && rounds_left_ > 0 && !search.idle(); ++visit) {
+    const int rounds = result_.rounds;
+    co_await search.Turn();
+    rounds_left_ -= search.effort() * (result_.rounds - rounds);
   }
-}
-
-// One of the question's best candidates by the cuts, unless its bracket is narrow enough. The
-// cutoff rises by steps, since a search that may go far above the bound would settle for a poor
-// one.
-absl::StatusOr<std::optional<Candidate>> Explainer::Choose(Question question, double coarseness,
-                                                           double ceiling, Master& master) {
-  const Bracket& cost = BracketOf(question);
-  const double from = cost.low;
-  for (double reach = 2 * Tolerance(question, coarseness);; reach *= 3) {
-    const double enough = cost.high - 0.999 * Tolerance(question, coarseness);
-    ASSIGN_OR_RETURN(
-        std::optional<Candidate> chosen,
-        master.BestInteger(std::min(cost.high, ceiling), std::min(enough, from + reach), stop_));
-    ledger_.RaiseLow(question, std::min(master.lower_bound(), uncovered_cost_));
-    if (cost.width() <= Tolerance(question, coarseness)) return std::nullopt;
-    if (chosen) {
-      // GLPK's tolerance can let a reversal slip under a cap on capital that it just exceeds.
-      Plan plan = *chosen->plan;
-      plan.starts = problem_.limits.least;
-      RETURN_IF_ERROR(CheckPlan(problem_.firm, options_, plan));
-      return chosen;
-    }
-    if (from + reach >= enough || master.out_of_nodes()) return std::nullopt;
-  }
-}
-
-Routine Explainer::Visit(Candidate candidate, Goal goal, Master& master) {
-  const auto known = std::ssize(master.cuts());
   const int rounds = result_.rounds;
-  co_await inner_.Visit(candidate, goal, master);
-  rounds_left_ -= goal.effort * (result_.rounds - rounds);
-  evidence_.cuts.insert(evidence_.cuts.end(), master.cuts().begin() + known, master.cuts().end());
+  co_await search.MakePlan();
+  rounds_left_ -= search.effort() * (result_.rounds - rounds);
+  if (!search.idle()) co_await search.RaiseLow();
+  effort = std::min(search.effort(), kMostEffortToExplain);
+  evidence_.cuts = master.cuts();
+  evidence_.cost_ceiling = problem_.cost_ceiling;
 }
 
 Routine Explainer::CostRule(int rule, int rounds) {
-  Start start{std::nullopt, incumbent_.bounds(), {}};
+  Start start{std::nullopt, incumbent_.bounds()};
+  Evidence evidence;
   start.bounds.rounds = result_.rounds;
   start.bounds.price_rounds = result_.price_rounds;
   start.bounds.lower_bound = 0;
@@ -236,49 +226,50 @@ Routine Explainer::CostRule(int rule, int rounds) {
     Master master(problem, evidence_.cuts);
     master.LimitNodes(kNodesInASweep);
     const double best = start.bounds.objective;
-    const absl::Status searched = master.BestInteger(best, best - Precision(0), stop_).status();
-    co_await bookmark_.Require(UnlessOnlyThisQuestionFailed(searched));
+    const absl::Status searched =
+        master.BestInteger(best, best - Precision(0), Precision(0), suspension_.stop).status();
+    co_await suspension_.Require(UnlessOnlyThisQuestionFailed(searched));
     start.bounds.lower_bound = master.lower_bound();
-    start.evidence = evidence_;
+    evidence = evidence_;
     ledger_.NarrowWithoutRule(rule, {master.lower_bound(), best});
   }
   if (rounds < 1 || IsNarrow(ledger_.without_rule(rule))) co_return;
 
   without_rule_ = std::make_unique<Coordinator>(problem_.firm, Without(options_, rule),
                                                 problem_.settings.explain_share_of_gap() * gap_ / 2,
-                                                problem_.settings, start);
+                                                problem_.settings, start, std::move(evidence));
   for (const int last = result_.rounds + rounds;; --rounds_left_) {
-    absl::StatusOr<Step> step = without_rule_->Next(stop_);
-    co_await bookmark_.Require(step.status());
+    absl::StatusOr<Move> step = without_rule_->Next(suspension_.stop);
+    co_await suspension_.Require(step.status());
     const Bounds& found = without_rule_->bounds();
     ledger_.NarrowWithoutRule(rule, {found.lower_bound, found.objective});
-    if (step->kind != Step::Kind::kAnnounce || result_.rounds >= last) break;
+    if (step->kind != Move::Kind::kAnnounce || result_.rounds >= last) break;
     if (IsNarrow(ledger_.without_rule(rule))) break;
-    its_step_ = *std::move(step);
-    co_await bookmark_.Here();
+    its_move_ = *std::move(step);
+    co_await suspension_.Pause();
   }
 }
 
 // The optimum comes first, since its bracket widens every interval. In the first pass the widest
 // come next, for what each is allowed, and after that the closest calls, in case the rounds run
 // out.
-std::vector<Explainer::Question> Explainer::OpenQuestions(double coarseness) const {
-  const auto excess = [&](Question question) {
-    return BracketOf(question).width() / Tolerance(question, coarseness);
+std::vector<Explainer::Topic> Explainer::OpenTopics(double coarseness) const {
+  const auto excess = [&](Topic topic) {
+    return BracketOf(topic).width() / Tolerance(topic, coarseness);
   };
-  std::vector<Question> open;
+  std::vector<Topic> open;
   for (int k = 0; k < std::ssize(ledger_.entries()); ++k) {
     if (!ledger_.entries()[k].reversal.forbidden && excess(k) > 1) open.emplace_back(k);
   }
-  std::ranges::stable_sort(open, {}, [&](Question question) {
-    return coarseness == kCoarseness[0] ? -excess(question) : BracketOf(question).low;
+  std::ranges::stable_sort(open, {}, [&](Topic topic) {
+    return coarseness == kCoarseness[0] ? -excess(topic) : BracketOf(topic).low;
   });
   if (excess(std::nullopt) > 1) open.emplace(open.begin());
   return open;
 }
 
-const Bracket& Explainer::BracketOf(Question question) const {
-  return question ? ledger_.entries()[*question].cost : ledger_.optimum();
+const Bracket& Explainer::BracketOf(Topic topic) const {
+  return topic ? ledger_.entries()[*topic].cost : ledger_.optimum();
 }
 
 // How wide a bracket may stay. An interval has two, so each gets half the share of the gap.
@@ -289,8 +280,8 @@ double Explainer::Precision(double extra_cost) const {
          settings.explain_share_of_extra() * std::max(0.0, extra_cost);
 }
 
-double Explainer::Tolerance(Question question, double coarseness) const {
-  return coarseness * Precision(BracketOf(question).low - ledger_.optimum().high);
+double Explainer::Tolerance(Topic topic, double coarseness) const {
+  return coarseness * Precision(BracketOf(topic).low - ledger_.optimum().high);
 }
 
 bool Explainer::IsNarrow(const Bracket& without_rule) const {

@@ -15,7 +15,6 @@
 
 #include "headquarters/benders/coordinator.h"
 #include "headquarters/benders/explain/ledger.h"
-#include "headquarters/benders/inner/inner_solve.h"
 
 namespace fabplan::benders {
 
@@ -25,8 +24,8 @@ class Explainer {
   Explainer(const Firm& firm, const Options& options, double gap,
             const proto::MethodSettings& settings, const Bounds& result, Evidence evidence);
 
-  // As in Coordinator. Next gives kProven once the explanation is complete.
-  absl::StatusOr<Step> Next(const StopRequested& stop);
+  // As in Method. Next gives kProven once the explanation is complete.
+  absl::StatusOr<Move> Next(const StopRequested& stop);
   absl::Status Check(int manager, const proto::Bid& bid) const;
   absl::Status Accept(const PerManager<proto::Bid>& bids);
 
@@ -38,20 +37,18 @@ class Explainer {
 
  private:
   // The index of an entry of the ledger, or empty for the optimum itself.
-  using Question = std::optional<int>;
+  using Topic = std::optional<int>;
 
   Routine Explain();
   Routine PriceCapacity();
-  Routine Narrow(Question question, double coarseness, int visits);
-  absl::StatusOr<std::optional<Candidate>> Choose(Question question, double coarseness,
-                                                  double ceiling, Master& master);
-  Routine Visit(Candidate candidate, Goal goal, Master& master);
+  Routine Narrow(Topic topic, double coarseness, int visits);
+  Routine SlopesBeside(double shift, Schedule<CapacityRow>& slopes);
   Routine CostRule(int rule, int rounds);
 
-  std::vector<Question> OpenQuestions(double coarseness) const;
-  const Bracket& BracketOf(Question question) const;
+  std::vector<Topic> OpenTopics(double coarseness) const;
+  const Bracket& BracketOf(Topic topic) const;
   double Precision(double extra_cost) const;
-  double Tolerance(Question question, double coarseness) const;
+  double Tolerance(Topic topic, double coarseness) const;
   bool IsNarrow(const Bracket& without_rule) const;
 
   const Options options_;  // The planner's own, with no size lowered.
@@ -66,14 +63,13 @@ class Explainer {
 
   Rounds rounds_;
   Incumbent incumbent_;
-  Bookmark bookmark_;
+  Suspension suspension_;
   InnerSolve inner_;
-  StopRequested stop_;
   double rounds_left_ = 0;       // A round of more effort counts for more.
   std::vector<double> efforts_;  // By entry, and last for the optimum.
 
   std::unique_ptr<Coordinator> without_rule_;
-  std::optional<Step> its_step_;
+  std::optional<Move> its_move_;
 
   bool complete_ = false;
   int revision_told_ = -1;

@@ -120,9 +120,19 @@ void Ledger::NarrowWithoutRule(int rule, const Bracket& cost) {
   known = {std::max(known.low, cost.low), std::min(known.high, cost.high)};
 }
 
-void Ledger::SetCapacityValues(const LagrangianCut& cut_at_plan) {
+void Ledger::SetCapacityValues(const Schedule<CapacityRow>& above,
+                               const Schedule<CapacityRow>& below) {
   ++revision_;
-  capacity_slopes_ = cut_at_plan.expansion;
+  for (Facility j : firm_.facilities()) {
+    for (Period t : firm_.periods()) {
+      proto::Explanation::CapacityValue& row = capacity_values_.emplace_back();
+      row.set_facility(firm_.facility_name[j]);
+      row.set_period(firm_.period_name[t]);
+      // Costs are convex in one capacity. With all shifted together, the slopes can still cross.
+      row.set_value(0 - std::max(above(t, j), below(t, j)));
+      row.set_cost_of_one_fewer(0 - std::min(above(t, j), below(t, j)));
+    }
+  }
 }
 
 proto::Explanation::OtherPlan Ledger::Compare(const Plan& other, double cost) const {
@@ -179,15 +189,7 @@ proto::Explanation Ledger::ToProto() const {
   for (size_t k = 0; k < without_rule_.size(); ++k) {
     *explanation.add_rule_costs() = Describe(problem_.options.rules[k], without_rule_[k]);
   }
-  if (!capacity_slopes_) return explanation;
-  for (Facility j : firm_.facilities()) {
-    for (Period t : firm_.periods()) {
-      proto::Explanation::CapacityValue& row = *explanation.add_capacity_values();
-      row.set_facility(firm_.facility_name[j]);
-      row.set_period(firm_.period_name[t]);
-      row.set_value(0 - (*capacity_slopes_)(t, j));
-    }
-  }
+  explanation.mutable_capacity_values()->Assign(capacity_values_.begin(), capacity_values_.end());
   return explanation;
 }
 

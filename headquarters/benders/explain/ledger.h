@@ -8,19 +8,13 @@
 #include <optional>
 #include <vector>
 
-#include "headquarters/benders/bounds.h"
 #include "headquarters/benders/evidence.h"
 #include "headquarters/benders/explain/reversals.h"
+#include "headquarters/benders/outer/search.h"
+#include "headquarters/method/bounds.h"
 #include "proto/explanation.pb.h"
 
 namespace fabplan::benders {
-
-struct Bracket {
-  double low = 0;
-  double high = lp::kInfinity;
-
-  double width() const { return high - low; }
-};
 
 class Ledger {
  public:
@@ -44,7 +38,8 @@ class Ledger {
   // Takes a lower bound for an entry, or with none for the optimum.
   void RaiseLow(std::optional<int> entry, double low);
   void NarrowWithoutRule(int rule, const Bracket& cost);
-  void SetCapacityValues(const LagrangianCut& cut_at_plan);
+  // Takes the slopes in Y just above the plan's and just below.
+  void SetCapacityValues(const Schedule<CapacityRow>& above, const Schedule<CapacityRow>& below);
 
   // Rises with every change.
   int revision() const { return revision_; }
@@ -64,7 +59,7 @@ class Ledger {
   std::vector<Entry> entries_;
   std::vector<Bracket> without_rule_;
   std::vector<CostedPlan> near_optimal_;  // Cheapest first.
-  std::optional<Schedule<Facility>> capacity_slopes_;
+  std::vector<proto::Explanation::CapacityValue> capacity_values_;
   int revision_ = 0;
 };
 

@@ -31,7 +31,8 @@ bool ProvenImpossible(const Problem& problem, const Options& options) {
   Relaxation relaxation(model, 1, 0);
   Tree tree(problem.settings);
   tree.LimitNodes(kNodesToFindAPlan);
-  return tree.Search(relaxation, lp::kInfinity, {}).ok() && tree.lower_bound() == lp::kInfinity;
+  return tree.Search(relaxation, lp::kInfinity, lp::kInfinity, {}).ok() &&
+         tree.lower_bound() == lp::kInfinity;
 }
 
 // The deletion filter, on runs of rules that halve in length.

@@ -6,23 +6,27 @@
 namespace fabplan::benders {
 namespace {
 
-// Sizes follow the configuration in the first steps, and then once a visit.
-constexpr int kStepsToFindSizes = 8;
-// With fewer routes and periods than this, an exchange costs more than its iterations.
-constexpr double kCellsOfSmallFirm = 2000;
-constexpr double kMostIterations = 10'000;
+constexpr double kResidue = 1e-5;  // Of a technology's typical starts.
 
-Schedule<Route> Combine(double a, Schedule<Route> first, double b, const Schedule<Route>& second) {
-  for (size_t k = 0; k < first.values().size(); ++k) {
-    first.values()[k] = a * first.values()[k] + b * second.values()[k];
-  }
-  return first;
+Schedule<Route> operator+(Schedule<Route> sum, const Schedule<Route>& other) {
+  for (size_t k = 0; k < sum.values().size(); ++k) sum.values()[k] += other.values()[k];
+  return sum;
+}
+
+Schedule<Route> operator*(double factor, Schedule<Route> table) {
+  for (double& value : table.values()) value *= factor;
+  return table;
+}
+
+Schedule<Route> operator-(Schedule<Route> left, const Schedule<Route>& right) {
+  for (size_t k = 0; k < left.values().size(); ++k) left.values()[k] -= right.values()[k];
+  return left;
 }
 
 Schedule<Route> ProductionCosts(const Problem& problem) {
   Schedule<Route> costs(problem.firm.periods(), problem.firm.routes());
   for (Period t : costs.periods()) {
-    for (Route r : costs.indices()) costs(t, r) = problem.ProductionCost(t, r);
+    for (Route r : costs.indices()) costs(t, r) = problem.CostsOfStart(t, r).production;
   }
   return costs;
 }
@@ -37,14 +41,18 @@ Consensus::Consensus(const Problem& problem, const CumulativeInvestments& invest
       invested_(invested),
       weights_{bids[0].weight, bids[1].weight},
       centre_(problem.limits.least),
-      prices_{ProductionCosts(problem), ProductionCosts(problem)},
-      bid_prices_(prices_),
-      average_(centre_),
-      average_prices_(prices_) {}
+      average_(centre_) {
+  ResetPrices();
+}
+
+void Consensus::ResetPrices() {
+  prices_.fill(ProductionCosts(problem_));
+  average_prices_ = bid_prices_ = prices_;
+}
 
 void Consensus::StartFrom(const Schedule<Route>& starts) {
   centre_ = average_ = starts;
-  scales_.Resize(starts, 1);
+  scales_.StartFrom(starts);
 }
 
 void Consensus::MoveTo(const CumulativeInvestments& invested) {
@@ -52,7 +60,7 @@ void Consensus::MoveTo(const CumulativeInvestments& invested) {
     By<Technology> before(firm_.technologies());
     By<Technology> after(firm_.technologies());
     for (Route r : firm_.routes()) {
-      const double wafers = firm_.route[r].yield * centre_(t, r);
+      const double wafers = firm_.Yield(t, r) * centre_(t, r);
       before[firm_.route[r].technology] += invested_.certified(t, r) * wafers;
       after[firm_.route[r].technology] += invested.certified(t, r) * wafers;
     }
@@ -68,59 +76,82 @@ void Consensus::MoveTo(const CumulativeInvestments& invested) {
     average_ = centre_;
     steps_here_ = 0;
   }
-  if (steps_ > 0) scales_.Resize(Configuration(), 0.5);
 }
 
-void Consensus::Ask(double effort, double blur, Rounds& rounds) {
-  const auto cells = static_cast<double>(centre_.values().size());
-  const double smallness = std::clamp(std::sqrt(kCellsOfSmallFirm / cells), 1.0, 4.0);
-  const double iterations = problem_.settings.iterations() * smallness * effort;
+void Consensus::Ask(double effort, Rounds& rounds) {
   exponents_ = scales_.Exponents();
-  rounds.AskForStep(centre_, prices_, exponents_,
-                    static_cast<int>(std::min(iterations, kMostIterations)), blur, invested_);
+  rounds.AskForStep(centre_, prices_, exponents_, problem_.settings.step_accuracy() / effort,
+                    invested_);
 }
 
+// The four equations of the header, with each x_m and y_m as a move from the centre.
 void Consensus::Update(double effort, const PooledBids& bids) {
   const Metric metric(firm_, invested_.certified, exponents_);
-  PerManager<Schedule<Route>> moves;  // x_m - centre
-  for (size_t m = 0; m < bids.size(); ++m) {
-    bid_prices_[m] = Combine(weights_[m] > 0 ? -1 : 0, bids[m].start_slopes,
-                             weights_[m] > 0 ? 0 : 1, prices_[m]);
-    moves[m] = metric.Move(Combine(1, bid_prices_[m], -1, prices_[m]));
-  }
+  const PerManager<Schedule<Route>> moves = TakeMoves(metric, bids);
   Measure(bids, moves);
+  const Schedule<Route> mean_move = Mean(moves);
+  const double a = steps_++ == 0 ? 1 : problem_.settings.consensus_relaxation();
 
-  const double relaxation = steps_++ == 0 ? 1 : problem_.settings.consensus_relaxation();
-  const Schedule<Route> mean = Combine(weights_[0], moves[0], weights_[1], moves[1]);
-  const Schedule<Route> excess = Combine(
-      1, Combine(weights_[0], prices_[0], weights_[1], prices_[1]), -1, ProductionCosts(problem_));
-  Schedule<Route> next = Combine(1, Combine(1, centre_, relaxation, mean), 1, metric.Move(excess));
+  Schedule<Route> next =
+      centre_ + a * mean_move + metric.Move(Mean(prices_) - ProductionCosts(problem_));
   Project(metric, next);
-  const Schedule<Route> taken = Combine(1, next, -1, centre_);
+  const Schedule<Route> taken = next - centre_;
   for (size_t m = 0; m < bids.size(); ++m) {
-    if (weights_[m] == 0) continue;
-    prices_[m] = Combine(1, prices_[m], 1, metric.Prices(Combine(relaxation, moves[m], -1, taken)));
+    if (weights_[m] > 0) prices_[m] = prices_[m] + metric.Prices(a * moves[m] - taken);
   }
-  const double share = std::max(problem_.settings.averaging(), 1.0 / ++steps_here_);
-  average_ = Combine(1 - share, average_, share, Combine(1, centre_, 1, mean));
-  const double price_share = std::max(problem_.settings.price_averaging(), 1.0 / steps_here_);
-  for (size_t m = 0; m < bids.size(); ++m) {
-    average_prices_[m] = Combine(1 - price_share, average_prices_[m], price_share, bid_prices_[m]);
-  }
-  centre_ = std::move(next);
 
-  // The primal residual is the managers' distance from each other, or from a centre that a limit
-  // holds back.
-  const double root = std::sqrt(weights_[0] * weights_[1]);
-  Schedule<Route> spread = Combine(root, moves[0], -root, moves[1]);
-  const Schedule<Route> held_back = Combine(1, mean, -1 / relaxation, taken);
-  for (size_t k = 0; k < spread.values().size(); ++k) {
-    if (std::abs(held_back.values()[k]) > std::abs(spread.values()[k])) {
-      spread.values()[k] = held_back.values()[k];
+  Average(mean_move);
+  centre_ = std::move(next);
+  Rescale(metric, moves, mean_move - 1 / a * taken, effort);
+}
+
+// A bid gives the prices at x_m, which are  q_m + W (x_m - centre).
+PerManager<Schedule<Route>> Consensus::TakeMoves(const Metric& metric, const PooledBids& bids) {
+  PerManager<Schedule<Route>> moves;
+  for (size_t m = 0; m < bids.size(); ++m) {
+    bid_prices_[m] = weights_[m] > 0 ? -1 * bids[m].start_slopes : prices_[m];
+    moves[m] = metric.Move(bid_prices_[m] - prices_[m]);
+  }
+  return moves;
+}
+
+Schedule<Route> Consensus::Mean(const PerManager<Schedule<Route>>& tables) const {
+  return weights_[0] * tables[0] + weights_[1] * tables[1];
+}
+
+void Consensus::Average(const Schedule<Route>& mean_move) {
+  const double share = std::max(problem_.settings.averaging(), 1.0 / ++steps_here_);
+  average_ = (1 - share) * average_ + share * (centre_ + mean_move);
+  const double price_share = std::max(problem_.settings.price_averaging(), 1.0 / steps_here_);
+  for (size_t m = 0; m < bid_prices_.size(); ++m) {
+    average_prices_[m] = (1 - price_share) * average_prices_[m] + price_share * bid_prices_[m];
+  }
+}
+
+// The prices move by the managers' distance from each other, or by the part of their mean move that
+// a limit has `blocked`.
+void Consensus::Rescale(const Metric& metric, const PerManager<Schedule<Route>>& moves,
+                        const Schedule<Route>& blocked, double effort) {
+  Schedule<Route> spread = std::sqrt(weights_[0] * weights_[1]) * (moves[0] - moves[1]);
+  std::ranges::transform(spread.values(), blocked.values(), spread.values().begin(),
+                         [](double a, double b) { return std::abs(b) > std::abs(a) ? b : a; });
+  scales_.Balance(metric, Mean(moves) - blocked, spread, 1 / effort);
+  scales_.Follow(problem_.Allowed(centre_, invested_), bid_prices_);
+}
+
+// An average only decays towards a limit, so a start is put there wherever the centre is.
+Schedule<Route> Consensus::Configuration() const {
+  Schedule<Route> starts = average_;
+  for (size_t k = 0; k < starts.values().size(); ++k) {
+    const double least = problem_.limits.least.values()[k];
+    if (centre_.values()[k] <= least) starts.values()[k] = least;
+  }
+  for (Period t : firm_.periods()) {
+    for (Route r : firm_.routes()) {
+      if (starts(t, r) < kResidue * scales_.Size(t, firm_.route[r].technology)) starts(t, r) = 0;
     }
   }
-  scales_.Balance(metric, Combine(1, mean, -1, held_back), spread, 1 / effort);
-  if (steps_ <= kStepsToFindSizes) scales_.Resize(problem_.Allowed(centre_, invested_), 0.5);
+  return problem_.Allowed(std::move(starts), invested_);
 }
 
 void Consensus::Measure(const PooledBids& bids, const PerManager<Schedule<Route>>& moves) {
@@ -129,7 +160,7 @@ void Consensus::Measure(const PooledBids& bids, const PerManager<Schedule<Route>
   for (Period t : firm_.periods()) {
     for (Route r : firm_.routes()) {
       if (invested_.certified(t, r) == 0) continue;
-      estimate_ += problem_.ProductionCost(t, r) * centre_(t, r);
+      estimate_ += problem_.CostsOfStart(t, r).production * centre_(t, r);
       for (size_t m = 0; m < bids.size(); ++m) {
         residual_ += weights_[m] * moves[m](t, r) * (bid_prices_[m](t, r) - prices_[m](t, r));
       }
@@ -144,12 +175,8 @@ void Consensus::Measure(const PooledBids& bids, const PerManager<Schedule<Route>
 void Consensus::Project(const Metric& metric, Schedule<Route>& point) const {
   const StartLimits& limits = problem_.limits;
   for (Period t : firm_.periods()) {
-    Route next(0);  // Routes are sorted by technology.
     for (Technology i : firm_.technologies()) {
-      const Route first = next;
-      while (next.value < firm_.routes().size() && firm_.route[next].technology == i) {
-        next = next + 1;
-      }
+      const Range<Route> routes = firm_.RoutesOf(i);
       const auto unclamped = [&](Route r, double theta) {
         return point(t, r) - metric.route(t, r) * metric.output(t, r) * theta;
       };
@@ -162,7 +189,7 @@ void Consensus::Project(const Metric& metric, Schedule<Route>& point) const {
       for (int tries = 0; tries < 20; ++tries) {
         double excess = -metric.total(t, i) * theta;
         double rate = metric.total(t, i);
-        for (Route r : Range<Route>(first, next)) {
+        for (Route r : routes) {
           const double output = metric.output(t, r);
           excess += output * (at(r, theta) - point(t, r));
           if (at(r, theta) == unclamped(r, theta)) rate += output * output * metric.route(t, r);
@@ -172,7 +199,7 @@ void Consensus::Project(const Metric& metric, Schedule<Route>& point) const {
         (excess > 0 ? low : high) = theta;
         theta = newton > low && newton < high ? newton : (low + high) / 2;
       }
-      for (Route r : Range<Route>(first, next)) point(t, r) = at(r, theta);
+      for (Route r : routes) point(t, r) = at(r, theta);
     }
   }
 }
@@ -183,12 +210,13 @@ PerManager<Schedule<Route>> Consensus::PriceTargets() const {
   PerManager<Schedule<Route>> targets = average_prices_;
   for (Period t : firm_.periods()) {
     for (Route r : firm_.routes()) {
-      const double least = -firm_.RunningWeight(t) * firm_.LessCost(t, r);
-      const double most = firm_.RunningWeight(t) * firm_.MoreCost(t, r);
+      const StartCosts costs = problem_.CostsOfStart(t, r);
+      const double least = -costs.less;
+      const double most = costs.more;
       const auto mean = [&] {
         return weights_[0] * targets[0](t, r) + weights_[1] * targets[1](t, r);
       };
-      double wanted = problem_.ProductionCost(t, r);
+      double wanted = costs.production;
       if (centre_(t, r) >= problem_.limits.most(t, r)) wanted = std::max(wanted, mean());
       if (centre_(t, r) <= problem_.limits.least(t, r) && centre_(t, r) > 0) {
         wanted = std::min(wanted, mean());

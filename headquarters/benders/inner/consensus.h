@@ -24,16 +24,19 @@ class Consensus {
 
   // Goes on from a configuration that is known to be good.
   void StartFrom(const Schedule<Route>& starts);
+  // Goes on after the costs have changed.
+  void ResetPrices();
   // Goes on with other investments, keeping each technology's total.
   void MoveTo(const CumulativeInvestments& invested);
 
-  // Begins a step, and takes its bids. `effort`, from 1, makes it longer and its metric steadier.
-  void Ask(double effort, double blur, Rounds& rounds);
+  // Begins a step, and takes its bids. `effort`, from 1, makes it more exact and its metric
+  // steadier.
+  void Ask(double effort, Rounds& rounds);
   void Update(double effort, const PooledBids& bids);
 
   // The prices to which each manager's scenarios must average in a price round.
   PerManager<Schedule<Route>> PriceTargets() const;
-  Schedule<Route> Configuration() const { return problem_.Allowed(average_, invested_); }
+  Schedule<Route> Configuration() const;
 
   // Of the last step: the managers' estimate of production and recourse cost, and the mean of
   // |x_m - centre|^2, which is a cost too.
@@ -43,6 +46,11 @@ class Consensus {
 
  private:
   void Project(const Metric& metric, Schedule<Route>& point) const;
+  PerManager<Schedule<Route>> TakeMoves(const Metric& metric, const PooledBids& bids);
+  void Average(const Schedule<Route>& mean_move);
+  void Rescale(const Metric& metric, const PerManager<Schedule<Route>>& moves,
+               const Schedule<Route>& blocked, double effort);
+  Schedule<Route> Mean(const PerManager<Schedule<Route>>& tables) const;
   void Measure(const PooledBids& bids, const PerManager<Schedule<Route>>& moves);
 
   const Problem& problem_;

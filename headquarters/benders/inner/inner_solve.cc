@@ -4,105 +4,113 @@
 #include <cmath>
 #include <utility>
 
-#include "headquarters/benders/inner/cliffs.h"
+#include "headquarters/benders/inner/configuration.h"
 
 namespace fabplan::benders {
 namespace {
 
 constexpr int kMostRetreats = 8;
+// A configuration costs about this many times as far above the estimate as a cut falls below it.
+constexpr double kErrorOfPlan = 2;
 
-// Moves a ratio half way, in proportion, to error / scale.
-void Learn(double error, double scale, double& ratio) {
-  if (scale == 0) return;
-  const double seen = std::clamp(error / scale, ratio / 4, 8 * ratio);
-  ratio = std::clamp(std::sqrt(ratio * seen), 1e-3, 10.0);
+// What the managers pay above the cost ceiling.
+double BeyondCeiling(const PooledBids& bids) {
+  return bids[0].weight * bids[0].beyond_ceiling + bids[1].weight * bids[1].beyond_ceiling;
 }
 
 }  // namespace
 
-InnerSolve::InnerSolve(const Problem& problem, Rounds& rounds, Incumbent& incumbent,
-                       Bookmark& bookmark)
+InnerSolve::InnerSolve(Problem& problem, Rounds& rounds, Incumbent& incumbent,
+                       Suspension& suspension)
     : problem_(problem),
       settings_(problem.settings),
       rounds_(rounds),
       incumbent_(incumbent),
-      bookmark_(bookmark) {}
+      suspension_(suspension) {}
 
 Routine InnerSolve::Open(Candidate candidate, std::optional<Schedule<Route>> starts) {
   co_await CostingRound(candidate, problem_.limits.least);
+  const double without_start = last_cost_;
   consensus_.emplace(problem_, candidate.invested, rounds_.bids());
   if (!starts) co_return;
-  consensus_->StartFrom(problem_.Allowed(*starts, candidate.invested));
   co_await CostingRound(candidate, *starts);
+  // Starts that are worse than none would only mislead the steps.
+  if (last_cost_ < without_start)
+    consensus_->StartFrom(problem_.Allowed(*starts, candidate.invested));
 }
 
+// The cost is needed only loosely while the candidate seems to lie far above the lower bound.
 Routine InnerSolve::Visit(Candidate candidate, Goal goal, Master& master) {
-  findings_ = {};
-  consensus_->MoveTo(candidate.invested);
-  const double blur = Blur(candidate, goal);
-  // The blur limits how tight an integer candidate's cut can be, so a second would add little.
-  const double passes = candidate.plan && blur > 0 ? 1 : settings_.max_price_rounds();
-  for (int pass = 0; pass < passes; ++pass) {
-    for (int steps = 1; steps <= settings_.max_steps(); ++steps) {
-      co_await Step(candidate, goal.effort, blur);
-      const bool agreed = cut_error_ * ResidualScale() <= Tolerance(candidate, goal);
-      if (agreed && steps >= settings_.min_steps()) break;
-    }
-    co_await PriceRound(candidate, blur > 0, master);
-    if (Settled(candidate, goal, master.BoundAt(candidate))) break;
-  }
-  if (!WorthCosting(candidate, goal)) co_return;
-  co_await Polish(candidate, findings_.estimate + goal.allowance / 2, goal.effort);
-  co_await bookmark_.Require(incumbent_.CheckCut(master.BoundAt(candidate), findings_.cost));
+  co_await Agree(candidate, goal.effort, [&] {
+    const double excess = estimate_ - goal.lower_bound;
+    return std::max(settings_.share_of_requested_gap() * goal.allowance,
+                    settings_.share_of_excess() * excess) /
+           goal.effort;
+  });
+  co_await PriceRound(candidate, master);
 }
 
-Routine InnerSolve::Polish(Candidate candidate, double wanted, double effort) {
-  findings_ = {};
-  consensus_->MoveTo(candidate.invested);
-  const int fewest = 2 * static_cast<int>(settings_.min_steps());
-  for (int steps = 1; steps <= 2 * settings_.max_steps(); ++steps) {
-    co_await Step(candidate, effort, 0);
-    const double likely_cost = findings_.estimate + cost_error_ * ResidualScale();
-    if (likely_cost <= wanted && steps >= settings_.min_steps()) break;
-    // The estimate has risen past what was wanted, and more steps would not bring it back.
-    if (steps >= fewest && likely_cost - wanted < 2 * (findings_.estimate - wanted)) break;
-  }
-  co_await CostAndRetreat(candidate, wanted);
-  Learn(findings_.cost - findings_.estimate, ResidualScale(), cost_error_);
-}
+Routine InnerSolve::MakePlan(Candidate candidate, double wanted, double effort,
+                             const Master& master) {
+  const double bound = master.BoundAt(candidate);
+  // Should the estimate rise past what is wanted, more steps would not bring it back.
+  const auto room = [&] { return std::abs(wanted - estimate_); };
+  co_await Agree(candidate, effort, [&] { return room() / kErrorOfPlan / effort; });
 
-Routine InnerSolve::Cost(Candidate candidate) {
-  co_await CostingRound(candidate, consensus_->Configuration());
-}
-
-Routine InnerSolve::Step(const Candidate& candidate, double effort, double blur) {
-  consensus_->Ask(effort, blur, rounds_);
-  co_await bookmark_.Here();
-  consensus_->Update(effort, rounds_.bids());
-  findings_.estimate = candidate.cost() + consensus_->estimate();
-}
-
-Routine InnerSolve::PriceRound(const Candidate& candidate, bool blurred, Master& master) {
-  rounds_.AskAtPrices(consensus_->PriceTargets(), candidate.invested);
-  co_await bookmark_.Here();
-  LagrangianCut cut = CutFromBids(problem_, candidate.invested, rounds_.bids());
-  const Candidate best = CandidateOf(problem_, *incumbent_.bounds().plan);
-  co_await bookmark_.Require(
-      incumbent_.CheckCut(best.cost() + cut.At(best.invested), incumbent_.bounds().objective));
-  const double bound = candidate.cost() + cut.At(candidate.invested);
-  if (!blurred) Learn(findings_.estimate - bound, ResidualScale(), cut_error_);
-  findings_.estimate = std::max(findings_.estimate, bound);
-  master.Add(std::move(cut));
-}
-
-Routine InnerSolve::CostAndRetreat(const Candidate& candidate, double wanted) {
-  Schedule<Route> starts = consensus_->Configuration();
+  const double precision = std::max(room(), wanted - bound) / kErrorOfPlan / effort;
+  const Schedule<Technology, DecimalGrid> grids =
+      GridsFor(problem_, consensus_->scales(), precision);
+  Schedule<Route> starts = Rounded(problem_, grids, consensus_->Configuration());
+  double cost = lp::kInfinity;
   for (int retreats = 0; retreats <= kMostRetreats; ++retreats) {
     co_await CostingRound(candidate, starts);
-    findings_.cost = std::min(findings_.cost, last_cost_);
-    const double excess = last_cost_ - findings_.estimate;
-    if (last_cost_ <= wanted || excess <= 0) break;
-    if (!RetreatFromCliffs(problem_, consensus_->scales(), rounds_.bids(), excess, starts)) break;
+    cost = std::min(cost, last_cost_);
+    const double beyond = BeyondCeiling(rounds_.bids());
+    if (last_cost_ <= wanted || beyond <= room()) break;
+    if (retreats == kMostRetreats ||
+        !RetreatFromCliffs(problem_, grids, rounds_.bids(), beyond, starts)) {
+      problem_.cost_ceiling *= kProhibitive;
+      consensus_->ResetPrices();
+      break;
+    }
+  }
+  co_await suspension_.Require(incumbent_.CheckCut(bound, cost));
+}
+
+Routine InnerSolve::MakeRoughPlan(Candidate candidate) {
+  hurry_from_ = lp::kInfinity;
+  co_await Agree(candidate, 1, [] { return lp::kInfinity; });
+  const auto grids = GridsFor(problem_, consensus_->scales(), Error());
+  co_await CostingRound(candidate, Rounded(problem_, grids, consensus_->Configuration()));
+}
+
+Routine InnerSolve::Agree(const Candidate& candidate, double effort,
+                          std::function<double()> tolerance) {
+  consensus_->MoveTo(candidate.invested);
+  for (int steps = 1; steps <= settings_.max_steps(); ++steps) {
+    consensus_->Ask(effort, rounds_);
+    co_await suspension_.Pause();
+    consensus_->Update(effort, rounds_.bids());
+    estimate_ = candidate.cost() + consensus_->estimate();
+    if (steps >= settings_.min_steps() &&
+        (Error() <= tolerance() || incumbent_.bounds().rounds >= hurry_from_))
+      break;
+  }
+}
+
+Routine InnerSolve::PriceRound(const Candidate& candidate, Master& master) {
+  rounds_.AskAtPrices(consensus_->PriceTargets(), candidate.invested);
+  co_await suspension_.Pause();
+  LagrangianCut cut = CutFromBids(problem_, candidate.invested, rounds_.bids());
+  const Candidate best = CandidateOf(problem_, *incumbent_.bounds().plan);
+  co_await suspension_.Require(
+      incumbent_.CheckCut(best.cost() + cut.At(best.invested), incumbent_.bounds().objective));
+  const double bound = candidate.cost() + cut.At(candidate.invested);
+  master.Add(std::move(cut));
+  estimate_ = std::max(estimate_, master.BoundAt(candidate));
+  if (Error() > 0) {  // The ratio moves half way, in proportion, to what this cut shows.
+    const double factor = std::clamp((estimate_ - bound) / Error(), 0.25, 8.0);
+    error_ratio_ = std::clamp(error_ratio_ * std::sqrt(factor), 1e-3, 10.0);
   }
 }
 
@@ -110,47 +118,19 @@ Routine InnerSolve::CostingRound(const Candidate& candidate, Schedule<Route> sta
   plan_asked_about_ = candidate.plan;
   plan_asked_about_->starts = problem_.Allowed(std::move(starts), candidate.invested);
   rounds_.AskForCost(plan_asked_about_->starts, candidate.invested);
-  co_await bookmark_.Here();
+  co_await suspension_.Pause();
 }
 
 absl::Status InnerSolve::TakeBids() {
   incumbent_.CountRound(rounds_.kind() == proto::Announcement::PRICES);
   if (!plan_asked_about_) return absl::OkStatus();
   ASSIGN_OR_RETURN(last_cost_, incumbent_.Consider(*std::exchange(plan_asked_about_, std::nullopt),
-                                                   rounds_.bids()));
+                                                   rounds_.bids(), problem_.cost_ceiling));
   return absl::OkStatus();
 }
 
-double InnerSolve::Blur(const Candidate& candidate, const Goal& goal) const {
-  if (!candidate.plan) return settings_.blur();
-  return goal.rough ? settings_.share_of_blur_if_integer() * settings_.blur() : 0;
-}
-
-// How closely the candidate's cost must be known: loosely while the outer gap is wide, or if it is
-// enough to show that the candidate is worse than the incumbent.
-double InnerSolve::Tolerance(const Candidate& candidate, const Goal& goal) const {
-  const double open_gap = std::min(goal.incumbent, findings_.estimate) - goal.lower_bound;
-  const double share =
-      candidate.plan ? settings_.share_of_integer_gap() : settings_.share_of_relaxed_gap();
-  const double worse_by = findings_.estimate - (goal.incumbent - goal.allowance);
-  return std::max({settings_.share_of_requested_gap() * goal.allowance, share * open_gap,
-                   settings_.share_of_excess() * worse_by}) /
-         goal.effort;
-}
-
-// Costs are piecewise linear, so errors are of the first order in the residual's norm.
-double InnerSolve::ResidualScale() const {
-  return std::sqrt(consensus_->residual() * std::abs(consensus_->estimate()));
-}
-
-bool InnerSolve::WorthCosting(const Candidate& candidate, const Goal& goal) const {
-  return candidate.plan && goal.costing && findings_.estimate < goal.incumbent - goal.allowance / 2;
-}
-
-// Whether more rounds on this candidate would teach the master little.
-bool InnerSolve::Settled(const Candidate& candidate, const Goal& goal, double bound) const {
-  if (bound >= goal.incumbent - goal.allowance) return true;
-  return findings_.estimate - bound <= 2 * Tolerance(candidate, goal);
+double InnerSolve::Error() const {
+  return error_ratio_ * std::sqrt(consensus_->residual() * std::abs(consensus_->estimate()));
 }
 
 }  // namespace fabplan::benders

@@ -1,7 +1,15 @@
-// The inner loops. A visit to a candidate takes steps until the managers nearly agree, and then a
+// The inner loop. A visit to a candidate takes steps until the managers nearly agree, and then a
 // price round for a cut. To make it a plan takes closer agreement, and a costing round.
+//
+// One rule ends the steps. Costs are piecewise linear, so the error of a cut or a configuration is
+// of the first order in the norm of the consensus residual:
+//
+//   error = ratio * sqrt(residual * cost).
+//
+// Steps go on until that is within the tolerance. Each price round shows the ratio anew.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "headquarters/benders/incumbent.h"
@@ -10,67 +18,55 @@
 
 namespace fabplan::benders {
 
-// What the outer level wants to know of a candidate. All are costs, investments included.
+// What the outer level wants to know of a candidate. All but the last are costs, investments
+// included.
 struct Goal {
   double incumbent = 0;    // The cost to beat.
   double lower_bound = 0;  // What the best candidate might cost.
   double allowance = 0;    // The gap that was asked for.
-  double effort = 1;       // Grows while visits teach the master nothing.
-  bool costing = true;     // Whether to make a plan of a candidate that may be the best so far.
-  bool rough = false;      // Whether an integer candidate's steps may be blurred too.
-};
-
-// What a visit found of the candidate's least cost.
-struct Findings {
-  double estimate = 0;
-  double cost = lp::kInfinity;  // Exact, of the best configuration that was costed.
+  double effort = 1;       // Divides every tolerance.
 };
 
 class InnerSolve {
  public:
-  // Keeps references to all four.
-  InnerSolve(const Problem& problem, Rounds& rounds, Incumbent& incumbent, Bookmark& bookmark);
+  // Keeps references to all four. It may raise the problem's cost ceiling.
+  InnerSolve(Problem& problem, Rounds& rounds, Incumbent& incumbent, Suspension& suspension);
 
   // Costs the least configuration, whose bids give the steps their scales, and then `starts`.
   Routine Open(Candidate candidate, std::optional<Schedule<Route>> starts);
   // Adds the cuts to `master`.
   Routine Visit(Candidate candidate, Goal goal, Master& master);
   // Seeks a plan with these investments that costs no more than `wanted`.
-  Routine Polish(Candidate candidate, double wanted, double effort);
-  // Costs an integer candidate with the configuration of the last visit.
-  Routine Cost(Candidate candidate);
+  Routine MakePlan(Candidate candidate, double wanted, double effort, const Master& master);
+  // Costs an integer candidate after the fewest steps.
+  Routine MakeRoughPlan(Candidate candidate);
+  // From this round on, until the next rough plan, no more than the fewest steps are taken.
+  void HurryFrom(double round) { hurry_from_ = round; }
 
-  const Findings& findings() const { return findings_; }
+  // Of the least cost of the candidate that was visited last.
+  double estimate() const { return estimate_; }
 
   // For the coordinator, once a round's bids have been collected. May improve the plan.
   absl::Status TakeBids();
 
  private:
-  Routine Step(const Candidate& candidate, double effort, double blur);
-  Routine PriceRound(const Candidate& candidate, bool blurred, Master& master);
-  Routine CostAndRetreat(const Candidate& candidate, double wanted);
+  Routine Agree(const Candidate& candidate, double effort, std::function<double()> tolerance);
+  Routine PriceRound(const Candidate& candidate, Master& master);
   Routine CostingRound(const Candidate& candidate, Schedule<Route> starts);
+  double Error() const;
 
-  double Blur(const Candidate& candidate, const Goal& goal) const;
-  double Tolerance(const Candidate& candidate, const Goal& goal) const;
-  double ResidualScale() const;
-  bool WorthCosting(const Candidate& candidate, const Goal& goal) const;
-  bool Settled(const Candidate& candidate, const Goal& goal, double bound) const;
-
-  const Problem& problem_;
+  Problem& problem_;
   const proto::MethodSettings& settings_;
   Rounds& rounds_;
   Incumbent& incumbent_;
-  Bookmark& bookmark_;
+  Suspension& suspension_;
   std::optional<Consensus> consensus_;  // From the first bids on.
 
-  Findings findings_;
+  double hurry_from_ = lp::kInfinity;
+  double estimate_ = 0;
   std::optional<Plan> plan_asked_about_;
   double last_cost_ = 0;  // Of the last costing round.
-  // How far a cut falls short of the estimate, and a configuration's cost passes it, each over
-  // ResidualScale. Both are learnt as the rounds go by.
-  double cut_error_ = 0.15;
-  double cost_error_ = 0.3;
+  double error_ratio_ = 0.15;
 };
 
 }  // namespace fabplan::benders

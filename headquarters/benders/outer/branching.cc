@@ -113,7 +113,7 @@ std::optional<int> Tree::ChooseBranch(const Relaxation& relaxation) const {
   return best;
 }
 
-absl::StatusOr<bool> Tree::Search(Relaxation& relaxation, double cutoff,
+absl::StatusOr<bool> Tree::Search(Relaxation& relaxation, double cutoff, double reach,
                                   const StopRequested& stop) {
   if (!std::exchange(planted_, true)) {
     pseudocosts_.resize(relaxation.binaries().size());
@@ -133,7 +133,8 @@ absl::StatusOr<bool> Tree::Search(Relaxation& relaxation, double cutoff,
     const Relaxation::Fixings fixings = std::move(leaves_.extract(next).mapped().fixings);
     const double lowest = std::min(lower_bound(), bound);
     const bool among_best =
-        bound < cutoff && bound <= lowest + settings_.dive_depth() * (cutoff - lowest);
+        bound < cutoff &&
+        bound <= lowest + settings_.dive_depth() * std::min(reach, cutoff - lowest);
     const std::optional<int> branch = among_best ? ChooseBranch(relaxation) : std::nullopt;
     if (!branch) {
       if (bound < lp::kInfinity) leaves_.emplace(bound, Leaf{fixings});

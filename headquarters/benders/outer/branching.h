@@ -70,7 +70,8 @@ class Tree {
   // Searches until no leaf's bound is under `cutoff`, and returns false; or until `relaxation`
   // holds an integer solution among the best, and returns true. Models passed to successive calls
   // must differ only by added rows.
-  absl::StatusOr<bool> Search(Relaxation& relaxation, double cutoff, const StopRequested& stop);
+  absl::StatusOr<bool> Search(Relaxation& relaxation, double cutoff, double reach,
+                              const StopRequested& stop);
 
   // From here on, searches solve so many nodes in all. Then they return false, whatever the bound.
   void LimitNodes(std::int64_t nodes) { nodes_left_ = nodes; }

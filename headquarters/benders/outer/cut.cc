@@ -18,7 +18,7 @@ void ChargeRemainder(const Problem& problem, const PooledBids& bids, LagrangianC
   const Schedule<Route> slopes = StartSlopes(bids);
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) {
-      const double remainder = problem.ProductionCost(t, r) + slopes(t, r);
+      const double remainder = problem.CostsOfStart(t, r).production + slopes(t, r);
       const double most = problem.limits.most(t, r);
       if (remainder >= 0) {
         cut.constant[t] += remainder * problem.limits.least(t, r);
@@ -46,22 +46,22 @@ LagrangianCut CutFromBids(const Problem& problem, const CumulativeInvestments& i
                           const PooledBids& bids) {
   const Firm& firm = problem.firm;
   LagrangianCut cut{By<Period>(firm.periods()),
-                    {firm.periods(), firm.facilities()},
+                    {firm.periods(), firm.capacity_rows()},
                     {firm.periods(), firm.routes()}};
   for (Period t : firm.periods()) {
     double cost = 0;
     for (const PooledBid& bid : bids) {
       cost += bid.weight * bid.costs[t];
-      for (Facility j : firm.facilities()) {
-        cut.expansion(t, j) += bid.weight * bid.expansion_slopes(t, j);
+      for (CapacityRow k : firm.capacity_rows()) {
+        cut.expansion(t, k) += bid.weight * bid.expansion_slopes(t, k);
       }
       for (Route r : problem.uncertified) {
         cut.certification(t, r) += bid.weight * bid.certification_slopes(t, r);
       }
     }
     double size = std::abs(cost);
-    for (Facility j : firm.facilities()) {
-      size += std::abs(cut.expansion(t, j)) * invested.expanded(t, j);
+    for (CapacityRow k : firm.capacity_rows()) {
+      size += std::abs(cut.expansion(t, k)) * invested.expanded(t, k);
     }
     for (Route r : problem.uncertified) size += std::abs(cut.certification(t, r));
     cut.constant[t] = cost - cut.At(invested, t) - kRoundingOfCut * size;

@@ -20,7 +20,7 @@ namespace fabplan::benders {
 // Production and recourse together cost at least constant + expansion * Y + certification * Z.
 struct LagrangianCut {
   By<Period> constant;
-  Schedule<Facility> expansion;
+  Schedule<CapacityRow> expansion;
   Schedule<Route> certification;
 
   double At(const CumulativeInvestments& invested, Period t) const;

@@ -105,9 +105,11 @@ absl::StatusOr<Candidate> Master::BestRelaxed(double incumbent, const StopReques
 }
 
 absl::StatusOr<std::optional<Candidate>> Master::BestInteger(double incumbent, double cutoff,
+                                                             double tolerance,
                                                              const StopRequested& stop) {
+  if (incumbent == lp::kInfinity) incumbent = 4 * BoundAt(CandidateOf(problem_, Plan())) + 1;
   Relaxation relaxation = Relax(incumbent);
-  ASSIGN_OR_RETURN(const bool found, tree_.Search(relaxation, cutoff, stop));
+  ASSIGN_OR_RETURN(const bool found, tree_.Search(relaxation, cutoff, 30 * tolerance, stop));
   if (tree_.lower_bound() == lp::kInfinity) return NoPlan();
   lower_bound_ = std::max(lower_bound_, std::min(tree_.lower_bound(), incumbent));
   if (!found) return std::nullopt;
@@ -117,9 +119,9 @@ absl::StatusOr<std::optional<Candidate>> Master::BestInteger(double incumbent, d
 absl::StatusOr<Candidate> Master::Nearest(const CumulativeInvestments& invested,
                                           const StopRequested& stop) const {
   lp::Model model = rules_;
-  const Schedule<Facility>& ceiling = problem_.expansion_ceiling;
+  const Schedule<CapacityRow>& ceiling = problem_.expansion_ceiling;
   for (Period t : firm_.periods()) {
-    for (Facility j : firm_.facilities()) {
+    for (CapacityRow j : firm_.capacity_rows()) {
       if (ceiling(t, j) == 0) continue;
       const lp::Expression off =
           1 / std::min(ceiling(firm_.periods().back(), j), kLargestBigM) *
@@ -136,7 +138,7 @@ absl::StatusOr<Candidate> Master::Nearest(const CumulativeInvestments& invested,
   for (const auto& expansion : investments_.expansions) model.AddCost(1e-3 * expansion.open);
   Relaxation relaxation(model, 1, 0);
   ASSIGN_OR_RETURN(const bool found,
-                   Tree(problem_.settings).Search(relaxation, lp::kInfinity, stop));
+                   Tree(problem_.settings).Search(relaxation, lp::kInfinity, lp::kInfinity, stop));
   if (!found) return NoPlan();
   return ReadInteger(relaxation);
 }

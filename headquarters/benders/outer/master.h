@@ -56,7 +56,7 @@ class Master {
   absl::StatusOr<Candidate> BestRelaxed(double incumbent, const StopRequested& stop);
   // One of the best; empty if none can cost less than `cutoff`.
   absl::StatusOr<std::optional<Candidate>> BestInteger(double incumbent, double cutoff,
-                                                       const StopRequested& stop);
+                                                       double tolerance, const StopRequested& stop);
 
   // No plan costs less.
   double lower_bound() const { return lower_bound_; }
