@@ -125,6 +125,8 @@ void PrintExperiment(const experiment::Progress& progress, const std::string& ou
     const TextTable table = experiment::PolicyTable(group);
     if (table.rows.size() == 1) continue;
     std::cout << ShowText(group.name()) << "\n" << table.ForTerminal("  ") << "\n";
+    const TextTable lies = experiment::LieTable(group);
+    if (lies.rows.size() > 1) std::cout << lies.ForTerminal("  ") << "\n";
   }
   std::cout << experiment::DescribeProgress(progress.summary) << " See " << ShowText(out)
             << "/summary.md, and runs.csv, whose `command` repeats any one run.\n";

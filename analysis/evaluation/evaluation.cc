@@ -121,6 +121,17 @@ void RecordPairs(const ScenarioPairs& pairs, const FirstStageCost& first_stage,
   evaluation.mutable_parts()->set_certification(first_stage.certification);
 }
 
+// Headquarters bears the investments: all of the first stage but production.
+void RecordPayoffs(proto::Evaluation& evaluation) {
+  const proto::Evaluation::Parts& parts = evaluation.parts();
+  proto::Evaluation::Payoffs& payoffs = *evaluation.mutable_payoffs();
+  payoffs.set_headquarters(parts.expansion() + parts.certification());
+  payoffs.set_manufacturing(parts.idle_capacity());
+  payoffs.set_product(parts.inventory() + parts.outsourcing() + parts.shortage() +
+                      parts.missed_preferences());
+  payoffs.set_shared(parts.production() + parts.reconfiguration());
+}
+
 // The paper's t_a and t_e, in which an expansion counts once.
 void RecordRatios(const Case& whole, const Plan& plan, proto::Evaluation& evaluation) {
   double expanded = 0;
@@ -186,6 +197,7 @@ absl::StatusOr<proto::Evaluation> Evaluate(const Case& whole, const Plan& plan,
   proto::Evaluation evaluation;
   solver.tally().Record(evaluation);
   RecordPairs(pairs, CostOf(whole.firm, whole.options, plan), solver.outcomes(), evaluation);
+  RecordPayoffs(evaluation);
   RecordRatios(whole, plan, evaluation);
   RecordSpread(evaluation);
   if (settings.sample) RecordSample(*settings.sample, evaluation);

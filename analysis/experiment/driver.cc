@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/batch/batch.h"
+#include "analysis/experiment/payoffs.h"
 #include "common/net/address.h"
 
 namespace fabplan::experiment {
@@ -80,6 +81,7 @@ void MeasureLosses(const Design& design, Outcomes& outcomes) {
       trial.set_loss((trial.true_cost() - best) / std::abs(best));
     }
   }
+  MeasureLies(design, outcomes);
 }
 
 }  // namespace fabplan::experiment

@@ -43,7 +43,7 @@ bool HasPlan(const std::optional<proto::Trial>& trial);
 // of the first policy that discloses as much. One with no such plan is left out.
 std::map<int, const proto::Trial*> Baselines(const Design& design, const Outcomes& outcomes);
 
-// Sets `loss` wherever there is a baseline and the ratio means something.
+// Sets `loss` wherever there is a baseline and the ratio means something, and measures the lies.
 void MeasureLosses(const Design& design, Outcomes& outcomes);
 
 }  // namespace fabplan::experiment

@@ -10,6 +10,7 @@
 
 #include "analysis/charts/charts.h"
 #include "analysis/experiment/leak_figures.h"
+#include "analysis/experiment/payoffs.h"
 #include "analysis/experiment/trial.h"
 #include "common/policy/policy_settings.h"
 
@@ -20,6 +21,8 @@ using Summary = proto::ExperimentSummary;
 using Names = std::vector<std::string>;
 
 constexpr char kCellMeaning[] = "cost structure, capacity cv, demand cv";
+constexpr char kLiarGainTitle[] = "What the liar gains";
+constexpr char kFirmLossTitle[] = "What a lie costs the firm";
 
 bool IsGrid(const Summary::Group& group) { return group.cells(0).name() != group.name(); }
 
@@ -139,6 +142,29 @@ std::optional<charts::Panel> LeakPanel(const Summary::Group& group, Names& colou
   return charts::Draw(chart);
 }
 
+// The lies of one manager under one policy form a series, if they differ in one factor.
+template <bool kGain>
+std::optional<charts::Panel> LiePanel(const Summary::Group& group, Names& colours) {
+  charts::PointChart chart{
+      absl::StrCat(kGain ? kLiarGainTitle : kFirmLossTitle, ": ", group.name()),
+      "size of the lie, %",
+      "% of the honest true cost",
+      {}};
+  for (const Summary::Policy& policy : group.policies()) {
+    const Summary::Lie& lie = policy.lie();
+    const bool on_tables = lie.table_factor() != 1;
+    if (!policy.has_lie() || on_tables == (lie.cost_factor() != 1)) continue;
+    const std::string series =
+        absl::StrCat(lie.honest_policy(), ", ", lie.liar(), on_tables ? "'s tables" : "'s costs");
+    const double size = 100 * (lie.table_factor() * lie.cost_factor() - 1);
+    chart.points.push_back({"", PlaceIn(colours, series), size,
+                            Scaled(kGain ? lie.liar_gain() : lie.firm_loss(), 100), false, 0,
+                            series, size});
+  }
+  if (chart.points.size() < 2) return std::nullopt;
+  return charts::Draw(chart);
+}
+
 bool HasLeak(const Summary::Group& group) {
   return std::ranges::any_of(group.policies(), &Summary::Policy::has_demand_from_bids);
 }
@@ -163,6 +189,10 @@ void AddSummaryRow(const std::string& group, const std::string& cell, const Summ
     const Summary::Estimate& figure = LeakEstimate(policy, name);
     row.push_back(CellIf(figure.observations() > 0, figure.mean()));
     row.push_back(CellIf(figure.has_half_width(), figure.half_width()));
+  }
+  for (const auto& [name, figure] : PayoffEstimates(policy)) {
+    row.push_back(CellIf(figure->observations() > 0, figure->mean()));
+    row.push_back(CellIf(figure->has_half_width(), figure->half_width()));
   }
   row.emplace_back(absl::StrJoin(policy.releases(), " "));
   table.rows.push_back(std::move(row));
@@ -256,6 +286,20 @@ TextTable PolicyTable(const Summary::Group& group) {
   return table;
 }
 
+TextTable LieTable(const Summary::Group& group) {
+  TextTable table{
+      "llrrrr",
+      {{"policy", "liar", "its cost if honest", "its cost", "liar's gain", "firm's loss"}}};
+  for (const Summary::Policy& policy : group.policies()) {
+    if (!policy.has_lie()) continue;
+    const Summary::Lie& lie = policy.lie();
+    table.rows.push_back({policy.policy(), lie.liar(), ShowAmount(lie.honest_own_cost().mean()),
+                          ShowAmount(lie.own_cost().mean()), ShowLoss(lie.liar_gain()),
+                          ShowLoss(lie.firm_loss())});
+  }
+  return table;
+}
+
 std::vector<Figure> Figures(const Summary& summary) {
   const struct {
     const char* file;
@@ -265,7 +309,9 @@ std::vector<Figure> Figures(const Summary& summary) {
                {"time.svg", "Time of a negotiation under each policy", TimePanel},
                {"disclosure.svg", "Loss against what is disclosed", DisclosurePanel},
                {"leak.svg", kReadChart.title, LeakPanel<kReadChart>},
-               {"told.svg", kToldChart.title, LeakPanel<kToldChart>}};
+               {"told.svg", kToldChart.title, LeakPanel<kToldChart>},
+               {"liar-gain.svg", kLiarGainTitle, LiePanel<true>},
+               {"firm-loss.svg", kFirmLossTitle, LiePanel<false>}};
   Names colours;
   std::vector<Figure> figures;
   for (const auto& [file, caption, draw] : kinds) {
@@ -290,7 +336,8 @@ std::string SummaryPage(const Summary& summary) {
     const std::pair<const char*, TextTable> tables[] = {
         {"The optimum", OptimumTable(group)},
         {"Loss by cell", LossTable(group)},
-        {"Policies, on the cases that all of them ran", PolicyTable(group)}};
+        {"Policies, on the cases that all of them ran", PolicyTable(group)},
+        {"Does a lie pay? Gain and loss are shares of the honest true cost", LieTable(group)}};
     for (const auto& [heading, table] : tables) {
       if (table.rows.size() > 1)
         absl::StrAppend(&page, "\n### ", heading, "\n\n", table.ForMarkdown());
@@ -314,6 +361,9 @@ Table SummaryTable(const Summary& summary) {
   const bool with_leak = std::ranges::any_of(summary.groups(), HasLeak);
   for (const std::string& name : LeakFigureNames()) {
     if (with_leak) table.columns.insert(table.columns.end(), {name, name + "_ci95"});
+  }
+  for (const auto& [name, figure] : PayoffEstimates(Summary::Policy::default_instance())) {
+    table.columns.insert(table.columns.end(), {name, name + "_ci95"});
   }
   table.columns.emplace_back("releases");
   for (const Summary::Group& group : summary.groups()) {

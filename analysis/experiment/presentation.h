@@ -17,6 +17,7 @@ std::string DescribeProgress(const proto::ExperimentSummary& summary);
 TextTable OptimumTable(const proto::ExperimentSummary::Group& group);  // The paper's Table 4.
 TextTable LossTable(const proto::ExperimentSummary::Group& group);     // Its Figure 1.
 TextTable PolicyTable(const proto::ExperimentSummary::Group& group);   // Its Table 5, and more.
+TextTable LieTable(const proto::ExperimentSummary::Group& group);
 
 struct Figure {
   std::string file;
@@ -24,8 +25,8 @@ struct Figure {
   std::string svg;
 };
 
-// Loss by cell, time by policy, and loss against numbers disclosed and against the leak, each with
-// a panel for every group. One with nothing to show is left out.
+// Loss by cell, time by policy, loss against numbers disclosed and against the leak, and what lies
+// gain and cost, each with a panel for every group. One with nothing to show is left out.
 std::vector<Figure> Figures(const proto::ExperimentSummary& summary);
 
 // All of the above, as Markdown.

@@ -10,6 +10,7 @@
 #include "analysis/experiment/command.h"
 #include "analysis/experiment/leak_figures.h"
 #include "analysis/statistics/mean.h"
+#include "common/policy/policy_settings.h"
 #include "headquarters/app/result_file.h"
 
 namespace fabplan::experiment {
@@ -86,6 +87,36 @@ class Summariser {
     }
   }
 
+  void EstimatePayoffs(int arm, RunList runs, Summary::Policy& policy) const {
+    using proto::Trial;
+    using Payoffs = proto::Evaluation::Payoffs;
+    std::erase_if(runs, [this](size_t r) { return !outcomes_[r]->has_payoffs(); });
+    if (runs.empty()) return;
+    const auto payoff = [&](double (Payoffs::*party)() const) {
+      return Estimate(runs, [party](const Trial& trial) { return (trial.payoffs().*party)(); });
+    };
+    *policy.mutable_payoff_headquarters() = payoff(&Payoffs::headquarters);
+    *policy.mutable_payoff_manufacturing() = payoff(&Payoffs::manufacturing);
+    *policy.mutable_payoff_product() = payoff(&Payoffs::product);
+    *policy.mutable_payoff_shared() = payoff(&Payoffs::shared);
+
+    std::erase_if(runs, [this](size_t r) { return !outcomes_[r]->has_lie(); });
+    if (runs.empty()) return;
+    const auto of_lie = [&](double (Trial::Lie::*figure)() const) {
+      return Estimate(runs, [figure](const Trial& trial) { return (trial.lie().*figure)(); });
+    };
+    Summary::Lie& lie = *policy.mutable_lie();
+    lie.set_liar(outcomes_[runs[0]]->lie().liar());
+    lie.set_honest_policy(outcomes_[runs[0]]->lie().honest_policy());
+    *lie.mutable_own_cost() = of_lie(&Trial::Lie::own_cost);
+    *lie.mutable_honest_own_cost() = of_lie(&Trial::Lie::honest_own_cost);
+    *lie.mutable_liar_gain() = of_lie(&Trial::Lie::liar_gain);
+    *lie.mutable_firm_loss() = of_lie(&Trial::Lie::firm_loss);
+    const proto::Misreport& told = PolicyOf(design_.arms[arm].settings, lie.liar()).misreport();
+    lie.set_table_factor(told.has_table_factor() ? told.table_factor() : 1);
+    lie.set_cost_factor(told.has_cost_factor() ? told.cost_factor() : 1);
+  }
+
   Summary::Policy Describe(int arm, RunList runs) const {
     using proto::Trial;
     Summary::Policy policy;
@@ -102,6 +133,7 @@ class Summariser {
     *policy.mutable_rounds() = Estimate(runs, &Trial::rounds);
     *policy.mutable_seconds() = Estimate(runs, &Trial::seconds);
     EstimateLeaks(runs, policy);
+    EstimatePayoffs(arm, runs, policy);
     std::set<std::string> releases;
     for (size_t r : runs) releases.insert(outcomes_[r]->release());
     policy.mutable_releases()->Add(releases.begin(), releases.end());

@@ -8,6 +8,7 @@
 #include "agents/script/script_runner.h"
 #include "analysis/evaluation/evaluation.h"
 #include "analysis/experiment/leak_figures.h"
+#include "analysis/experiment/payoffs.h"
 #include "analysis/leak/leak.h"
 #include "common/base/display.h"
 #include "common/base/files.h"
@@ -125,6 +126,7 @@ absl::StatusOr<proto::Trial> RunTrial(const Case& whole, const Arm& arm, LocalRu
                    ReadPlan(absl::StrCat(run.settings.out, "/", kPlanFolder), whole.firm));
   ASSIGN_OR_RETURN(const proto::Evaluation evaluation, Evaluate(whole, plan));
   trial.set_true_cost(evaluation.expected_cost());
+  *trial.mutable_payoffs() = evaluation.payoffs();
   trial.set_t_a(evaluation.t_a());
   trial.set_t_e(evaluation.t_e());
   trial.set_expected_outsourcing(evaluation.expected_outsourcing());
@@ -192,6 +194,7 @@ void AddLastColumns(const std::vector<const proto::Trial*>& trials, Table& table
       }
     }
   }
+  experiment::AddPayoffColumns(trials, table);
   table.columns.emplace_back("release");
   for (size_t k = 0; k < trials.size(); ++k) table.rows[k].emplace_back(trials[k]->release());
 }

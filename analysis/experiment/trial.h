@@ -50,7 +50,8 @@ proto::Trial FailedTrial(const Arm& arm, const absl::Status& cause);
 std::vector<std::string> TrialColumns();
 std::vector<Cell> TrialCells(const proto::Trial& trial);
 
-// Ends a table whose rows are those of `trials`: with the leak, if any has one, and the release.
+// Ends a table whose rows are those of `trials`: with the leak, if any has one, the payoffs and the
+// release.
 void AddLastColumns(const std::vector<const proto::Trial*>& trials, Table& table);
 
 // Empty unless `present`.

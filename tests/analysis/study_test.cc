@@ -51,6 +51,12 @@ TEST(CompareCommand, GivesBothValuesByHand) {
   // 10 idle; 50 more.
   const double optimum = 500 + 0.375 * (420 + 600) + 0.125 * 20 + 0.375 * 700;
   EXPECT_NEAR(comparison.policies(0).true_cost(), optimum, 0.01);
+  const proto::Evaluation::Payoffs& payoffs = comparison.policies(0).payoffs();
+  EXPECT_NEAR(payoffs.headquarters(), 0, 0.01);
+  EXPECT_NEAR(payoffs.manufacturing(), 0.125 * 20, 0.01);
+  EXPECT_NEAR(payoffs.product(), 0.375 * 600, 0.01);
+  EXPECT_NEAR(payoffs.shared(), 500 + 0.375 * (420 + 700), 0.01);
+  EXPECT_THAT(TextOf(scratch / "out/comparison.csv"), HasSubstr(",payoff_product,"));
   // On means, 87.5 starts fit without an expansion.
   EXPECT_NEAR(comparison.value_of_stochastic_solution(),
               875 + 0.25 * 75 + 2.5 + 0.375 * (15 + 600) + 0.375 * 175 - optimum, 0.01);
@@ -71,6 +77,9 @@ TEST(CompareCommand, NoPolicyBeatsTheBoundOfFull) {
   for (const proto::Trial& trial : comparison.policies()) {
     EXPECT_GE(trial.true_cost(), full.lower_bound()) << trial.policy();
     EXPECT_NEAR(trial.loss(), trial.true_cost() / full.true_cost() - 1, 1e-12);
+    const proto::Evaluation::Payoffs& own = trial.payoffs();
+    EXPECT_NEAR(own.headquarters() + own.manufacturing() + own.product() + own.shared(),
+                trial.true_cost(), 1e-9 * trial.true_cost());
     EXPECT_EQ(trial.numbers_disclosed() == 0, trial.policy() == "none");
   }
 }
@@ -210,6 +219,27 @@ TEST_F(Experiment, HalfDoneByAnOldReleaseNamesEachRowsAndSaysThatTheyAreMixed) {
   EXPECT_EQ(last_cells, (std::map<std::string, int>{{"release", 1}, {"0.1.0", 9}, {today, 1}}));
 }
 
+TEST_F(Experiment, SetsALieAgainstTheSamePolicyToldHonestly) {
+  const Design design =
+      Must(ReadDesign(Settings("policies: ['full', 'partial', 'partial:product.table_factor=1.5', "
+                               "'simple:product.table_factor=1.5', 'partial:table_factor=1.5'] "
+                               "draws: 2 grid {}")));
+  Outcomes outcomes;
+  for (const experiment::Run& run : design.runs) {
+    const double lie = run.arm < 2 ? 0 : static_cast<double>(*run.seed);
+    proto::Trial& trial = outcomes.emplace_back().emplace();
+    trial.set_status("optimal");
+    trial.set_true_cost(run.arm == 0 ? 100 : 200 + 20 * lie);
+    trial.mutable_payoffs()->set_product(run.arm == 0 ? 30 : 50 - 10 * lie);
+  }
+  MeasureLosses(design, outcomes);
+  const proto::ExperimentSummary summary = Summarise(design, outcomes);
+  EXPECT_THAT(SummaryPage(summary),
+              HasSubstr("| product | 50 | 35 | 7.50% ± 31.77% | 15.00% ± 63.53% |"));
+  // `simple` did not run honestly, and where both lie there is no one liar.
+  EXPECT_EQ(LieTable(summary.groups(0)).rows.size(), 1 + 1);
+}
+
 TEST_F(Experiment, LeavesOtherFoldersAlone) {
   ASSERT_OK(WriteFile(out_ / "runs.csv", "mine"));
   EXPECT_EQ(Execute(kTinyGrid).exit_status, 2);
@@ -236,8 +266,9 @@ TEST_F(Experiment, AMistakeGetsItsLineAndCause) {
 
 TEST(Design, OfTheShippedSettings) {
   const std::map<std::string, size_t> runs = {
-      {"study", 1600},    {"study-quick", 200}, {"study-small", 400}, {"disclosure", 720},
-      {"misreports", 18}, {"unrelated", 60},    {"leak", 39},         {"stand-in", 150}};
+      {"study", 1600},     {"study-quick", 200}, {"study-small", 400},
+      {"disclosure", 720}, {"misreports", 18},   {"unrelated", 60},
+      {"leak", 39},        {"stand-in", 150},    {"lies", 540}};
   for (const fs::path& file : fs::directory_iterator(test::SourcePath("configs/experiments"))) {
     EXPECT_EQ(Must(ReadDesign(file)).runs.size(), runs.at(file.stem())) << file;
   }

@@ -93,7 +93,7 @@ def run(case: Union[Case, AnyPath], policy: Optional[Policy] = None, *,
 
 def evaluate(case: Union[Case, AnyPath], plan: Union[Plan, Result, AnyPath], *,
              table: Optional[str] = None, **options: Any) -> pd.DataFrame:
-    """A plan's true cost, as one row with `expected_cost`, its parts and its spread.
+    """A plan's true cost, as one row with `expected_cost`, its parts, payoffs and spread.
 
     `table` asks for one of the longer ones instead: "pairs", "outlook" or "fab_use".
     """
@@ -107,6 +107,7 @@ def evaluate(case: Union[Case, AnyPath], plan: Union[Plan, Result, AnyPath], *,
         return pd.DataFrame(fields[table])
     numbers = {name: value for name, value in fields.items() if not isinstance(value, (list, dict))}
     return pd.DataFrame([{**numbers, **fields["parts"], **fields["spread"],
+                          **{f"payoff_{party}": cost for party, cost in fields["payoffs"].items()},
                           **fields.get("sample", {})}])
 
 
