@@ -63,8 +63,9 @@ Panel Draw(const BarChart& chart) {
   return plot.Finish();
 }
 
-Panel Draw(const PointChart& chart) {
-  Plot::Layout layout{.title = chart.title, .x_title = chart.x_label, .y_title = chart.y_label};
+Panel Draw(const PointChart& chart, double width) {
+  Plot::Layout layout{
+      .width = width, .title = chart.title, .x_title = chart.x_label, .y_title = chart.y_label};
   std::vector<Measure> across;
   std::vector<Measure> values;
   Plot::Points line;
@@ -94,8 +95,9 @@ Panel Draw(const PointChart& chart) {
     plot.Label({point.x, point.y.value}, point.name);
     DrawWhisker(point.x, point.y, plot);
     plot.WhiskerAcross(point.y.value, point.x - point.x_half_width, point.x + point.x_half_width);
-    plot.Dot({point.x, point.y.value}, FromPalette(point.colour),
-             absl::StrCat(point.name, ": ", ShowAmount(point.y.value)));
+    plot.Dot(
+        {point.x, point.y.value}, FromPalette(point.colour),
+        absl::StrCat(point.name, ": ", ShowAmount(point.y.value), " at ", ShowAmount(point.x)));
   }
   return plot.Finish();
 }

@@ -54,6 +54,6 @@ struct PointChart {
 };
 
 Panel Draw(const BarChart& chart);
-Panel Draw(const PointChart& chart);
+Panel Draw(const PointChart& chart, double width = kFileWidth);
 
 }  // namespace fabplan::charts

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 
 #include "common/base/display.h"
 
@@ -20,6 +21,19 @@ std::string Hint(const std::string& text) {
   return text.empty() ? "" : absl::StrCat("<title>", Markup(text), "</title>");
 }
 
+// Broken between words.
+std::vector<std::string> LinesOf(const std::string& text, double pixels) {
+  std::vector<std::string> lines;
+  for (const absl::string_view word : absl::StrSplit(text, ' ', absl::SkipEmpty())) {
+    if (!lines.empty() && WidthOf(absl::StrCat(lines.back(), " ", word)) <= pixels) {
+      absl::StrAppend(&lines.back(), " ", word);
+    } else {
+      lines.push_back(Fit(std::string(word), pixels));
+    }
+  }
+  return lines;
+}
+
 }  // namespace
 
 Plot::Plot(const Layout& layout, Axis x, Axis y)
@@ -30,28 +44,27 @@ Plot::Plot(const Layout& layout, Axis x, Axis y)
   left_ = labels_width + (layout.y_title.empty() ? 18 : 42);
   top_ = DrawHeading(layout);
   bottom_ = top_ + layout.height;
-  height_ = bottom_ + (layout.x_title.empty() ? 28 : 48);
   DrawAxes(layout);
 }
 
 // Gives the top of the area between the axes.
 double Plot::DrawHeading(const Layout& layout) {
   double y = 0;
-  if (!layout.title.empty()) {
-    y += 26;
-    Text(left_, y, "start", Fit(layout.title, 0.8 * (right_ - left_)),
-         R"( font-size="15" font-weight="bold")");
+  for (const std::string& line : LinesOf(layout.title, 0.75 * (right_ - left_))) {
+    y += y == 0 ? 26 : 20;
+    Text(left_, y, "start", line, R"( font-size="15" font-weight="bold")");
   }
   double x = right_;  // So that the first entry begins a line.
   for (const auto& [name, colour] : layout.legend) {
-    const std::string label = Fit(name, 300);
+    const std::string label = Fit(name, std::min(300.0, width_ - left_ - 16));
     if (x + 16 + WidthOf(label) > right_) {
       x = left_;
       y += kLineHeight;
     }
-    absl::StrAppendFormat(
-        &svg_, "<rect x=\"%.1f\" y=\"%.1f\" width=\"11\" height=\"11\" fill=\"%s\">%s</rect>\n", x,
-        y - 10, colour, Hint(name));
+    absl::StrAppendFormat(&svg_,
+                          "<rect class=\"key\" x=\"%.1f\" y=\"%.1f\" width=\"11\" height=\"11\" "
+                          "fill=\"%s\">%s</rect>\n",
+                          x, y - 10, colour, Hint(name));
     Text(x + 16, y, "start", label);
     x += 38 + WidthOf(label);
   }
@@ -63,8 +76,19 @@ void Plot::DrawAxes(const Layout& layout) {
     Rule(left_, Y(value), right_, Y(value), value == 0 ? "#8793a0" : "#dde3e9");
     Text(left_ - 8, Y(value) + 4, "end", label);
   }
-  for (const auto& [value, label] : x_.ticks) Text(X(value), bottom_ + 18, "middle", label);
-  Text((left_ + right_) / 2, bottom_ + 38, "middle", layout.x_title);
+  double taken = 0;  // Up to here, by the labels so far.
+  for (const auto& [value, label] : x_.ticks) {
+    const double half = WidthOf(label) / 2;
+    const double x = std::min(X(value), width_ - half);
+    if (x - half < taken) continue;
+    Text(x, bottom_ + 18, "middle", label);
+    taken = x + half;
+  }
+  height_ = bottom_ + 28;
+  for (const std::string& line : LinesOf(layout.x_title, right_ - left_)) {
+    Text((left_ + right_) / 2, height_ + 10, "middle", line);
+    height_ += kLineHeight;
+  }
   const std::string upright =
       absl::StrFormat(" transform=\"translate(20 %.1f) rotate(-90)\"", (top_ + bottom_) / 2);
   Text(0, 0, "middle", layout.y_title, upright.c_str());
@@ -118,14 +142,21 @@ void Plot::Label(Point at, const std::string& name) {
   const double x = X(at.x);
   const double y = Y(at.y);
   const double width = WidthOf(text);
-  const bool fits_right = x + 8 + width < width_;
-  const double left = fits_right ? x + 8 : x - 8 - width;
-  const auto covers = [&](const LabelPlace& other) {
-    return std::abs(other.y - y) < 13 && other.left < left + width && left < other.right;
-  };
-  if (std::ranges::any_of(labels_, covers)) return;
-  labels_.push_back({left, left + width, y});
-  Text(fits_right ? x + 8 : x - 8, y - 5, fits_right ? "start" : "end", text);
+  for (const double down : {-7, 16, -21, 30, -35, -49, -63}) {
+    for (const double left : {x + 8, x - 8 - width}) {
+      const LabelPlace place{left, left + width, y + down};
+      const auto covers = [&place](const LabelPlace& other) {
+        return std::abs(other.y - place.y) < 14 && other.left < place.right &&
+               place.left < other.right;
+      };
+      const bool inside =
+          left >= left_ && place.right <= width_ && top_ - 7 <= place.y && place.y < bottom_;
+      if (!inside || std::ranges::any_of(labels_, covers)) continue;
+      labels_.push_back(place);
+      if (std::abs(down) > 16) Rule(x, y, left > x ? x + 6 : x - 6, place.y - 4, "#8793a0");
+      return Text(left > x ? left : place.right, place.y, left > x ? "start" : "end", text);
+    }
+  }
 }
 
 void Plot::Cursor(Colour colour) {

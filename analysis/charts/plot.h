@@ -13,6 +13,10 @@ namespace fabplan::charts {
 using Colour = const char*;  // As CSS writes it.
 inline constexpr Colour kInk = "#17232f";
 
+// In pixels: of a chart in a file, and of one that a phone shows whole.
+inline constexpr double kFileWidth = 860;
+inline constexpr double kPhoneWidth = 350;
+
 struct Panel {
   double width = 0;
   double height = 0;
@@ -28,8 +32,8 @@ class Plot {
   using Points = std::vector<Point>;
 
   struct Layout {
-    double width = 860;   // Of the panel, in pixels.
-    double height = 260;  // Of the area between the axes.
+    double width = kFileWidth;  // Of the panel, in pixels.
+    double height = 260;        // Of the area between the axes.
     std::string title = {};
     std::string x_title = {};
     std::string y_title = {};
@@ -43,11 +47,11 @@ class Plot {
   };
 
   // About the pixels that an x axis gets in a panel of this width.
-  static double AxisPixels(double width) { return width - 90; }
+  static double AxisPixels(double width) { return width - 100; }
 
   Plot(const Layout& layout, Axis x, Axis y);
 
-  // Marks take the axes' own units. A `hint` shows when the pointer rests on the mark.
+  // Marks take the axes' own units. A `hint` gives the mark's value, as its SVG title.
   void Line(const Points& points, const Stroke& stroke, const std::string& hint = {});
   void Band(const Points& upper, const Points& lower, Colour colour);
   void Box(Point corner, Point opposite, Colour colour, const std::string& hint);
@@ -55,7 +59,7 @@ class Plot {
   // An end that the axis cuts off has no cap.
   void Whisker(double x, double low, double high);
   void WhiskerAcross(double y, double low, double high);
-  // Names a point, unless that would cover another's name.
+  // Names a point, at the nearest place that covers no other's name, if there is one.
   void Label(Point at, const std::string& name);
   // An upright line of class "cursor" at x = 0, for a script to move by `data-unit` pixels a unit.
   void Cursor(Colour colour);

@@ -1,12 +1,15 @@
 #include "analysis/replay/formatting.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/time.h"
 
+#include "analysis/replay/prices.h"
 #include "common/base/display.h"
 #include "common/policy/policy_settings.h"
 #include "headquarters/app/summary.h"
@@ -89,30 +92,46 @@ std::string FormatDisclosures(const History& history) {
   return Chapter("Disclosures", table);
 }
 
-TextTable PriceTable(const Firm& firm, const std::vector<BidPrice>& prices, const char* amount) {
-  TextTable table{
-      "lllrrrr", {{"technology", "facility", "period", amount, kManufacturing, kProduct, "total"}}};
+// With `chosen`, each manager's price is followed by the starts at which it holds.
+TextTable PriceTable(const Firm& firm, const std::vector<BidPrice>& prices, const char* amount,
+                     bool chosen = false) {
+  TextTable table{"lllrrrrrr", {{"technology", "facility", "period", amount}}};
+  for (const char* manager : kManagers) {
+    table.rows[0].emplace_back(manager);
+    if (chosen) table.rows[0].emplace_back("at");
+  }
+  table.rows[0].emplace_back("total");
   for (const BidPrice& price : prices) {
-    table.rows.push_back({price.technology ? firm.technology_name[*price.technology] : "any",
-                          firm.facility_name[price.facility], firm.period_name[price.period],
-                          ShowAmount(price.amount), ShowAmount(price.price[0]),
-                          ShowAmount(price.price[1]), ShowAmount(price.total())});
+    std::vector<std::string> row = {
+        price.technology ? firm.technology_name[*price.technology] : "any",
+        firm.facility_name[price.facility], firm.period_name[price.period],
+        ShowAmount(price.amount)};
+    for (size_t m = 0; m < kManagers.size(); ++m) {
+      row.push_back(ShowAmount(price.price[m]));
+      if (chosen) row.push_back(ShowAmount(std::round(1e6 * price.at[m]) / 1e6));
+    }
+    row.push_back(ShowAmount(price.total()));
+    table.rows.push_back(std::move(row));
   }
   return table;
 }
 
-std::string FormatScenarios(const Round& round) {
-  TextTable table{"lrrr", {{"manager", "scenario", "weight", "cost"}}};
+std::string FormatCosts(const Round& round) {
+  TextTable table{"lrr", {{"manager", "weight", "expected cost"}}};
   for (size_t m = 0; m < kManagers.size(); ++m) {
-    int number = 0;
-    for (const proto::ScenarioBid& scenario : round.bids[m].scenarios()) {
-      double cost = 0;
-      for (const double piece : scenario.costs()) cost += piece;
-      table.rows.push_back(
-          {kManagers[m], absl::StrCat(++number), ShowAmount(scenario.weight()), ShowAmount(cost)});
-    }
+    const proto::Bid& bid = round.bids[m];
+    if (bid.scenarios().empty()) continue;
+    table.rows.push_back(
+        {kManagers[m], ShowAmount(WeightOf(bid)), ShowAmount(ExpectedCostOf(bid))});
   }
-  return Chapter("The cost of the recourse", table);
+  switch (round.summary.kind) {
+    case proto::Announcement::PRICES:
+      return Chapter("A lower bound on the cost of the recourse, at the prices announced", table);
+    case proto::Announcement::STEP:
+      return Chapter("An estimate of the cost of the recourse", table);
+    default:
+      return Chapter("The cost of the recourse", table);
+  }
 }
 
 }  // namespace
@@ -143,15 +162,22 @@ std::string FormatRound(const Firm& firm, const Round& round) {
   std::vector<BidPrice> dearest = prices;
   std::ranges::stable_sort(dearest, std::greater(), &BidPrice::total);
   dearest.resize(std::min(dearest.size(), kDearestShown));
-  return absl::StrCat(summary.ForTerminal(),
-                      Chapter("Dearest bid prices: what one more configured start would save",
-                              PriceTable(firm, dearest, "starts")),
-                      Chapter("What one more start of capacity would save",
-                              PriceTable(firm, CapacityPrices(firm, round), "expanded")),
-                      FormatScenarios(round),
-                      Chapter("The configuration announced, and every bid price",
-                              PriceTable(firm, prices, "starts")),
-                      "\nWith --jsonl, --round gives the round's messages number for number.\n");
+  const bool step = round.summary.kind == proto::Announcement::STEP;
+  return absl::StrCat(
+      summary.ForTerminal(),
+      step ? "\nIn a step each manager moves the starts that were announced, and its "
+             "price holds `at` the starts that it chose.\n"
+           : "",
+      Chapter("Dearest bid prices: what one more configured start would save",
+              PriceTable(firm, dearest, "starts", step)),
+      Chapter("What one more start of capacity would save",
+              PriceTable(firm, CapacityPrices(firm, round), "expanded")),
+      Chapter("What a certificate would save, at the margin",
+              PriceTable(firm, CertificationPrices(firm, round), "certified")),
+      FormatCosts(round),
+      Chapter("The configuration announced, and every bid price",
+              PriceTable(firm, prices, "starts", step)),
+      "\nWith --jsonl, --round gives the round's messages number for number.\n");
 }
 
 }  // namespace fabplan

@@ -39,9 +39,8 @@ class Historian {
     } else if (record.has_resumption()) {
       AddTurn("resumed by fabplan " + record.resumption().release());
     } else if (record.has_gap_change()) {
+      explaining_ = false;
       AddTurn(absl::StrCat("the gap asked for became ", record.gap_change().gap()));
-    } else if (record.has_explanation_request()) {
-      AddTurn("an explanation was asked for");
     } else if (record.has_closing()) {
       AddTurn(absl::StrCat("closed with status ", record.closing().status(), ": ",
                            record.closing().reason()));
@@ -62,6 +61,9 @@ class Historian {
     if (bounds.plan) summary.objective = bounds.objective;
     summary.gap = bounds.gap();
     summary.stage = state_.stage();
+    if (summary.explaining && !history_.rounds.empty() && !history_.rounds.back().explaining) {
+      history_.turns.push_back({summary.round - 1, "the proof ended, and the explanation began"});
+    }
     history_.rounds.push_back(summary);
     if (listeners_.on_round) RETURN_IF_ERROR(listeners_.on_round(state_, round_));
     round_ = {};
@@ -107,6 +109,7 @@ class Historian {
   }
 
   absl::Status TakeStanding(const proto::Standing& standing) {
+    explaining_ = explaining_ || standing.has_explanation();
     if (standing.has_better_plan()) {
       round_.summary.better_plan = true;
       std::vector<PlanChange> investments = InvestmentsIn(state_.firm(), *state_.bounds().plan);
@@ -117,6 +120,7 @@ class Historian {
     }
     if (standing.after() == proto::Standing::STEP) return EndRound();
     bids_taken_ = true;
+    round_.summary.explaining = explaining_;
     return absl::OkStatus();
   }
 
@@ -140,37 +144,11 @@ class Historian {
   const HistoryListeners& listeners_;
   Round round_;
   bool bids_taken_ = false;
+  bool explaining_ = false;
   bool blurred_ = false;
   int stage_called_ = 1;
   std::vector<PlanChange> investments_;  // Of the best plan.
 };
-
-using Reals = google::protobuf::RepeatedField<double>;
-
-// `columns` name the places of one period. A bid of any other shape, as from another method, gives
-// no prices.
-std::vector<BidPrice> PricesFromSlopes(const Firm& firm, const Round& round,
-                                       const std::vector<BidPrice>& columns, const Reals& amounts,
-                                       const Reals& (proto::ScenarioBid::*slopes)() const) {
-  const size_t width = columns.size();
-  if (static_cast<size_t>(amounts.size()) != firm.periods().size() * width) return {};
-  std::vector<BidPrice> prices;
-  for (Period t : firm.periods()) {
-    for (size_t c = 0; c < width; ++c) {
-      BidPrice& price = prices.emplace_back(columns[c]);
-      price.period = t;
-      price.amount = amounts[static_cast<int>(t.value * width + c)];
-    }
-  }
-  for (size_t m = 0; m < kManagers.size(); ++m) {
-    for (const proto::ScenarioBid& scenario : round.bids[m].scenarios()) {
-      const Reals& values = (scenario.*slopes)();
-      if (static_cast<size_t>(values.size()) != prices.size()) return {};
-      for (int k = 0; k < values.size(); ++k) prices[k].price[m] -= scenario.weight() * values[k];
-    }
-  }
-  return prices;
-}
 
 }  // namespace
 
@@ -195,22 +173,6 @@ absl::StatusOr<History> ReadHistory(const std::string& path, const HistoryListen
   history.whole_bytes = log.position().offset;
   history.torn_bytes = log.torn_bytes();
   return history;
-}
-
-std::vector<BidPrice> StartPrices(const Firm& firm, const Round& round) {
-  std::vector<BidPrice> routes;
-  for (const RouteTerms& route : firm.route.values()) {
-    routes.push_back({route.technology, route.facility, Period()});
-  }
-  return PricesFromSlopes(firm, round, routes, round.announcements[0].starts(),
-                          &proto::ScenarioBid::start_slopes);
-}
-
-std::vector<BidPrice> CapacityPrices(const Firm& firm, const Round& round) {
-  std::vector<BidPrice> facilities;
-  for (Facility j : firm.facilities()) facilities.push_back({std::nullopt, j, Period()});
-  return PricesFromSlopes(firm, round, facilities, round.announcements[0].expanded(),
-                          &proto::ScenarioBid::expansion_slopes);
 }
 
 }  // namespace fabplan

@@ -26,6 +26,7 @@ struct RoundSummary {
   bool better_plan = false;
   std::uint64_t bytes = 0;  // Of the announcements and the bids.
   int stage = 1;
+  bool explaining = false;  // The plan was proven before this round.
 };
 
 // "configuration", "prices" or "step".
@@ -55,7 +56,7 @@ struct StageDisclosure {
   proto::Disclosed disclosed;
 };
 
-// A new stage, a resumption, a change of gap, a refusal or a close.
+// A new stage, a resumption, a change of gap, the start of the explanation, a refusal or a close.
 struct Turn {
   int after_round = 0;
   std::string what;  // May hold a party's own words, unescaped.
@@ -89,22 +90,5 @@ absl::StatusOr<History> ReadHistory(const std::string& path,
 
 // The log's path, given either that or the folder of a run.
 std::string LogPathOf(const std::string& path);
-
-// What one more wafer start a week was worth to each manager: the fall in its weighted cost.
-struct BidPrice {
-  std::optional<Technology> technology;  // Of a configured start; empty for a fab's capacity.
-  Facility facility;
-  Period period;
-  double amount = 0;  // The starts, or the expansion so far, that were announced.
-  PerManager<double> price = {};
-
-  double total() const { return price[0] + price[1]; }
-};
-
-// By period, then route. None in a price round.
-std::vector<BidPrice> StartPrices(const Firm& firm, const Round& round);
-
-// By period, then facility.
-std::vector<BidPrice> CapacityPrices(const Firm& firm, const Round& round);
 
 }  // namespace fabplan

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
+
+#include "analysis/replay/prices.h"
 
 namespace fabplan {
 namespace {
@@ -122,18 +125,22 @@ Table DisclosuresTable(const History& history) {
 
 Table BidPricesTable(const RunState* state, const Round* round) {
   Table table{"bid_prices",
-              {"round", "party", "of", "technology", "facility", "period", "announced", "price"},
+              {"round", "party", "of", "technology", "facility", "period", "announced", "price",
+               "kind", "at"},
               {}};
   if (round == nullptr) return table;
   const Firm& firm = state->firm();
-  for (const auto& prices : {StartPrices(firm, *round), CapacityPrices(firm, *round)}) {
+  const std::string kind = NameOfKind(round->summary);
+  for (const auto& [of, prices] : {std::pair("starts", StartPrices(firm, *round)),
+                                   std::pair("capacity", CapacityPrices(firm, *round)),
+                                   std::pair("certification", CertificationPrices(firm, *round))}) {
     for (const BidPrice& price : prices) {
       for (size_t m = 0; m < kManagers.size(); ++m) {
         if (!HoldsSideOf(*state, m)) continue;
-        table.rows.push_back(
-            {Count(round->summary.round), kManagers[m], price.technology ? "starts" : "capacity",
-             TechnologyCell(firm, price.technology), firm.facility_name[price.facility],
-             firm.period_name[price.period], price.amount, price.price[m]});
+        table.rows.push_back({Count(round->summary.round), kManagers[m], of,
+                              TechnologyCell(firm, price.technology),
+                              firm.facility_name[price.facility], firm.period_name[price.period],
+                              price.amount, price.price[m], kind, price.at[m]});
       }
     }
   }

@@ -1,9 +1,10 @@
-// The rounds whose announcements and bid prices go into a report. All of an industrial
-// negotiation's would make a page of tens of megabytes.
+// The rounds whose announcements and bids go into a report. All of an industrial negotiation's
+// would make a page of tens of megabytes.
 #pragma once
 
 #include <cstddef>
-#include <span>
+#include <map>
+#include <optional>
 #include <vector>
 
 #include "analysis/replay/history.h"
@@ -11,40 +12,38 @@
 
 namespace fabplan::report {
 
-// Rounded so that the largest keeps `digits` significant digits, which keeps their JSON short.
-google::protobuf::RepeatedField<double> Rounded(std::span<const double> values, int digits);
-
-// Keeps evenly spaced rounds, and always the last one and the one that found the best plan.
-//
-// Capacity is priced in price rounds, which have no frame. A frame shows the latest such prices,
-// and the best plan's those of the round whose expansions came nearest to its own.
+// Keeps every round while it can, and then evenly spaced ones of each kind, those of the proof more
+// closely than those of the explanation. The best plan's round and the proof's last always stay.
 class FrameSampler {
  public:
-  // The evenly spaced frames hold at most `budget` numbers, or else there is one of them.
+  using Frame = proto::RunReport::Frame;
+
+  // The other frames take at most `budget` bytes in their binary form.
   explicit FrameSampler(size_t budget) : budget_(budget) {}
 
   void Take(const Firm& firm, const Round& round);
 
   // In the order of their rounds.
-  std::vector<proto::RunReport::Frame> Frames() const;
+  std::vector<Frame> Frames() const;
+
+  // The capacity prices of the proof's round whose expansions came nearest to the best plan's.
+  std::optional<Frame> CapacityFrame() const;
 
  private:
-  struct CapacityRound {
-    int round = 0;
-    std::vector<BidPrice> prices;
-
-    double DistanceFrom(const std::vector<double>& expanded) const;
-    void PutIn(proto::RunReport::Frame& frame) const;
+  struct Ranked {
+    int rank = 0;
+    size_t bytes = 0;
+    Frame frame;
   };
 
   size_t budget_;
-  size_t seen_ = 0;
-  size_t stride_ = 1;
-  std::vector<proto::RunReport::Frame> spaced_;
-  std::vector<CapacityRound> capacity_rounds_;
-  proto::RunReport::Frame best_;
-  std::vector<double> best_expanded_;
-  proto::RunReport::Frame last_;
+  size_t bytes_ = 0;
+  int least_rank_ = 0;
+  std::map<int, unsigned> seen_;  // By kind of round.
+  std::vector<Ranked> spaced_;
+  std::vector<Frame> capacity_frames_;
+  Frame best_;
+  Frame last_of_proof_;
 };
 
 }  // namespace fabplan::report

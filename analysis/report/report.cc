@@ -1,7 +1,9 @@
 #include "analysis/report/report.h"
 
 #include <filesystem>
+#include <set>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
@@ -16,6 +18,7 @@
 #include "common/base/files.h"
 #include "common/base/json.h"
 #include "common/base/version.h"
+#include "common/policy/policy_name.h"
 #include "headquarters/app/result_file.h"
 #include "headquarters/app/summary.h"
 
@@ -34,6 +37,34 @@ std::string PlainSummary(const proto::Report& report) {
   return report.experiment().progress();
 }
 
+// In words that stand without the other policies' beside them.
+std::string MeaningOf(const PolicyName& name) {
+  const std::string count = absl::StrCat(" ", name.count, " ");
+  return absl::StrReplaceAll(name.summary(), {{"as partial", PolicyName{"partial"}.summary()},
+                                              {"as adaptive", PolicyName{"adaptive"}.summary()},
+                                              {" K ", count},
+                                              {" M ", count}});
+}
+
+void AddPolicyMeanings(proto::Report& report) {
+  std::set<std::string> policies = {report.run().result().policy()};
+  for (const proto::Trial& trial : report.comparison().comparison().policies()) {
+    policies.insert(trial.policy());
+  }
+  for (const auto& group : report.experiment().groups()) {
+    for (const auto& row : group.policies().rows()) {
+      if (!row.cells().empty()) policies.insert(row.cells(0));
+    }
+  }
+  for (const std::string& policy : policies) {
+    const absl::StatusOr<PolicyName> name = ParsePolicyName(policy);
+    if (!name.ok()) continue;  // A policy file has a name of its own.
+    proto::Report::PolicyMeaning& entry = *report.add_policy_meanings();
+    entry.set_policy(policy);
+    entry.set_meaning(MeaningOf(*name));
+  }
+}
+
 }  // namespace
 
 absl::StatusOr<proto::Report> ReadReport(const std::string& folder, const Case* whole) {
@@ -49,6 +80,7 @@ absl::StatusOr<proto::Report> ReadReport(const std::string& folder, const Case* 
         ShowText(folder), " is not a folder with ", kResultFile, ", ", kComparisonFile, " or ",
         experiment::kSummaryFile, "; give the --out folder of run, compare or experiment"));
   }
+  AddPolicyMeanings(report);
   report.set_title(LastName(folder));
   report.set_version(Version());
   return report;
@@ -56,7 +88,9 @@ absl::StatusOr<proto::Report> ReadReport(const std::string& folder, const Case* 
 
 void NameCase(const std::string& case_path, proto::Report& report) {
   const std::string name(absl::StripSuffix(LastName(case_path), ".xlsx"));
-  if (name != report.title()) report.set_title(absl::StrCat(name, " · ", report.title()));
+  const bool adds_nothing =
+      absl::EqualsIgnoreCase(name, report.title()) || report.title() == "result";
+  report.set_title(adds_nothing ? name : absl::StrCat(name, " · ", report.title()));
 }
 
 std::string ToPage(const proto::Report& report) {

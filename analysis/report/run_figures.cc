@@ -1,8 +1,11 @@
 #include "analysis/report/run_figures.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <functional>
 #include <numeric>
+#include <span>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -16,6 +19,7 @@ namespace {
 
 using charts::Axis;
 using charts::Colour;
+using charts::kPhoneWidth;
 using charts::Plot;
 using Points = Plot::Points;
 
@@ -25,16 +29,19 @@ constexpr Colour kPaleBlue = "#b7d3e8";
 constexpr Colour kOrange = "#d9730d";
 constexpr Colour kPaleOrange = "#f3be86";
 constexpr Colour kGreen = "#17795e";
+constexpr Colour kWash = "#8793a040";
 
-constexpr double kFullWidth = 1060;
-constexpr double kHalfWidth = 510;
+// The widths that a figure is drawn in, so that its text need not shrink on a small screen. The
+// page's style chooses among them.
+constexpr std::array kFullWidths = {1060.0, 690.0, 510.0, kPhoneWidth};
+constexpr std::array kHalfWidths = {510.0, kPhoneWidth};
 
-void AddFigure(const std::string& name, const std::string& caption, Plot plot,
-               proto::RunReport& run) {
+void AddFigure(const std::string& name, const std::string& caption, std::span<const double> widths,
+               const std::function<Plot(double)>& draw, proto::RunReport& run) {
   proto::ReportFigure& figure = *run.add_figures();
   figure.set_name(name);
   figure.set_caption(caption);
-  figure.set_svg(charts::ToSvg({plot.Finish()}));
+  for (const double width : widths) figure.add_drawings(charts::ToSvg({draw(width).Finish()}));
 }
 
 Plot::Stroke Dashed(Colour colour) { return {.colour = colour, .width = 1.4, .dashed = true}; }
@@ -45,15 +52,21 @@ std::string ShowShare(double fraction) { return absl::StrFormat("%.3g%%", 100 * 
 Points AsSteps(const Points& points) {
   Points steps;
   for (const Plot::Point& point : points) {
+    if (!steps.empty() && point.y == steps.back().y && &point != &points.back()) continue;
     if (!steps.empty()) steps.push_back({point.x, steps.back().y});
     steps.push_back(point);
   }
   return steps;
 }
 
-Axis RoundsAxis(const proto::RunReport& run) {
-  const double last = std::max(1, run.rounds().rbegin()->round());
-  Axis axis = charts::RoundAxis(0, last, {.show = ShowAmount, .least_step = 1});
+// Any later rounds are the explanation's.
+int LastRoundOfProof(const proto::RunReport& run) {
+  return run.result().rounds() - run.result().explanation().rounds();
+}
+
+Axis RoundsAxis(int last_round) {
+  const double last = std::max(1, last_round);
+  Axis axis = charts::RoundAxis(0, last, {.show = ShowAmount, .most_steps = 6, .least_step = 1});
   axis.high = last;
   std::erase_if(axis.ticks, [last](const Axis::Tick& tick) { return tick.value > last; });
   return axis;
@@ -76,20 +89,23 @@ Axis CostAxis(const proto::RunReport& run) {
   return charts::RoundAxis(least < 0 ? least : std::max(0.0, least - margin), most + margin);
 }
 
-Plot BoundsPlot(const proto::RunReport& run, double width, double height) {
+Plot BoundsPlot(const proto::RunReport& run, int last_round, double width, double height) {
   Points upper;
   Points lower;
   for (const proto::RunReport::Round& round : run.rounds()) {
+    if (round.round() > last_round) break;
     if (round.has_objective()) upper.push_back({1.0 * round.round(), round.objective()});
     lower.push_back({1.0 * round.round(), round.lower_bound()});
   }
   const Axis y = CostAxis(run);
-  Plot plot(
-      {.width = width,
-       .height = height,
-       .x_title = "Round",
-       .legend = {{"Cost of the best plan so far", kBlue}, {"No plan can cost less", kGreen}}},
-      RoundsAxis(run), y);
+  Plot::Layout layout{.width = width, .height = height, .x_title = "Round"};
+  layout.legend = {{"Cost of the best plan so far", kBlue}, {"Floor under all plans", kGreen}};
+  const int proven = LastRoundOfProof(run);
+  if (proven < last_round) layout.legend.emplace_back("Explanation, after the proof", kWash);
+  Plot plot(layout, RoundsAxis(last_round), y);
+  if (proven < last_round) {
+    plot.Box({1.0 * proven, y.low}, {1.0 * last_round, y.high}, kWash, "");
+  }
   plot.Band(AsSteps(upper), AsSteps({lower.end() - std::ssize(upper), lower.end()}), kBlue);
   const auto draw = [&](const Points& bound, Colour colour) {
     if (bound.empty()) return;
@@ -99,31 +115,31 @@ Plot BoundsPlot(const proto::RunReport& run, double width, double height) {
         steps, [&y](const Plot::Point& step) { return y.low <= step.y && step.y <= y.high; });
     if (first != steps.begin()) --first;
     plot.Line({first, steps.end()}, {.colour = colour});
-    plot.Dot(bound.back(), colour, ShowAmount(bound.back().y));
+    plot.Dot(bound.back(), colour, "");
   };
   draw(upper, kBlue);
   draw(lower, kGreen);
   return plot;
 }
 
-Plot GapPlot(const proto::RunReport& run) {
+Plot GapPlot(const proto::RunReport& run, double width) {
   const double asked = run.result().requested_gap();
   Points gaps;
   double least = asked > 0 ? std::min(0.1, asked) : 0.1;
   for (const proto::RunReport::Round& round : run.rounds()) {
-    if (!round.has_objective()) continue;
+    if (!round.has_objective() || round.round() > LastRoundOfProof(run)) continue;
     gaps.push_back({1.0 * round.round(), round.gap()});
     if (round.gap() > 0) least = std::min(least, round.gap());
   }
-  const Axis x = RoundsAxis(run);
-  Plot plot({.width = kHalfWidth,
+  const Axis x = RoundsAxis(LastRoundOfProof(run));
+  Plot plot({.width = width,
              .height = 236,
              .x_title = "Round",
              .legend = {{"Gap between them", kOrange}, {"Gap asked for", charts::kInk}}},
             x, charts::LogAxis(std::max(1e-6, least), 1, {.show = ShowShare}));
   plot.Line({{0, asked}, {x.high, asked}}, Dashed(charts::kInk));
   plot.Line(AsSteps(gaps), {.colour = kOrange});
-  if (!gaps.empty()) plot.Dot(gaps.back(), kOrange, ShowShare(run.result().gap()));
+  if (!gaps.empty()) plot.Dot(gaps.back(), kOrange, "");
   return plot;
 }
 
@@ -148,6 +164,12 @@ struct TotalsRange {
     }
   }
 
+  std::string Show(int t) const {
+    if (ShowAmount(low[t]) == ShowAmount(high[t])) return ShowAmount(mean[t]);
+    return absl::StrCat(ShowAmount(mean[t]), ", from ", ShowAmount(low[t]), " to ",
+                        ShowAmount(high[t]));
+  }
+
   std::vector<double> mean;
   std::vector<double> low;
   std::vector<double> high;
@@ -159,10 +181,43 @@ Axis PeriodsAxis(const Firm& firm, double width) {
   return charts::NameAxis(names, Plot::AxisPixels(width));
 }
 
-Plot CapacityPlot(const Case& whole, const Plan& plan) {
+// The capacity that a good wafer takes: on the plan's own mix of routes, or where the plan makes
+// none, on the route that takes least.
+Schedule<Technology> CapacityPerGoodWafer(const Firm& firm, const Plan& plan) {
+  Schedule<Technology> taken(firm.periods(), firm.technologies());
+  Schedule<Technology> good = taken;
+  Schedule<Technology> ratio = taken;
+  for (Period t : firm.periods()) {
+    for (Route r : firm.routes()) {
+      const RouteTerms& route = firm.route[r];
+      taken(t, route.technology) += route.capacity_use * plan.starts(t, r);
+      good(t, route.technology) += firm.Yield(t, r) * plan.starts(t, r);
+      double& least = ratio(t, route.technology);
+      const double own = route.capacity_use / firm.Yield(t, r);
+      least = least == 0 ? own : std::min(least, own);
+    }
+    for (Technology i : firm.technologies()) {
+      if (good(t, i) > 0) ratio(t, i) = taken(t, i) / good(t, i);
+      if (ratio(t, i) == 0) ratio(t, i) = 1;  // It has no route.
+    }
+  }
+  return ratio;
+}
+
+std::vector<FlatScenario> DemandAsCapacity(const Case& whole, const Plan& plan) {
+  const Schedule<Technology> ratio = CapacityPerGoodWafer(whole.firm, plan);
+  std::vector<FlatScenario> scenarios = InformationOf(whole.product).scenarios;
+  for (FlatScenario& scenario : scenarios) {
+    std::ranges::transform(scenario.cells, ratio.values(), scenario.cells.begin(),
+                           std::multiplies());
+  }
+  return scenarios;
+}
+
+Plot CapacityPlot(const Case& whole, const Plan& plan, double width) {
   const Firm& firm = whole.firm;
   const TotalsRange capacity(firm, InformationOf(whole.manufacturing).scenarios);
-  const TotalsRange demand(firm, InformationOf(whole.product).scenarios);
+  const TotalsRange demand(firm, DemandAsCapacity(whole, plan));
   std::vector<double> added(capacity.mean.size());
   for (const Expansion& expansion : plan.expansions)
     added[expansion.period.value] += expansion.size;
@@ -175,50 +230,55 @@ Plot CapacityPlot(const Case& whole, const Plan& plan) {
       configured[t] += firm.route[r].capacity_use * plan.starts(period, r);
     top = std::max({top, demand.high[t], configured[t], capacity.high[t] + added[t]});
   }
-  Plot::Layout layout{.width = kFullWidth, .height = 286};
+  Plot::Layout layout{.width = width, .height = 286, .y_title = "Capacity, in wafer starts a week"};
   layout.legend = {{"Expected capacity", kPaleBlue},
                    {"Expected demand", kPaleOrange},
                    {"Configured starts", kGreen}};
   if (added.back() > 0) layout.legend.insert(layout.legend.begin() + 1, {"Expansions", kBlue});
-  Plot plot(layout, PeriodsAxis(firm, kFullWidth), charts::RoundAxis(0, top));
+  Plot plot(layout, PeriodsAxis(firm, width), charts::RoundAxis(0, top));
   for (int t = 0; t < std::ssize(added); ++t) {
+    const std::string in = " in " + firm.period_name[Period(t)] + ": ";
     const double mean = capacity.mean[t];
-    plot.Box({t - 0.32, 0}, {t - 0.01, mean}, kPaleBlue, "Expected capacity: " + ShowAmount(mean));
-    plot.Box({t - 0.32, mean}, {t - 0.01, mean + added[t]}, kBlue,
-             "Expansions: " + ShowAmount(added[t]));
+    plot.Box({t - 0.32, 0}, {t - 0.01, mean}, kPaleBlue,
+             "Expected capacity" + in + capacity.Show(t));
+    if (added[t] > 0) {
+      plot.Box({t - 0.32, mean}, {t - 0.01, mean + added[t]}, kBlue,
+               "Expansions" + in + ShowAmount(added[t]));
+    }
     plot.Box({t + 0.01, 0}, {t + 0.32, demand.mean[t]}, kPaleOrange,
-             "Expected demand: " + ShowAmount(demand.mean[t]));
+             "Expected demand" + in + demand.Show(t));
     plot.Whisker(t - 0.165, capacity.low[t] + added[t], capacity.high[t] + added[t]);
     plot.Whisker(t + 0.165, demand.low[t], demand.high[t]);
     plot.Line({{t - 0.37, configured[t]}, {t + 0.37, configured[t]}},
-              {.colour = kGreen, .width = 3}, "Configured: " + ShowAmount(configured[t]));
+              {.colour = kGreen, .width = 3}, "Configured starts" + in + ShowAmount(configured[t]));
   }
   return plot;
 }
 
 // A histogram with four bins between ticks.
-Plot SpreadPlot(const proto::Evaluation& evaluation) {
-  const Axis x =
-      charts::RoundAxis(evaluation.spread().min(), evaluation.spread().max(), {.most_steps = 12});
+Plot SpreadPlot(const proto::Evaluation& evaluation, double width) {
+  const Axis x = charts::RoundAxis(evaluation.spread().min(), evaluation.spread().max(),
+                                   {.most_steps = static_cast<int>(width / 85)});
   const double bins = 4 * std::max(1.0, static_cast<double>(x.ticks.size()) - 1);
-  const double width = (x.high - x.low) / bins;
+  const double bin = (x.high - x.low) / bins;
   std::vector<double> chances(static_cast<size_t>(bins));
   for (const auto& pair : evaluation.pairs()) {
     chances[static_cast<size_t>(std::min(bins - 1, x.Share(pair.cost()) * bins))] +=
         pair.probability();
   }
   const Axis y = charts::RoundAxis(0, std::ranges::max(chances), {.show = ShowShare});
-  Plot plot({.width = kFullWidth,
+  Plot plot({.width = width,
              .height = 198,
              .x_title = "Total cost",
              .legend = {{"Chance of a cost in this range", kBlue},
                         {"Expected cost", charts::kInk},
-                        {"Bad case", kOrange}}},
+                        {"High cost", kOrange}}},
             x, y);
   for (int k = 0; k < std::ssize(chances); ++k) {
-    const double from = x.low + k * width;
-    plot.Box({from + 0.04 * width, 0}, {from + 0.96 * width, chances[k]}, kBlue,
-             absl::StrCat(ShowAmount(from), " to ", ShowAmount(from + width), ": ",
+    if (chances[k] == 0) continue;
+    const double from = x.low + k * bin;
+    plot.Box({from + 0.04 * bin, 0}, {from + 0.96 * bin, chances[k]}, kBlue,
+             absl::StrCat(ShowAmount(from), " to ", ShowAmount(from + bin), ": ",
                           ShowShare(chances[k])));
   }
   const double mean = evaluation.expected_cost();
@@ -228,26 +288,12 @@ Plot SpreadPlot(const proto::Evaluation& evaluation) {
   return plot;
 }
 
-}  // namespace
-
-void AddRoundFigures(proto::RunReport& run) {
-  if (run.rounds().empty()) return;
-  AddFigure("bounds", "The bounds in each round", BoundsPlot(run, kHalfWidth, 236), run);
-  AddFigure("gap", "The gap in each round", GapPlot(run), run);
-  Plot with_cursor = BoundsPlot(run, kFullWidth, 138);
-  with_cursor.Cursor(kOrange);
-  AddFigure("replay", "The bounds in each round", std::move(with_cursor), run);
-}
-
-void AddDisclosureFigure(const Firm& firm, const std::string& manager,
-                         const std::vector<FlatScenario>& tables, proto::RunReport& run) {
-  if (tables.empty()) return;
-  const std::string subject = manager == kProduct ? "demand" : "capacity";
-  const Colour colour = manager == kProduct ? kOrange : kBlue;
-  Plot plot({.width = kHalfWidth,
+Plot DisclosurePlot(const Firm& firm, const std::string& subject, Colour colour,
+                    const std::vector<FlatScenario>& tables, double width) {
+  Plot plot({.width = width,
              .height = 156,
              .legend = {{"Total " + subject + " in each disclosed table", colour}}},
-            PeriodsAxis(firm, kHalfWidth),
+            PeriodsAxis(firm, width),
             charts::RoundAxis(0, std::ranges::max(TotalsRange(firm, tables).high)));
   for (const FlatScenario& table : tables) {
     Points points;
@@ -255,17 +301,48 @@ void AddDisclosureFigure(const Firm& firm, const std::string& manager,
       points.push_back({static_cast<double>(points.size()), total});
     }
     plot.Line(points, {.colour = colour});
-    for (const Plot::Point& point : points) {
-      plot.Dot(point, colour,
-               ShowAmount(point.y) + ", with probability " + ShowShare(table.probability));
+    for (Period t : firm.periods()) {
+      plot.Dot(points[t.value], colour,
+               absl::StrCat(ShowAmount(points[t.value].y), " in ", firm.period_name[t],
+                            ", with probability ", ShowShare(table.probability)));
     }
   }
-  AddFigure(manager, "The " + subject + " that was disclosed", std::move(plot), run);
+  return plot;
+}
+
+}  // namespace
+
+void AddRoundFigures(proto::RunReport& run) {
+  if (run.rounds().empty()) return;
+  const auto bounds = [&run](double width) {
+    return BoundsPlot(run, LastRoundOfProof(run), width, 236);
+  };
+  const auto gap = [&run](double width) { return GapPlot(run, width); };
+  const auto replay = [&run](double width) {
+    Plot plot = BoundsPlot(run, run.rounds().rbegin()->round(), width, 138);
+    plot.Cursor(kOrange);
+    return plot;
+  };
+  AddFigure("bounds", "The bounds in each round", kHalfWidths, bounds, run);
+  AddFigure("gap", "The gap in each round", kHalfWidths, gap, run);
+  AddFigure("replay", "The bounds in each round", kFullWidths, replay, run);
+}
+
+void AddDisclosureFigure(const Firm& firm, const std::string& manager,
+                         const std::vector<FlatScenario>& tables, proto::RunReport& run) {
+  if (tables.empty()) return;
+  const std::string subject = manager == kProduct ? "demand" : "capacity";
+  const auto draw = [&](double width) {
+    return DisclosurePlot(firm, subject, manager == kProduct ? kOrange : kBlue, tables, width);
+  };
+  AddFigure(manager, "The " + subject + " that was disclosed", kHalfWidths, draw, run);
 }
 
 void AddCaseFigures(const Case& whole, const Plan& plan, proto::RunReport& run) {
-  AddFigure("capacity", "Capacity against demand in each period", CapacityPlot(whole, plan), run);
-  AddFigure("spread", "The chance of each cost", SpreadPlot(run.evaluation()), run);
+  const auto capacity = [&](double width) { return CapacityPlot(whole, plan, width); };
+  const auto spread = [&run](double width) { return SpreadPlot(run.evaluation(), width); };
+  AddFigure("capacity", "Capacity against demand in each period", kFullWidths, capacity, run);
+  AddFigure("spread", "The chance of each cost", kFullWidths, spread, run);
 }
 
 }  // namespace fabplan::report

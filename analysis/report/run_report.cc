@@ -27,14 +27,14 @@
 namespace fabplan::report {
 namespace {
 
-constexpr size_t kFrameBudget = 500'000;  // About 2.5 MB of JSON.
+constexpr size_t kFrameBudget = 6'000'000;  // About 4 MB as JSON.
 constexpr int kMostPairsShown = 900;
 constexpr size_t kMaxWorkbookBytes = size_t{1} << 30;
 
 absl::Status AddPlan(const Firm& firm, const Options& options, const Plan& plan,
                      proto::Report& report) {
   proto::RunReport& run = *report.mutable_run();
-  *run.mutable_starts() = Rounded(plan.starts.values(), 8);
+  *run.mutable_starts() = {plan.starts.values().begin(), plan.starts.values().end()};
   const absl::Status foreign =
       absl::InvalidArgumentError("the plan holds an investment that is not on offer");
   for (const Expansion& expansion : plan.expansions) {
@@ -189,6 +189,7 @@ absl::Status AddRun(const std::string& folder, const Case* given, proto::Report&
   AddRounds(history, run);
   AddRoundFigures(run);
   for (proto::RunReport::Frame& frame : sampler.Frames()) *run.add_frames() = std::move(frame);
+  if (const auto frame = sampler.CapacityFrame()) *run.mutable_capacity_frame() = *frame;
   AddDisclosures(state, run);
 
   const std::optional<Plan>& plan = state.bounds().plan;

@@ -44,7 +44,9 @@ void AddLossFigure(const char* title, const char* x_label,
   if (chart.points.size() < 2) return;
   proto::ReportFigure& figure = *report.add_figures();
   figure.set_caption(chart.title);
-  figure.set_svg(charts::ToSvg({charts::Draw(chart)}));
+  for (const double width : {510.0, charts::kPhoneWidth}) {
+    figure.add_drawings(charts::ToSvg({charts::Draw(chart, width)}));
+  }
 }
 
 std::optional<double> NumbersDisclosed(const proto::Trial& trial) {
@@ -103,7 +105,7 @@ absl::StatusOr<proto::ExperimentReport> ReadExperimentReport(const std::string& 
   for (const experiment::Figure& figure : experiment::Figures(summary)) {
     proto::ReportFigure& shown = *report.add_figures();
     shown.set_caption(figure.caption);
-    shown.set_svg(figure.svg);
+    shown.add_drawings(figure.svg);
   }
   return report;
 }

@@ -1,8 +1,11 @@
 #include <algorithm>
 
+#include "absl/strings/str_split.h"
 #include "gmock/gmock.h"
 
+#include "analysis/replay/formatting.h"
 #include "analysis/replay/history.h"
+#include "analysis/replay/prices.h"
 #include "common/protocol/method_version.h"
 #include "headquarters/app/result_file.h"
 #include "tests/release/samples.h"
@@ -140,6 +143,53 @@ TEST_F(Replay, PricesAreTheWeightedSlopesWithTheirNames) {
   EXPECT_EQ(Run(SampleRun(), {"--no-rerun", "--round", "9999"}).exit_status, 2);
 }
 
+// With inverse weights of 2 for the route and 4 for its total, W = 1/2 + 1/4.
+TEST_F(Replay, APriceInAStepHoldsAtTheManagersOwnChoice) {
+  Firm firm;
+  firm.SetPeriods({"only"});
+  firm.technology_name.values() = {"T"};
+  firm.facility_name.values() = {"F"};
+  firm.route.values() = {{Technology(0), Facility(0)}};
+  Round round;
+  round.summary.kind = proto::Announcement::STEP;
+  for (const int m : {0, 1}) {
+    proto::Announcement& said = round.announcements[m];
+    said.set_kind(proto::Announcement::STEP);
+    said.add_starts(100);
+    said.add_prices(m == 0 ? 10 : 40);
+    said.mutable_metric()->add_routes(4);
+    said.mutable_metric()->add_totals(8);
+    proto::ScenarioBid& pooled = *round.bids[m].add_scenarios();
+    pooled.set_weight(0.5);
+    pooled.add_start_slopes(-25);
+  }
+  EXPECT_THAT(StartPrices(firm, round).at(0).at,
+              testing::ElementsAre(testing::DoubleEq(120), testing::DoubleEq(80)));
+  EXPECT_THAT(FormatRound(firm, round),
+              AllOf(testing::ContainsRegex("100 +12.5 +120 +12.5 +80 +25"),
+                    testing::Not(HasSubstr("scenario"))));
+
+  round.announcements[1].mutable_metric()->clear_totals();
+  EXPECT_TRUE(StartPrices(firm, round).empty());
+}
+
+// A manager cannot choose fewer starts than none, so a wrong point would soon show.
+TEST_F(Replay, ExportsTheKindOfRoundAndThePointOfEachPrice) {
+  const std::string table =
+      Run(Saved(Simulate({.max_rounds = 20}).log), {"--table", "bid_prices"}).output;
+  EXPECT_THAT(table, testing::StartsWith(
+                         "round,party,of,technology,facility,period,announced,price,kind,at\n"));
+  int moved = 0;
+  for (const absl::string_view line : absl::StrSplit(table, '\n', absl::SkipEmpty())) {
+    const std::vector<std::string> cells = absl::StrSplit(line, ',');
+    if (cells[0] == "round" || cells[6] == cells[9]) continue;
+    EXPECT_EQ(cells[8], "step");
+    EXPECT_GT(std::stod(cells[9]), -1e-3) << line;
+    ++moved;
+  }
+  EXPECT_GT(moved, 0);
+}
+
 TEST_F(Replay, ExportsALineARecordAndARowARound) {
   const std::vector<std::string> flags = {"--jsonl", scratch_ / "log.jsonl", "--csv",
                                           scratch_ / "csv"};
@@ -153,7 +203,7 @@ TEST_F(Replay, ExportsALineARecordAndARowARound) {
   EXPECT_THAT(Run(SampleRun(), flags).errors, HasSubstr("already exists"));
 }
 
-TEST_F(Replay, ExportsAPooledBidAsOneScenarioAndNamesEachKindOfRound) {
+TEST_F(Replay, ExportsAPooledBidAsOnePartAndNamesEachKindOfRound) {
   const std::string log = Simulate({.max_rounds = 20}).log;
   ASSERT_EQ(Run(Saved(log), {"--jsonl", scratch_ / "lines", "--csv", scratch_ / "csv"}).exit_status,
             0);

@@ -15,17 +15,11 @@
 #include "tests/support/process.h"
 
 namespace fabplan::test {
+namespace {
 
-bool HasBrowser() { return RunToEnd({"sh", "-c", "command -v chromium"}).exit_status == 0; }
+std::string Whole(const std::string& path) { return ReadFile(path, size_t{64} << 20).value(); }
 
-std::map<std::string, std::string> Probe(const std::string& page, const std::string& edit) {
-  constexpr size_t kMaxBytes = size_t{64} << 20;
-  const ScratchFolder scratch;
-  const std::string probe = ReadFile(SourcePath("tests/report/probe.js"), kMaxBytes).value();
-  std::ofstream(scratch / "page.html")
-      << absl::StrReplaceAll(ReadFile(page, kMaxBytes).value(),
-                             {{"<body>", "<body><script>" + probe + "</script>" + edit}});
-
+Finished Browse(const ScratchFolder& scratch, const std::string& action, const std::string& page) {
   std::vector<std::string> words = {"chromium",
                                     "--headless",
                                     "--disable-gpu",
@@ -34,14 +28,43 @@ std::map<std::string, std::string> Probe(const std::string& page, const std::str
                                     "--disable-background-networking",
                                     "--disable-component-update",
                                     "--disable-sync",
+                                    "--hide-scrollbars",
                                     "--user-data-dir=" + (scratch / "profile").string(),
-                                    "--window-size=1200,900",
+                                    "--window-size=1300,1000",
                                     "--virtual-time-budget=5000",
-                                    "--dump-dom",
-                                    "file://" + (scratch / "page.html").string()};
+                                    action,
+                                    "file://" + page};
   // Chromium refuses to start as root with its sandbox on.
   if (geteuid() == 0) words.insert(words.begin() + 1, "--no-sandbox");
-  const Finished browser = RunToEnd(words, absl::Minutes(2));
+  return RunToEnd(words, absl::Minutes(2));
+}
+
+}  // namespace
+
+bool HasBrowser() { return RunToEnd({"sh", "-c", "command -v chromium"}).exit_status == 0; }
+
+bool CanPrint() { return RunToEnd({"sh", "-c", "command -v pdftotext"}).exit_status == 0; }
+
+std::string PrintedText(const std::string& page) {
+  const ScratchFolder scratch;
+  const std::string pdf = scratch / "page.pdf";
+  const Finished browser = Browse(scratch, "--print-to-pdf=" + pdf, page);
+  const Finished reader = RunToEnd({"pdftotext", "-layout", pdf, "-"});
+  if (reader.exit_status != 0) throw std::runtime_error("nothing was printed: " + browser.errors);
+  return reader.output;
+}
+
+std::map<std::string, std::string> Probe(const std::string& page, const std::string& edit) {
+  const ScratchFolder scratch;
+  const std::string probe =
+      Whole(SourcePath("tests/report/layout.js")) + Whole(SourcePath("tests/report/probe.js"));
+  const std::string probed =
+      absl::StrReplaceAll(Whole(page), {{"<body>", "<body><script>" + probe + "</script>" + edit}});
+  // A window cannot be as narrow as a phone, but a frame can.
+  std::ofstream(scratch / "page.html")
+      << R"(<meta charset="utf-8"><iframe width="1200" height="900" srcdoc=")"
+      << absl::StrReplaceAll(probed, {{"&", "&amp;"}, {"\"", "&quot;"}}) << R"("></iframe>)";
+  const Finished browser = Browse(scratch, "--dump-dom", scratch / "page.html");
 
   std::map<std::string, std::string> seen;
   for (absl::string_view line : absl::StrSplit(browser.output, '\n')) {

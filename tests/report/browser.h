@@ -7,6 +7,10 @@
 namespace fabplan::test {
 
 bool HasBrowser();
+bool CanPrint();
+
+// The text of the page as it prints, in its lines.
+std::string PrintedText(const std::string& page);
 
 // What probe.js saw, by name. `edit` is markup to put into the page's body first.
 std::map<std::string, std::string> Probe(const std::string& page, const std::string& edit = "");

@@ -1,5 +1,5 @@
 // Runs ahead of a report's own script, works its controls, and leaves what it saw in the document
-// as lines of "seen NAME HEX".
+// around its frame as lines of "seen NAME HEX".
 (() => {
   const seen = { errors: "", fetches: "" };
   addEventListener(
@@ -19,7 +19,7 @@
       .map(({ id }) => id)
       .join();
     for (const section of all("section")) seen[section.id] = section.innerText;
-    seen.figures = all("figure > svg").length;
+    seen.figures = all("figure:has(svg)").length;
     seen.workbook = find("a[download]")?.href.split(",")[1] ?? "";
     seen.overflows = all("html, .scroll").some((box) => box.scrollWidth > box.clientWidth + 1);
     seen.nonsense =
@@ -29,31 +29,70 @@
         .match(/NaN|\bnan\b|parsererror|undefined|Infinity|∞|\[object/g) ?? "";
   }
 
-  async function workControls() {
-    find("#technologies")?.click();
+  const set = (control, value, event) => {
+    control.value = value;
+    control.dispatchEvent(new Event(event));
+  };
+  const unfold = (selector) =>
+    all(`${selector} button.link`)
+      .filter(({ textContent }) => textContent !== "Show fewer")
+      .forEach((button) => button.click());
+
+  function lookAtWidths() {
+    seen.layout = layoutFaults();
+    frameElement.width = 390;
+    seen["phone-width"] = document.documentElement.clientWidth;
+    seen.phone = layoutFaults();
+    frameElement.width = 1200;
+  }
+
+  function workTables() {
+    for (const button of all("#bought .sort")) {
+      button.click();
+      seen[`by-${button.textContent.replaceAll(" ", "-")}`] = find("#bought tbody").innerText;
+    }
     const measure = find("#measure");
     for (const { value } of measure?.options ?? []) {
-      measure.value = value;
-      measure.dispatchEvent(new Event("change"));
-      seen["last-measure"] = find("#outlook").innerText;
+      set(measure, value, "change");
+      seen[`measure-${value}`] = measure.parentNode.nextSibling.innerText;
     }
-    const bidder = find("#bidder");
-    if (bidder) {
-      bidder.value = "product";
-      bidder.dispatchEvent(new Event("change"));
+    if (find("#bidder")) {
+      set(find("#bidder"), "product", "change");
       seen["product-prices"] = find("#bid-prices").innerText;
     }
+    unfold("#why");
+    seen["why-unfolded"] = find("#why")?.innerText ?? "";
+  }
+
+  function workChart() {
+    const drawing = find("#capacity svg");
+    if (!drawing) return;
+    drawing.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" }));
+    seen["by-key"] = find("#capacity figcaption").innerText;
+    const mark = all("#capacity svg:first-child rect:not(.key):has(title)").at(-1);
+    const { left, bottom } = mark.getBoundingClientRect();
+    drawing.dispatchEvent(new MouseEvent("click", { clientX: left + 3, clientY: bottom - 3 }));
+    seen["by-touch"] = find("#capacity figcaption").innerText;
+  }
+
+  /** A test may set `rounds` to those that it wants typed. */
+  async function workReplay() {
     const slider = find("#round");
     if (!slider) return;
-    for (let position = Number(slider.max); position >= 0; --position) {
-      slider.value = position;
-      slider.dispatchEvent(new Event("input"));
+    for (const round of window.rounds ?? []) {
+      set(find("#typed-round"), round, "change");
+      unfold("#frame");
+      seen[`round-${round}`] = find("#replay").innerText;
+      seen[`slider-${round}`] = slider.value;
     }
+    const last = Number(slider.max);
+    for (let round = last; round >= 1; round -= Math.ceil(last / 20)) set(slider, round, "input");
+    set(slider, 1, "input");
     const cursor = find(".cursor").getBoundingClientRect().left;
     seen["first-round"] = find("#replay").innerText;
     find("#forward").click();
     seen["cursor-moved"] = find(".cursor").getBoundingClientRect().left > cursor;
-    seen.stepped = find("#round-label").innerText;
+    seen.stepped = find("#typed-round").value;
     find("#play").click();
     await wait(500);
     seen.played = slider.value;
@@ -62,7 +101,10 @@
   addEventListener("load", async () => {
     try {
       look();
-      await workControls();
+      lookAtWidths();
+      workTables();
+      workChart();
+      await workReplay();
     } catch (error) {
       seen.errors += error;
     }
@@ -74,6 +116,6 @@
         .map((byte) => byte.toString(16).padStart(2, "0"))
         .join("");
     const lines = Object.entries(seen).map(([name, value]) => `\nseen ${name} ${hex(value)}\n`);
-    document.documentElement.replaceChildren(lines.join(""));
+    top.document.documentElement.replaceChildren(lines.join(""));
   });
 })();

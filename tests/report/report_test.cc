@@ -15,9 +15,7 @@
 #include "common/base/json.h"
 #include "common/tables/plan_tables.h"
 #include "headquarters/app/result_file.h"
-#include "tests/report/browser.h"
-#include "tests/support/paths.h"
-#include "tests/support/process.h"
+#include "tests/report/fixtures.h"
 
 namespace fabplan::test {
 namespace {
@@ -25,56 +23,9 @@ namespace {
 using ::testing::AllOf;
 using ::testing::HasSubstr;
 using ::testing::Not;
-using Seen = std::map<std::string, std::string>;
-using Words = std::vector<std::string>;
 
 constexpr char kEverySection[] =
     "decisions,configuration,cost,capacity,outlook,risk,proof,bid-prices,disclosures,replay";
-
-Case Example(const std::string& name) { return ReadCase(ExampleCase(name)).value(); }
-
-std::string Contents(const std::string& path) { return ReadFile(path, 1 << 26).value(); }
-
-class ReportCommand : public ::testing::Test {
- protected:
-  static Finished Fabplan(Words words, int exit_status = 0) {
-    words.insert(words.begin(), "fabplan");
-    const Finished finished = RunToEnd(words);
-    EXPECT_EQ(finished.exit_status, exit_status) << finished.errors;
-    return finished;
-  }
-
-  void Negotiate(const Case& whole, Words flags = {}, int exit_status = 0) {
-    ASSERT_TRUE(WriteCase(whole, case_).ok());
-    flags.insert(flags.begin(), {"run", case_, "--out", out_});
-    Fabplan(flags, exit_status);
-  }
-
-  ScratchFolder scratch_;
-  const std::string case_ = scratch_ / "case";
-  const std::string out_ = scratch_ / "out";
-  const std::string page_ = out_ + "/report.html";
-};
-
-class ReportInBrowser : public ReportCommand {
- protected:
-  void SetUp() override {
-    if (!HasBrowser()) GTEST_SKIP() << "chromium is not on PATH; `deploy/setup test` installs it";
-  }
-
-  // With the checks that every page must pass.
-  Seen Open(Words flags = {}) {
-    flags.insert(flags.begin(), {"report", out_});
-    Fabplan(flags);
-    Seen seen = Probe(page_);
-    EXPECT_EQ(seen.at("errors"), "");
-    EXPECT_EQ(seen.at("fetches"), "");
-    EXPECT_EQ(seen.at("nonsense"), "");
-    EXPECT_EQ(seen.at("injected"), "false");
-    EXPECT_EQ(seen.at("overflows"), "false");
-    return seen;
-  }
-};
 
 TEST_F(ReportInBrowser, ShowsARunAndStepsThroughIt) {
   const Case whole = Example("small");
@@ -100,7 +51,7 @@ TEST_F(ReportInBrowser, ShowsARunAndStepsThroughIt) {
   EXPECT_THAT(seen["cost"], AllOf(HasSubstr(ShowAmount(result.objective())),
                                   HasSubstr(ShowAmount(truth.expected_cost()))));
   EXPECT_THAT(seen["outlook"], HasSubstr("buy " + ShowAmount(truth.expected_outsourcing())));
-  EXPECT_THAT(seen["last-measure"], HasSubstr("Stock at the period's end\nTechnology"));
+  EXPECT_THAT(seen["measure-demand"], HasSubstr("Demand, by period\nTechnology"));
   EXPECT_THAT(seen["capacity"],
               HasSubstr(absl::StrCat(std::lround(100 * truth.fab_use(0).utilization_low()), "–")));
   EXPECT_THAT(seen["risk"], HasSubstr(ShowAmount(truth.spread().max())));
@@ -108,17 +59,16 @@ TEST_F(ReportInBrowser, ShowsARunAndStepsThroughIt) {
   EXPECT_THAT(seen["disclosures"], HasSubstr(result.sent().product().disclosure()));
   EXPECT_THAT(seen["bid-prices"], HasSubstr(absl::StrCat("round ", result.plan_round(), ", when")));
   EXPECT_THAT(seen["bid-prices"], HasSubstr("of capacity would save"));
-  EXPECT_THAT(seen["product-prices"], HasSubstr("prices of product alone"));
+  EXPECT_THAT(seen["product-prices"], HasSubstr("would save product alone"));
 
-  const std::string of_all = absl::StrCat(" of ", result.rounds());
-  EXPECT_THAT(seen["replay"], AllOf(HasSubstr(absl::StrCat("Round ", result.rounds(), of_all)),
+  EXPECT_THAT(seen["replay"], AllOf(HasSubstr(absl::StrCat("announced in round ", result.rounds())),
                                     HasSubstr(ShowAmount(result.objective()))));
-  EXPECT_THAT(seen["first-round"],
-              AllOf(HasSubstr("Round 1" + of_all), Not(HasSubstr(ShowAmount(result.objective())))));
-  EXPECT_EQ(seen["stepped"], "Round 2" + of_all);
+  EXPECT_THAT(seen["first-round"], AllOf(HasSubstr("announced in round 1\n"),
+                                         Not(HasSubstr(ShowAmount(result.objective())))));
+  EXPECT_EQ(seen["stepped"], "2");
   EXPECT_EQ(seen["cursor-moved"], "true");
   EXPECT_EQ(seen["figures"], "7");
-  EXPECT_GT(std::stoi(seen["played"]), 1);
+  EXPECT_GT(std::stoi(seen["played"]), 2);
 }
 
 TEST_F(ReportInBrowser, PutsAnExplanationInWords) {
@@ -140,8 +90,8 @@ TEST_F(ReportInBrowser, PutsAnExplanationInWords) {
     "near_optimal_plans": [{"extra_cost": 800, "changes": [
       {"kind": "certification", "technology": "U", "facility": "A", "period": "1"},
       {"kind": "certification", "technology": "U", "facility": "A", "period": "2", "added": true}]}],
-    "capacity_values": [{"facility": "A", "period": "1", "value": 321},
-                        {"facility": "B", "period": "1", "value": 123}],
+    "capacity_values": [{"facility": "A", "period": "1", "value": 321, "cost_of_one_fewer": 4550},
+                        {"facility": "B", "period": "1", "value": 123, "cost_of_one_fewer": 123}],
     "rule_costs": [{"place": "rules.csv:2", "rule": "forbid_expansion", "facility": "C",
                     "cost_low": 1200, "cost_high": 1300}]})",
                        *result.mutable_explanation()));
@@ -155,10 +105,11 @@ TEST_F(ReportInBrowser, PutsAnExplanationInWords) {
         "Expand A in 1\tat most 900\tClose call\texpand A in 2 by 250",
         "Expand B in 1\tat least 5,000\tClear", "By rule\tYour rules decide it: rules.csv:2",
         "Certify T at A\tat most 4,000\tNot settled", "+800\t0.08%\tcertify U at A from 2",
-        "B\t123", "Must not expand\tC\trules.csv:2\t1,200 to 1,300"}) {
+        "321\n↓4,550", "B\t123", "Must not expand\tC\trules.csv:2\t1,200 to 1,300"}) {
     EXPECT_THAT(why, HasSubstr(words));
   }
   EXPECT_THAT(why, Not(HasSubstr("A is not expanded")));
+  EXPECT_THAT(why, Not(HasSubstr("↓123")));
 }
 
 TEST_F(ReportInBrowser, KeepsHostileNamesAsText) {
@@ -181,8 +132,8 @@ TEST_F(ReportInBrowser, KeepsHostileNamesAsText) {
   Negotiate(whole, {"--gap", "0.05", "--explain"});
   Seen seen = Open({"--case", case_});
   EXPECT_EQ(seen["sections"], std::string(kEverySection).insert(sizeof "decisions", "why,"));
-  EXPECT_THAT(seen["why"], HasSubstr("Expand " + names[0]));
-  for (const std::string& name : names) EXPECT_THAT(seen["configuration"], HasSubstr(name));
+  EXPECT_THAT(seen["why-unfolded"], HasSubstr("Expand " + names[0]));
+  for (const std::string& name : names) EXPECT_THAT(seen["text"], HasSubstr(name));
 
   std::string workbook;
   ASSERT_TRUE(absl::Base64Unescape(seen["workbook"], &workbook));
@@ -241,6 +192,8 @@ TEST_F(ReportInBrowser, DrawsAComparison) {
   Seen seen = Open();
   EXPECT_EQ(seen["sections"], "policies,decisions");
   EXPECT_EQ(seen["figures"], "1");
+  EXPECT_THAT(seen["policies"],
+              HasSubstr("expected\tcosts, rules and the mean table, and plans for"));
   ASSERT_EQ(comparison.policies_size(), 3);
   for (const proto::Trial& trial : comparison.policies()) {
     EXPECT_THAT(seen["policies"],
@@ -260,7 +213,15 @@ TEST_F(ReportInBrowser, DrawsAnExperiment) {
 TEST_F(ReportInBrowser, TheProbeNoticesWhatItLooksFor) {
   Negotiate(Example("tiny"));
   Fabplan({"report", out_});
-  Seen seen = Probe(page_, "<img id=injected src=logo.png><script>missing()</script>");
+  Seen seen = Probe(page_, R"(<img id=injected src=logo.png><script>missing()</script><style>
+      table { table-layout: fixed; min-width: 0 !important; width: 90px !important; }
+      .heat { width: 900px !important; }
+      .card strong { white-space: normal !important; width: 30px; }
+      tr > * { position: static !important; }
+      svg { min-width: 0 !important; width: 200px; }</style>)");
+  for (const char* fault : {"broken", "spills", "covered", "small", "scrolls away"}) {
+    EXPECT_THAT(seen["phone"], HasSubstr(fault));
+  }
   EXPECT_THAT(seen["errors"], HasSubstr("missing is not defined"));
   EXPECT_NE(seen["fetches"], "");
   EXPECT_EQ(seen["injected"], "true");
@@ -310,8 +271,8 @@ TEST_F(ReportCommand, RefusesAFolderThatHoldsNoResult) {
 TEST_F(ReportCommand, ThinsFramesToItsBudgetAndKeepsThePlansOwn) {
   const Case whole = Example("small");
   Negotiate(whole, {"--gap", "0.01"});
-  const int cells = whole.firm.periods().size() * whole.firm.routes().size();
-  report::FrameSampler sampler(3 * cells * 6);
+  constexpr size_t kBudget = 20'000;
+  report::FrameSampler sampler(kBudget);
   HistoryListeners listeners;
   listeners.on_round = [&sampler](const RunState& state, const Round& round) {
     sampler.Take(state.firm(), round);
@@ -319,13 +280,16 @@ TEST_F(ReportCommand, ThinsFramesToItsBudgetAndKeepsThePlansOwn) {
   };
   const History history = ReadHistory(out_, listeners).value();
   const std::vector<proto::RunReport::Frame> frames = sampler.Frames();
-  ASSERT_GT(history.rounds.size(), 16);
-  EXPECT_THAT(frames.size(), AllOf(::testing::Ge(3), ::testing::Le(8)));
+  EXPECT_THAT(frames.size(), AllOf(::testing::Ge(3), ::testing::Lt(history.rounds.size())));
+  EXPECT_EQ(frames.back().round(), history.rounds.back().round);
 
   const Bounds& bounds = history.state->bounds();
   const auto best = std::ranges::find(frames, bounds.plan_round, &proto::RunReport::Frame::round);
   ASSERT_NE(best, frames.end());
-  EXPECT_THAT(best->starts(),
+  size_t bytes = 0;
+  for (const auto& frame : frames) bytes += frame.ByteSizeLong();
+  EXPECT_LE(bytes, kBudget + best->ByteSizeLong() + frames.back().ByteSizeLong());
+  EXPECT_THAT(best->starts().announced(),
               ::testing::Pointwise(::testing::DoubleNear(0.1), bounds.plan->starts.values()));
 }
 

@@ -1,10 +1,11 @@
 // Numbers, names and elements. Strings only ever become text nodes, never markup, which is what
-// keeps a user's names harmless. Figures are the exception, and analysis/charts has escaped those.
+// keeps a user's names harmless. Figures are the exception: see figures.js.
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const indices = (count) => Array.from({ length: count }, (_, k) => k);
+const joined = (parts, separator) => parts.map((part, k) => [k > 0 && separator, part]);
 
 /** `values` in consecutive runs of near-equal length, none longer than `limit`. */
 function inBands(values, limit) {
@@ -21,6 +22,8 @@ const whole = numberFormat({ maximumFractionDigits: 0 });
 const threeDigits = numberFormat({ maximumSignificantDigits: 3 });
 const brief = numberFormat({ notation: "compact", maximumSignificantDigits: 4 });
 const amount = (value) => (Math.abs(value) >= 100 ? whole(value) : threeDigits(value));
+const money = (value) => amount(value);
+const wholePercent = (fraction) => whole(100 * fraction) + "%";
 const percent = (fraction) => threeDigits(100 * fraction) + "%";
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -56,7 +59,10 @@ function refill(element, ...children) {
 }
 
 /** A user's name, which may run right to left without reordering what stands around it. */
-const named = (text) => html("bdi", { class: text?.length > 18 ? "long" : undefined }, text);
+const named = (text) =>
+  html("bdi", { class: text?.length > 18 ? "long" : / /.test(text) ? undefined : "word" }, text);
+/** A word at the place where its meaning is given. */
+const term = (text) => html("dfn", {}, text);
 const code = (text) => html("code", {}, text);
 const lead = (...text) => html("p", { class: "lead" }, text);
 const aside = (...text) => html("p", { class: "aside" }, text);
@@ -72,47 +78,32 @@ function section(label, title, ...children) {
   return html("section", { id, "data-label": label }, html("h2", {}, title), children);
 }
 
-function drawnFigure({ caption, svg }) {
-  const drawing = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
-  return html("figure", { "aria-label": caption }, document.adoptNode(drawing));
+/** What a button reveals. Print shows it in any case. */
+function folded(label, ...content) {
+  const rest = html("span", { class: "folded", tabindex: -1 }, content);
+  const click = () => {
+    rest.classList.remove("folded");
+    rest.focus();
+    button.remove();
+  };
+  const button = html("button", { class: "link", click }, label);
+  return [button, rest];
 }
 
-/** The figure that run_figures.cc gave this name, if it drew one. */
-const figureOf = ({ figures }, name) =>
-  figures.filter((figure) => figure.name === name).map(drawnFigure)[0];
+/** A menu of `choices`, each [value, text], above what `show` draws for the one that is chosen. */
+function picker(id, label, choices, show) {
+  const holder = html("div", {}, show(choices[0][0]));
+  const menu = html(
+    "select",
+    { id, change: () => refill(holder, show(menu.value)) },
+    choices.map(([value, text]) => html("option", { value }, text)),
+  );
+  return [html("label", { class: "controls" }, label, menu), holder];
+}
 
 function bar(value, largest, kind = "") {
   return html("span", {
     class: `bar ${value < 0 ? "saving" : kind}`,
     style: `width:${largest > 0 ? (100 * Math.abs(value)) / largest : 0}%`,
   });
-}
-
-/** A short table is kept on one printed page. */
-function scrolling(rowCount, element) {
-  return html("div", { class: rowCount <= 30 ? "scroll short" : "scroll" }, element);
-}
-
-/** `alignment` has a letter for each column, l or r. `total` is an optional last row. */
-function table(alignment, header, rows, total) {
-  const line = (tag, cells, kind) =>
-    html(
-      "tr",
-      { class: kind },
-      [...alignment].map((side, c) => html(tag, { class: side }, cells[c])),
-    );
-  return scrolling(
-    rows.length,
-    html(
-      "table",
-      {},
-      header && html("thead", {}, line("th", header)),
-      html(
-        "tbody",
-        {},
-        rows.map((row) => line("td", row)),
-        total && line("td", total, "total"),
-      ),
-    ),
-  );
 }

@@ -1,6 +1,7 @@
 // Puts the page together. proto/report.proto describes the data.
 
-function runPage(run) {
+/** Like the other kinds of page, gives the parts that `showReport` lays out. */
+function runPage(run, meanings) {
   const firm = run.firm && new Firm(run.firm);
   const date =
     run.unix_time > 0 &&
@@ -8,6 +9,7 @@ function runPage(run) {
   return {
     kind: ["Capacity plan", date && ` · ${date}`],
     headline: planHeadline(run),
+    introduction: introduction(run, meanings),
     notes: [stoppedNote(run)],
     body: [
       hasPlan(run.result) && [
@@ -19,7 +21,7 @@ function runPage(run) {
       ],
       run.evaluation && [capacitySection(run, firm), outlookSection(run, firm), riskSection(run)],
       run.rounds.length > 0 && boundsSection(run),
-      run.frames.length > 0 && pricesSection(run, firm),
+      pricesSection(run, firm),
       run.result.sent && disclosureSection(run),
       run.rounds.length > 0 && replaySection(run, firm),
     ],
@@ -30,13 +32,14 @@ function showReport(report) {
   const {
     kind,
     headline,
+    introduction,
     notes = [],
     body,
   } = report.run
-    ? runPage(report.run)
+    ? runPage(report.run, report.policy_meanings)
     : report.comparison
-      ? comparisonPage(report.comparison)
-      : experimentPage(report.experiment);
+      ? comparisonPage(report.comparison, report.policy_meanings)
+      : experimentPage(report.experiment, report.policy_meanings);
   const main = html(
     "main",
     {},
@@ -53,6 +56,7 @@ function showReport(report) {
       html("p", { class: "kind" }, kind),
       html("h1", {}, named(report.title)),
       html("p", {}, headline),
+      introduction && html("p", { class: "introduction" }, introduction),
     ),
     html("nav", {}, html("div", {}, links)),
     main,
@@ -60,6 +64,7 @@ function showReport(report) {
       "footer",
       {},
       `Written by fabplan ${report.version}. Costs are in the case's own currency.`,
+      html("span", { class: "screen" }, " Choose a column's heading to sort a table by it."),
     ),
   );
 }

@@ -9,11 +9,18 @@ function boundsSection(run) {
     "Proof",
     "How close this is to the best plan",
     lead(
-      "Each round either finds a cheaper plan, raises the proven floor under all plans, or teaches headquarters ",
-      "where to look next. ",
+      "In each ",
+      term("round"),
+      ", headquarters makes an announcement and each manager answers with a ",
+      term("bid"),
+      ". From the bids it finds cheaper plans, and proves a ",
+      term("floor"),
+      " under the cost of all plans. The ",
+      term("gap"),
+      " is the share of the best plan's cost that lies above the floor. ",
       hasPlan(result) &&
-        `This plan came up in round ${whole(result.plan_round)} and costs ${amount(result.objective)} as negotiated. `,
-      `No plan can cost less than ${amount(result.lower_bound)}`,
+        `This plan came up in round ${whole(result.plan_round)} and costs ${money(result.objective)}${disclosedAll(result) ? "" : " as negotiated"}. `,
+      `No plan can cost less than ${money(result.lower_bound)}`,
       hasStandIn(result) ? " on the stand-ins." : ".",
     ),
     columns(figureOf(run, "bounds"), figureOf(run, "gap")),
@@ -21,69 +28,49 @@ function boundsSection(run) {
   );
 }
 
-/** `kind` is "capacity" or "starts", and `whose` a manager or "both". */
-function pricesIn(frame, kind, whose = "both") {
-  if (whose !== "both") return frame[whose][kind];
-  return frame.manufacturing[kind].map((price, k) => price + frame.product[kind][k]);
+/** A frame's prices of one thing. `whose` is a manager, which may have made no bid, or "both". */
+const pricesOf = (prices, whose) =>
+  prices.total.map((total, k) => (whose === "both" ? total : (prices[whose].price[k] ?? 0)));
+
+/** An explanation has its own, better values of capacity, so these then give way. */
+function capacityPriceBlock({ capacity_frame: frame, result }, firm, whose) {
+  if (!frame || result.explanation?.capacity_values.length > 0) return null;
+  const prices = pricesOf(frame.capacity, whose);
+  return block(
+    "What one more wafer start a week of capacity would save",
+    facilityTable(firm, (j) => firm.ofFacility(prices, j), new Shades(prices)),
+    frame.round !== result.plan_round &&
+      aside(`From round ${whole(frame.round)}, whose expansions came nearest to this plan's.`),
+  );
 }
 
-const frameAt = (frames, round) => frames.findLast((frame) => frame.round <= round);
-
-function priceMaps(firm, frame, whose, shadesOf) {
-  const capacity = pricesIn(frame, "capacity", whose);
-  const starts = pricesIn(frame, "starts", whose);
-  return [
-    capacity.length > 0 &&
-      block(
-        [
-          "What one more wafer start a week of capacity would save",
-          frame.capacity_round !== frame.round &&
-            `, as priced in round ${whole(frame.capacity_round)}`,
-        ],
-        facilityTable(firm, (j) => firm.ofFacility(capacity, j), shadesOf("capacity")),
-      ),
-    block(
-      "What one more configured start would save, before its production cost",
-      routeMap(firm, starts, shadesOf("starts"), "a wafer start"),
-    ),
-  ];
-}
-
-function pricesSection({ frames, result }, firm) {
-  const frame = frameAt(frames, result.plan_round) ?? frames.at(-1);
-  const maps = (whose) =>
-    priceMaps(firm, frame, whose, (kind) => new Shades(pricesIn(frame, kind, whose)));
-  const holder = html("div", {}, maps("both"));
-  const choices = [
+function pricesSection(run, firm) {
+  const frame = run.frames.find(({ round }) => round === run.result.plan_round);
+  if (!frame?.starts.total.length) return null;
+  const choices = new Map([
     ["both", "both managers"],
     ["manufacturing", "manufacturing alone"],
     ["product", "product alone"],
+  ]);
+  const show = (whose) => [
+    capacityPriceBlock(run, firm, whose),
+    block(
+      `What one more configured start would save ${choices.get(whose)}, before its production cost`,
+      routeTable(firm, pricesOf(frame.starts, whose)),
+    ),
   ];
-  const chosen = html("span", {}, choices[0][1]);
-  const picker = html(
-    "select",
-    {
-      id: "bidder",
-      change() {
-        refill(holder, maps(picker.value));
-        refill(chosen, picker.selectedOptions[0].text);
-      },
-    },
-    choices.map(([value, text]) => html("option", { value }, text)),
-  );
   return section(
     "Bid prices",
     "Where the managers feel the pinch",
     lead(
-      "The bid prices of ",
-      chosen,
-      ` in round ${whole(frame.round)}`,
-      frame.round === result.plan_round && ", when this plan was put to them",
-      ". Deep blue marks a bottleneck; orange means that more would add cost. ",
+      "A ",
+      term("bid price"),
+      " is what one more wafer start a week would save a manager. ",
+      `These were bid in round ${whole(frame.round)}, when this plan was put to them. `,
+      "Deep blue marks a bottleneck; orange means that more would add cost. ",
       "A price holds only for a small change in that one period, and can jump where the plan sits right at a limit.",
     ),
-    html("label", { class: "controls" }, "Prices of", picker),
-    holder,
+    disclosedAll(run.result) ? show("both") : picker("bidder", "Prices of", [...choices], show),
   );
 }
 

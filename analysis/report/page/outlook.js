@@ -1,7 +1,5 @@
 // What only the whole case can show: capacity against demand, what to buy, and the spread of cost.
 
-const wholePercent = (fraction) => whole(100 * fraction) + "%";
-
 /** `rows` run through the periods for one technology or facility after another. */
 function inSeries(rows, firm) {
   const length = firm.periods.length;
@@ -38,14 +36,14 @@ function capacitySection(run, firm) {
         `On average, ${formatFor(10)((100 * bought) / demand)}% of demand is bought outside.`,
       unmet > 0 && ` ${formatFor(10)((100 * unmet) / demand)}% goes unmet.`,
       firm.routes.some((route) => route.yield || route.capacity_use) &&
-        " Demand is in good wafers, and configured starts are shown as the capacity that they take.",
+        " Demand and configured starts are shown as the capacity that they take, allowing for yield.",
     ),
     figureOf(run, "capacity"),
     block(
       "How much of each fab will be used",
       useTable(fabs, firm),
       aside(
-        "Expected use over expected capacity, once the divisions have reacted. ",
+        "Expected use over expected capacity, once the managers have reacted. ",
         "Below it are the lowest and the highest use in any pair of scenarios.",
       ),
     ),
@@ -64,110 +62,146 @@ function capacitySection(run, firm) {
   );
 }
 
-const MOST_TECHNOLOGIES_SHOWN = 60;
+// Buying is a cost that a plan may well intend. Unmet demand is a failure, so the two stay apart.
+const RISKS = [
+  {
+    title: "Demand left unmet",
+    key: "shortage",
+    chance: "chance_of_shortage",
+    noun: "Wafers short",
+    event: "falling short",
+    words: ["The largest shortage is of ", "The likeliest is of "],
+  },
+  {
+    title: "Buying outside",
+    key: "bought",
+    chance: "chance_of_buying",
+    noun: "Wafers to buy",
+    event: "buying",
+    words: ["The largest purchase is of ", "The likeliest is of "],
+  },
+];
 
-const SUPPLY_MEASURES = {
-  bought: "Wafers to buy",
-  shortage: "Wafers short",
-  chance_of_buying_or_shortage: "Chance of buying or falling short",
-  chance_of_shortage: "Chance of falling short",
-  demand: "Demand",
-  made: "Good wafers made",
-  stock: "Stock at the period's end",
-};
+/** The first of `rows` in which `key` is highest. */
+const peakOf = (rows, key) => rows.reduce((a, b) => (b[key] > a[key] + 1e-9 ? b : a));
 
-/** Each technology's totals, those that the fabs cover least coming first. */
-function exposures(outlook, firm) {
-  return inSeries(outlook, firm)
-    .map((periods) => {
-      const total = (key) => sum(periods.map((row) => row[key]));
-      const [demand, made, bought, short] = ["demand", "made", "bought", "shortage"].map(total);
-      return { name: periods[0].technology, periods, demand, made, bought, short };
-    })
-    .sort((a, b) => b.short - a.short || b.bought - a.bought);
+/** The technologies that run `risk`, the largest amount first. */
+function exposures(technologies, risk) {
+  return technologies
+    .map((periods) => ({
+      name: periods[0].technology,
+      wafers: sum(periods.map((row) => row[risk.key])),
+      demand: sum(periods.map((row) => row.demand)),
+      chance: peakOf(periods, risk.chance)[risk.chance],
+      largestIn: peakOf(periods, risk.key).period,
+      likeliestIn: peakOf(periods, risk.chance).period,
+    }))
+    .filter(({ wafers, demand }) => wafers > 1e-7 * demand)
+    .sort((a, b) => b.wafers - a.wafers);
 }
 
-function exposureTable(technologies, anyShort) {
-  const format = formatFor(most(technologies.map(({ demand }) => demand)));
-  const largest = most(technologies.map(({ bought, short }) => bought + short));
-  const rows = technologies.map(({ name, periods, demand, made, bought, short }) => {
-    const chance = most(periods.map((row) => row.chance_of_buying_or_shortage));
-    const riskiest = periods.find((row) => row.chance_of_buying_or_shortage === chance);
-    return [
-      named(name),
-      bar(bought + short, largest, "later"),
-      ...[bought, ...(anyShort ? [short] : []), made, demand].map(format),
-      wholePercent(chance),
-      named(riskiest.period),
-    ];
-  });
-  const amounts = ["Bought", ...(anyShort ? ["Short"] : []), "Made", "Demand"];
-  return table(
-    `ll${"r".repeat(amounts.length)}rl`,
-    ["Technology", "", ...amounts, "Highest chance", "In"],
-    rows,
+function exposureInWords(exposed, { words }) {
+  const [largest] = exposed;
+  const likeliest = peakOf(exposed, "chance");
+  const ties = exposed.filter(({ chance }) => chance > likeliest.chance - 1e-9).length - 1;
+  return [
+    [words[0], named(largest.name), `: ${amount(largest.wafers)} wafers, most of all in `],
+    [named(largest.largestIn), ". "],
+    likeliest.chance > 0 && [
+      [words[1], named(likeliest.name), `: a ${wholePercent(likeliest.chance)} chance in `],
+      named(likeliest.likeliestIn),
+      ties === 0 ? "." : `, and ${whole(ties)} more ${ties === 1 ? "is" : "are"} as likely.`,
+    ],
+  ];
+}
+
+function riskBlock(risk, exposed, firm) {
+  const format = formatFor(exposed[0].wafers);
+  const rows = exposed.map(({ name, wafers, demand, chance, largestIn, likeliestIn }) => [
+    named(name),
+    sortedAs(wafers, format(wafers)),
+    bar(wafers, exposed[0].wafers, "later"),
+    demand > 0 && formatFor(10)((100 * wafers) / demand) + "%",
+    periodCell(firm, largestIn),
+    wholePercent(chance),
+    chance > 0 && periodCell(firm, likeliestIn),
+  ]);
+  const header = [
+    "Technology",
+    risk.noun,
+    "",
+    "Of its demand",
+    "Most in",
+    "Highest chance",
+    "Likeliest in",
+  ];
+  const shown = block(
+    risk.title,
+    lead(exposureInWords(exposed, risk)),
+    table("lrlrlrl", header, rows),
   );
+  shown.id = risk.key;
+  return shown;
 }
 
-function supplyBlock(technologies, firm, key) {
-  const rows = technologies.map(({ name, periods }) => ({
-    name,
-    values: periods.map((row) => row[key]),
-  }));
+/** Technologies rank by their highest chance, or by their whole amount. */
+function supplyBlock(technologies, firm, key, title) {
   const chance = key.startsWith("chance");
+  const rank = ({ values }) => (chance ? most(values) : sum(values));
+  const rows = technologies
+    .map((periods) => ({ name: periods[0].technology, values: periods.map((row) => row[key]) }))
+    .filter((row) => rank(row) > 0)
+    .sort((a, b) => rank(b) - rank(a) || sum(b.values) - sum(a.values));
+  if (rows.length === 0) return block(title, html("p", {}, "None."));
   const shades = new Shades(
     rows.flatMap(({ values }) => values),
     { reach: chance ? 1 : undefined, reversed: !["demand", "made", "stock"].includes(key) },
   );
   const format = chance ? wholePercent : shades.format;
   return block(
-    SUPPLY_MEASURES[key],
+    title,
     heatTable({ corner: "Technology", header: firm.periods, rows, shades, format }),
   );
 }
 
 function outlookSection({ evaluation }, firm) {
-  const all = exposures(evaluation.outlook, firm);
-  const exposed = all.filter(({ demand, bought, short }) => bought + short > 1e-7 * demand);
-  const anyShort = evaluation.expected_shortage > 0;
-  const shown = all.slice(0, MOST_TECHNOLOGIES_SHOWN);
-  const first = exposed.length > 0 ? "bought" : "made";
-  const holder = html("div", {}, supplyBlock(shown, firm, first));
-  const picker = html(
-    "select",
-    { id: "measure", change: () => refill(holder, supplyBlock(shown, firm, picker.value)) },
-    Object.entries(SUPPLY_MEASURES)
-      .filter(([key]) => anyShort || !["shortage", "chance_of_shortage"].includes(key))
-      .map(([value, text]) =>
-        html("option", { value, selected: value === first ? "" : undefined }, text),
-      ),
+  const { expected_outsourcing: bought, expected_shortage: unmet } = evaluation;
+  const technologies = inSeries(evaluation.outlook, firm);
+  const risks = RISKS.map((risk) => [risk, exposures(technologies, risk)]).filter(
+    ([, exposed]) => exposed.length > 0,
   );
+  const measures = new Map([
+    ...risks.flatMap(([{ key, chance, noun, event }]) => [
+      [key, noun],
+      [chance, `Chance of ${event}`],
+    ]),
+    ["made", "Good wafers made"],
+    ["demand", "Demand"],
+    ["stock", "Stock at the period's end"],
+  ]);
+  const anyShort = measures.has("shortage");
   return section(
     "Outlook",
-    anyShort ? "What to buy, and what will be short" : "What to buy",
+    anyShort ? "What will be short, and what to buy" : "What to buy",
     lead(
-      exposed.length === 0
+      risks.length === 0
         ? "The fabs meet all demand in every scenario. "
         : [
-            `Expect to buy ${amount(evaluation.expected_outsourcing)} wafers`,
-            anyShort && ` and to leave ${amount(evaluation.expected_shortage)} of demand unmet`,
-            ". The most exposed technology is ",
-            named(exposed[0].name),
-            ". ",
+            anyShort
+              ? `Expect to leave ${amount(unmet)} wafers of demand unmet`
+              : "All demand is met",
+            measures.has("bought") &&
+              (anyShort
+                ? ` and to buy ${amount(bought)}`
+                : `. Expect to buy ${amount(bought)} wafers`),
+            ". A chance is that of the period in which it is highest. ",
           ],
       "Amounts are expected wafers over whole periods.",
     ),
-    exposed.length > 0 && [
-      exposureTable(exposed.slice(0, 10), anyShort),
-      aside(
-        exposed.length > 10 && `These are the first 10 of ${whole(exposed.length)}. `,
-        "The chance is that of buying or falling short at all, in the period where it is highest.",
-      ),
-    ],
-    html("label", { class: "controls" }, "By period, show", picker),
-    holder,
-    all.length > shown.length &&
-      aside(`The workbook has all ${whole(all.length)} technologies, on its sheet “outlook”.`),
+    risks.map(([risk, exposed]) => riskBlock(risk, exposed, firm)),
+    picker("measure", "By period, show", [...measures], (key) =>
+      supplyBlock(technologies, firm, key, `${measures.get(key)}, by period`),
+    ),
   );
 }
 
@@ -202,7 +236,7 @@ function pairTable({ pairs, expected_cost: mean }) {
     header: demands.map(label),
     rows,
     shades,
-    format: demands.length > 8 ? brief : amount,
+    format: demands.length > 8 ? brief : money,
   });
 }
 
@@ -210,17 +244,26 @@ function riskSection(run) {
   const { evaluation } = run;
   const { spread, pairs } = evaluation;
   if (run.pair_count === 1) return null;
+  const when = (cost) => {
+    const pair = pairs.find((each) => each.cost === cost);
+    const varying = ["demand", "capacity"].filter((side) =>
+      pairs.some((each) => each[`${side}_scenario`] !== pair?.[`${side}_scenario`]),
+    );
+    const names = pair && varying.map((side) => [side, " “", named(pair[`${side}_scenario`]), "”"]);
+    return names && ["with ", joined(names, " and ")];
+  };
   return section(
     "Risk",
     "How far the cost can swing",
     lead(
-      `The plan's total cost in each of the ${whole(run.pair_count)} ways that capacity and demand may turn out.`,
+      `The plan's total cost in each of the ${whole(run.pair_count)} ways that capacity and demand may turn out. `,
+      "A high cost need not be bad news, since it also costs more to meet more demand.",
     ),
     cards(
-      card("Best case", amount(spread.min)),
-      card("Typical", amount(spread.median), "the median"),
-      card("Bad case", amount(spread.p95), "at most a 5% chance of more"),
-      card("Worst case", amount(spread.max)),
+      card("Lowest", money(spread.min), when(spread.min)),
+      card("Typical", money(spread.median), "the median"),
+      card("High", money(spread.p95), "at most a 5% chance of more"),
+      card("Highest", money(spread.max), when(spread.max)),
     ),
     figureOf(run, "spread"),
     pairs.length > 0 &&

@@ -4,16 +4,47 @@ const hasPlan = (result) => result.objective !== undefined;
 
 const hasStandIn = (result) => Object.values(result.stand_in ?? {}).some((level) => level > 0);
 
+/** Then the managers have only dealt the pairs of scenarios out between them. */
+const disclosedAll = ({ sent, policy }) =>
+  [sent?.manufacturing, sent?.product].every((party) => (party?.policy ?? policy) === "full");
+
+const negotiatedTheTrueCost = ({ result, evaluation }) =>
+  disclosedAll(result) &&
+  Math.abs(evaluation?.expected_cost - result.objective) <= 1e-6 * Math.abs(result.objective);
+
+/** The last round of the search for the plan. Any later ones explain it. */
+const lastRoundOfProof = ({ rounds, explanation }) => rounds - (explanation?.rounds ?? 0);
+
 function planHeadline({ result, rounds }) {
-  const effort = `${counted(result.rounds, "round")} of negotiation`;
-  const time = rounds.length > 0 ? ` (${duration(rounds.at(-1).seconds)})` : "";
+  const last = lastRoundOfProof(result);
+  const seconds = rounds.find(({ round }) => round === last)?.seconds;
   const state =
     result.status === "optimal"
       ? `Proven within ${percent(result.requested_gap)} of the best plan${hasStandIn(result) ? " for the stand-ins" : ""}`
       : hasPlan(result)
         ? "The best plan found so far"
         : "No plan yet";
-  return [`${state} under policy `, named(result.policy), `, after ${effort}${time}.`];
+  return [
+    `${state}, after ${counted(last, "round")} of negotiation`,
+    seconds === undefined ? "." : ` (${duration(seconds)}).`,
+    last < result.rounds && ` Explaining it took ${whole(result.rounds - last)} more.`,
+  ];
+}
+
+/** Who negotiated, and on what terms. `meanings` has those of the built-in policies. */
+function introduction({ result }, meanings) {
+  const meaning = meanings.find(({ policy }) => policy === result.policy)?.meaning;
+  return [
+    "Headquarters negotiated with two managers: manufacturing, who knows the fabs' capacity, and ",
+    "product, who knows demand. Each has its own ",
+    term("scenarios"),
+    ", the ways that its side may turn out. The ",
+    term("policy"),
+    " sets what they tell each other. Here it is “",
+    named(result.policy),
+    "”",
+    meaning ? `: ${meaning}.` : ".",
+  ];
 }
 
 function stoppedNote({ result }) {
@@ -46,16 +77,18 @@ function stoppedNote({ result }) {
 /** Undiscounted, where each investment's cost is known. */
 const capital = (costs, discounted) => (costs.length > 0 ? sum(costs) : discounted);
 
-function planCards({ result, evaluation, expansion_costs, certification_costs }) {
+function planCards(run) {
+  const { result, evaluation, expansion_costs, certification_costs } = run;
   const { costs, expansions, certifications } = result;
   const added = sum(expansions.map(({ size }) => size));
   return cards(
     evaluation &&
-      card("True expected cost", amount(evaluation.expected_cost), "over every scenario"),
-    card("Cost as negotiated", amount(result.objective), "as the two managers estimate it"),
+      card("True expected cost", money(evaluation.expected_cost), "the mean over every scenario"),
+    !negotiatedTheTrueCost(run) &&
+      card("Cost as negotiated", money(result.objective), "as the two managers estimate it"),
     card(
       "Capital to commit",
-      amount(
+      money(
         capital(expansion_costs, costs.expansion) +
           capital(certification_costs, costs.certification),
       ),
@@ -73,28 +106,28 @@ function expansionTable({ result, expansion_costs: costs }, firm) {
     .sort((a, b) => when(a) - when(b))
     .map(({ facility, period, size, cost }) => [
       named(facility),
-      named(period),
+      periodCell(firm, period),
       "+" + amount(size),
-      cost !== undefined && amount(cost),
+      cost !== undefined && money(cost),
     ]);
   const added = sum(result.expansions.map(({ size }) => size));
   return table("llrr", ["Fab", "From", "Starts a week", "Cost"], rows, [
     "Total",
     "",
     "+" + amount(added),
-    amount(capital(costs, result.costs.expansion)),
+    money(capital(costs, result.costs.expansion)),
   ]);
 }
 
-function certificationTable({ result, certification_costs: costs }) {
+function certificationTable({ result, certification_costs: costs }, firm) {
   if (result.certifications.length === 0) return html("p", {}, "No new certification.");
   const rows = result.certifications.map(
     ({ technology, facility, period, first_used: used }, k) => [
       named(technology),
       named(facility),
-      named(period),
-      used ? named(used) : "in reserve",
-      k < costs.length && amount(costs[k]),
+      periodCell(firm, period),
+      used ? periodCell(firm, used) : sortedAs(undefined, "in reserve"),
+      k < costs.length && money(costs[k]),
     ],
   );
   return [
@@ -103,10 +136,10 @@ function certificationTable({ result, certification_costs: costs }) {
       "",
       "",
       "",
-      amount(capital(costs, result.costs.certification)),
+      money(capital(costs, result.costs.certification)),
     ]),
     result.certifications.some(({ first_used: used }) => !used) &&
-      aside("A route in reserve has no configured starts, but the divisions may turn to it."),
+      aside("One in reserve has no wafers planned on it, but the managers may turn to it."),
   ];
 }
 
@@ -130,7 +163,7 @@ function ruleTable(rules, firm) {
       RULE_MEANINGS[rule.kind],
       pick(firm.technologies, rule.technology),
       pick(firm.facilities, rule.facility),
-      pick(firm.periods, rule.period),
+      sortedAs(rule.period, pick(firm.periods, rule.period)),
       /^M(IN|AX)_/.test(rule.kind) ? amount(rule.value) : "–",
     ]),
   );
@@ -140,7 +173,17 @@ function decisionsSection(run, firm) {
   return section(
     "Decisions",
     "What to decide now",
-    columns(block("Expand", expansionTable(run, firm)), block("Certify", certificationTable(run))),
+    lead(
+      "Capacity is counted in ",
+      term("wafer starts"),
+      ", the wafers that enter a fab each week. To ",
+      term("certify"),
+      " a technology at a fab is to qualify the fab to make it.",
+    ),
+    columns(
+      block("Expand", expansionTable(run, firm)),
+      block("Certify", certificationTable(run, firm)),
+    ),
     run.rules.length > 0 && block("Your rules, which the plan keeps", ruleTable(run.rules, firm)),
     !run.result.explanation &&
       aside(code("fabplan run --explain"), " adds why each choice was made, and why not another."),
@@ -172,57 +215,31 @@ function expansionSizes({ expansions }, firm) {
   return sizes;
 }
 
-function configurationTable({ result, starts }, firm, withTechnologies) {
+function configurationSection({ result, starts }, firm) {
   const sizes = expansionSizes(result, firm);
-  const totals = firm.facilities.map((_, j) => firm.totalAt(starts, j));
-  const parts = (j) =>
-    firm.routesAt[j]
-      .map((r) => ({
-        name: firm.technologies[firm.routes[r].technology],
-        values: firm.ofRoute(starts, r),
-        kind: "part",
-      }))
-      .filter(({ values }) => most(values) > 0);
-  const rows = firm.facilities.flatMap((name, j) => [
-    {
-      name,
-      values: totals[j],
-      marks: sizes[j].map((size) => (size > 0 ? `Expands by ${amount(size)}` : undefined)),
-    },
-    ...(withTechnologies ? parts(j) : []),
-  ]);
-  rows.push({ name: "All fabs", values: firm.totalByPeriod(starts), kind: "total" });
-  return heatTable({
-    corner: "Fab",
-    header: firm.periods,
-    rows,
-    shades: new Shades(totals.flat()),
-  });
-}
-
-function configurationSection(run, firm) {
-  const few = firm.routes.length <= 12;
-  const holder = html("div", {}, configurationTable(run, firm, few));
-  const toggle = html("input", {
-    type: "checkbox",
-    id: "technologies",
-    checked: few ? "" : undefined,
-    change: () => refill(holder, configurationTable(run, firm, toggle.checked)),
-  });
+  const rows = firm.facilities.map((name, j) => ({
+    name,
+    values: firm.totalAt(starts, j),
+    details: sizes[j].map((size) => size > 0 && `▲${amount(size)}`),
+  }));
   return section(
     "Configuration",
     "How to configure the fabs",
     lead(
-      "Wafer starts a week that each fab is set up for.",
-      run.result.expansions.length > 0 && " ▲ marks the period in which an expansion opens.",
+      "The ",
+      term("configuration"),
+      " is the wafer starts a week that each fab is set up for. Making more or fewer costs extra.",
+      result.expansions.length > 0 &&
+        " ▲ gives the size of an expansion, in the period when it opens.",
     ),
-    holder,
-    html("label", { class: "controls" }, toggle, "List each fab's technologies"),
-    !few &&
-      block(
-        "By technology",
-        routeMap(firm, run.starts, new Shades(run.starts), "wafer starts a week"),
-      ),
+    heatTable({
+      corner: "Fab",
+      header: firm.periods,
+      rows,
+      total: { name: "All fabs", values: firm.totalByPeriod(starts) },
+      shades: new Shades(rows.flatMap(({ values }) => values)),
+    }),
+    block("By technology", routeTable(firm, starts)),
   );
 }
 
@@ -238,29 +255,35 @@ function costTable(now, later, total) {
   const share = (cost) => total > 0 && formatFor(10)((100 * cost) / total) + "%";
   return table(
     "llrr",
-    null,
-    parts.map(([name, cost, kind]) => [name, bar(cost, largest, kind), amount(cost), share(cost)]),
-    ["Total", "", amount(total), ""],
+    ["Part", "", "Cost", "Share"],
+    parts.map(([name, cost, kind]) => [name, bar(cost, largest, kind), money(cost), share(cost)]),
+    ["Total", "", money(total), ""],
   );
 }
 
-function costSection({ result, evaluation, firm }) {
-  const negotiated = block(
+function negotiatedBlock(result) {
+  const { manufacturing_reaction: manufacturing, product_reaction: product } = result.costs;
+  const all = disclosedAll(result);
+  const reactions = all
+    ? [["Reacting to demand and capacity", manufacturing + product]]
+    : [
+        ["Manufacturing's reaction", manufacturing],
+        ["Product's reaction", product],
+      ];
+  return block(
     "As negotiated",
-    costTable(
-      result.costs,
-      [
-        ["Manufacturing's reaction", result.costs.manufacturing_reaction],
-        ["Product's reaction", result.costs.product_reaction],
-      ],
-      result.objective,
-    ),
-    aside(
-      "Each manager estimates the cost of reacting from its own scenarios and what the other disclosed. ",
-      `Their estimates count for ${percent(result.alpha)} and ${percent(1 - result.alpha)}. `,
-      "The less they disclose, the further this total can lie from the true cost, so never compare it between policies.",
-    ),
+    costTable(result.costs, reactions, result.objective),
+    !all &&
+      aside(
+        "Each manager estimates the cost of reacting from its own scenarios and what the other disclosed. ",
+        `Their estimates count for ${percent(result.alpha)} and ${percent(1 - result.alpha)}. `,
+        "The less they disclose, the further this total can lie from the true cost, so never compare it between policies.",
+      ),
   );
+}
+
+function costSection(run) {
+  const { result, evaluation, firm } = run;
   const parts = evaluation?.parts;
   const truly =
     parts &&
@@ -278,7 +301,7 @@ function costSection({ result, evaluation, firm }) {
         ],
         evaluation.expected_cost,
       ),
-      result.policy !== "full" &&
+      !disclosedAll(result) &&
         aside(
           "A plan made with ",
           code("--policy full"),
@@ -296,7 +319,7 @@ function costSection({ result, evaluation, firm }) {
       "and green a saving.",
       firm?.discount_factor.length > 0 && " These costs are discounted; capital above is not.",
     ),
-    columns(truly, negotiated),
+    columns(truly, !negotiatedTheTrueCost(run) && negotiatedBlock(result)),
     !evaluation &&
       aside(
         "For the true cost, capacity against demand and the spread of cost over scenarios, give ",

@@ -11,157 +11,159 @@ function investmentsAt(changes, round) {
   return held;
 }
 
-function investmentChips(changes, round, firm) {
-  const final = investmentsAt(changes, Infinity);
-  const chips = [...investmentsAt(changes, round)].map(([key, { technology, facility, period }]) =>
-    html(
-      "li",
-      { class: final.has(key) ? undefined : "dropped" },
-      technology === undefined
-        ? ["Expand ", named(firm.facilities[facility]), " in ", named(firm.periods[period])]
-        : [
-            "Certify ",
-            named(firm.technologies[technology]),
-            " at ",
-            named(firm.facilities[facility]),
-          ],
-    ),
+function investmentChip({ technology, facility, period }, firm, kind, ...more) {
+  return html(
+    "li",
+    { class: kind },
+    technology === undefined
+      ? ["Expand ", named(firm.facilities[facility]), " in "]
+      : ["Certify ", joined(firm.namesOf({ technology, facility }).map(named), " at "), " from "],
+    named(firm.periods[period]),
+    more,
   );
-  if (chips.length === 0) return html("p", {}, "None.");
-  return [html("ul", { class: "chips" }, chips), aside("Orange ones are dropped later.")];
 }
 
-const MOVES = {
-  configuration: "Headquarters proposed a configuration, and the managers costed it. ",
-  prices:
-    "Headquarters named prices and asked what the managers would make at them, to test the floor. ",
-  step: "Headquarters proposed a configuration and prices, and each manager said where it would move it. ",
-};
+const chips = (each) =>
+  each.length > 0 ? html("ul", { class: "chips" }, each) : html("p", {}, "No investment.");
 
-function narration(round, previous) {
+function bestPlanChips(changes, round, firm) {
+  const final = investmentsAt(changes, Infinity);
+  const held = [...investmentsAt(changes, round)];
+  return [
+    chips(held.map(([key, each]) => investmentChip(each, firm, final.has(key) ? "" : "dropped"))),
+    held.some(([key]) => !final.has(key)) && aside("Orange ones are dropped later."),
+  ];
+}
+
+function narration(round, previous, result) {
   const raised = previous && round.lower_bound > previous.lower_bound;
   const bounds = hasPlan(round)
-    ? `The best plan costs ${amount(round.objective)} and the floor is ${amount(round.lower_bound)}: ` +
+    ? `The best plan costs ${money(round.objective)} and the floor is ${money(round.lower_bound)}: ` +
       `a gap of ${percent(round.gap)}`
     : "There is no plan yet";
+  const last = lastRoundOfProof(result);
   return [
-    MOVES[round.kind],
+    round.round > last && [
+      html("strong", {}, "Explanation. "),
+      `The proof ended in round ${whole(last)}, and this round tries other choices. `,
+    ],
+    ROUND_KINDS[round.kind].story,
     round.better_plan && html("strong", {}, "It found a better plan. "),
     raised && html("strong", {}, "The floor rose. "),
+    round.round === last &&
+      result.status === "optimal" &&
+      html("strong", {}, "The proof ends here."),
     html("br"),
     `${bounds}, after ${duration(round.seconds)}.`,
   ];
 }
 
-/** Gives a function that draws a frame. All share their scales, so that colours compare. */
-function frameDrawer({ frames, result }, firm) {
-  const settled = frameAt(frames, result.plan_round) ?? frames.at(-1);
-  const totals = (frame) => firm.facilities.map((_, j) => firm.totalAt(frame.starts, j));
-  const startShades = new Shades(totals(settled).flat());
-  // Early rounds' prices are wild, and a scale that took them in would leave the later ones blank.
-  const shadesOf = (kind) =>
-    new Shades(pricesIn(settled, kind).flatMap((price) => [-1.5 * price, 1.5 * price]));
-  const shades = { capacity: shadesOf("capacity"), starts: shadesOf("starts") };
-  return (frame) => {
-    const proposed = totals(frame);
-    return [
-      block(
-        `Wafer starts a week proposed in round ${whole(frame.round)}`,
-        facilityTable(firm, (j) => proposed[j], startShades),
-      ),
-      priceMaps(firm, frame, "both", (kind) => shades[kind]),
-    ];
-  };
-}
-
-/** Calls `show` with a position in `rounds`, at first the last. */
-function stepper(rounds, show) {
-  const last = rounds.length - 1;
-  const label = html("output", { id: "round-label" });
+/**
+ * Calls `show` with a round's number, at first `start`. The slider and the buttons stop only at the
+ * rounds in `stops`, but any up to `last` may be typed.
+ */
+function stepper(stops, start, last, show) {
+  let current = start;
   let timer = null;
-  const moveTo = (position) => {
-    slider.value = position;
-    refill(
-      label,
-      `Round ${whole(rounds[slider.valueAsNumber].round)} of ${whole(rounds[last].round)}`,
-    );
-    show(slider.valueAsNumber);
+  const moveTo = (round) => {
+    slider.value = typed.value = current = round;
+    show(round);
   };
+  const from = (round) => stops.find((stop) => stop >= round) ?? current;
+  const upTo = (round) => stops.findLast((stop) => stop <= round) ?? current;
   const pause = () => {
     clearInterval(timer);
     timer = null;
     refill(playButton, "Play");
   };
   const play = () => {
-    if (slider.valueAsNumber === last) moveTo(0);
+    if (current >= start) moveTo(stops[0]);
     refill(playButton, "Pause");
-    const stride = Math.ceil(rounds.length / 150);
-    timer = setInterval(
-      () => (slider.valueAsNumber < last ? moveTo(slider.valueAsNumber + stride) : pause()),
-      150,
-    );
+    const stride = Math.ceil(start / 150);
+    timer = setInterval(() => {
+      const next = Math.min(start, from(current + stride));
+      if (next > current) moveTo(next);
+      else current < start ? moveTo(start) : pause();
+    }, 150);
   };
-  const step = (by) => () => {
+  const go = (where) => () => {
     pause();
-    moveTo(slider.valueAsNumber + by);
+    moveTo(where());
   };
+  const range = { min: 1, max: last };
   const slider = html("input", {
     type: "range",
     id: "round",
-    min: 0,
-    max: last,
+    ...range,
     "aria-label": "Round",
-    input: step(0),
+    input: go(() => (slider.valueAsNumber > current ? from : upTo)(slider.valueAsNumber)),
+  });
+  const typed = html("input", {
+    type: "number",
+    id: "typed-round",
+    ...range,
+    change: go(() => Math.max(1, Math.min(last, Math.round(typed.valueAsNumber) || current))),
   });
   const playButton = html(
     "button",
     { id: "play", click: () => (timer === null ? play() : pause()) },
     "Play",
   );
-  moveTo(last);
+  const [back, forward] = [go(() => upTo(current - 1)), go(() => from(current + 1))];
+  moveTo(start);
   return html(
     "div",
     { class: "controls stepper" },
     playButton,
-    html("button", { id: "back", "aria-label": "Previous round", click: step(-1) }, "‹"),
-    html("button", { id: "forward", "aria-label": "Next round", click: step(1) }, "›"),
+    html("button", { id: "back", "aria-label": "Previous round", click: back }, "‹"),
+    html("button", { id: "forward", "aria-label": "Next round", click: forward }, "›"),
+    html("label", {}, "Round ", typed, ` of ${whole(last)}`),
     slider,
-    label,
   );
 }
 
 function replaySection(run, firm) {
-  const { rounds, frames } = run;
+  const { rounds, result } = run;
+  const frames = new Map(run.frames.map((frame) => [frame.round, frame]));
   const figure = figureOf(run, "replay");
-  const cursor = figure.querySelector(".cursor");
-  const story = html("p", { class: "narration", id: "narration" });
+  const story = html("p", { class: "narration", id: "narration", "aria-live": "polite" });
   const investments = html("div");
-  const maps = html("div", { id: "frame" });
-  const draw = frames.length > 0 && frameDrawer(run, firm);
-  let drawn = null;
-  const controls = stepper(rounds, (position) => {
-    const { round } = rounds[position];
-    cursor.setAttribute("transform", `translate(${round * cursor.dataset.unit})`);
-    refill(story, narration(rounds[position], rounds[position - 1]));
-    refill(investments, investmentChips(run.plan_changes, round, firm));
-    const frame = frameAt(frames, round);
-    if (frame !== drawn) refill(maps, frame && draw(frame));
-    drawn = frame;
-  });
-  const sampled = frames.length < rounds.filter(({ kind }) => kind !== "prices").length;
+  const messages = html("div", { id: "frame" });
+  const views = {};
+  const show = (round) => {
+    const position = rounds.findIndex((each) => each.round === round);
+    for (const cursor of figure.querySelectorAll(".cursor")) {
+      cursor.setAttribute("transform", `translate(${round * cursor.dataset.unit})`);
+    }
+    refill(story, narration(rounds[position], rounds[position - 1], result));
+    refill(investments, bestPlanChips(run.plan_changes, round, firm));
+    refill(
+      messages,
+      frames.has(round)
+        ? roundInFull(frames.get(round), rounds[position].kind, firm, views)
+        : html(
+            "p",
+            { class: "note" },
+            "This page does not hold this round's announcement and bids. ",
+            code(`fabplan replay --round ${round}`),
+            " shows them.",
+          ),
+    );
+  };
+  const stops = [...frames.keys()];
+  const start = stops.findLast((round) => round <= lastRoundOfProof(result)) ?? stops[0];
   const replay = section(
     "Replay",
     "Step through the negotiation",
-    controls,
+    frames.size < rounds.length &&
+      lead(
+        `To stay small, this page holds ${whole(frames.size)} of the ${whole(rounds.length)} rounds in full, `,
+        "and the slider stops at those.",
+      ),
+    stepper(stops, start, rounds.at(-1).round, show),
     story,
     figure,
-    maps,
-    sampled &&
-      aside(
-        `To stay small, this page holds the proposals and prices of ${counted(frames.length, "round")}. `,
-        code("fabplan replay"),
-        " has them all.",
-      ),
+    messages,
     block("Investments in the best plan so far", investments),
   );
   replay.classList.add("screen");

@@ -23,45 +23,59 @@ function leakTable(trials, manager, title) {
   );
 }
 
+function leakTables(trials) {
+  if (!trials.every(({ leak }) => leak)) return null;
+  return block(
+    "What gets out",
+    lead(
+      "A ",
+      term("cell"),
+      " is one scenario's figure for a period and a technology or fab. The first three ",
+      "columns give the share of cells that can be read to within 1%. The last gives how far ",
+      "off headquarters' best estimate of the mean table is.",
+    ),
+    leakTable(trials, "product", "Product's demand"),
+    leakTable(trials, "manufacturing", "Manufacturing's capacity"),
+  );
+}
+
 function policyTable(trials) {
   const largest = most(trials.map(({ loss }) => Math.abs(loss ?? 0)));
-  return [
-    table(
-      "lrrlrrr",
-      ["Policy", "True cost", "Loss", "", "Numbers disclosed", "Rounds", "Time"],
-      trials.map((trial) => [
-        [named(trial.policy), trial.status !== "optimal" && " (not proven)"],
-        amount(trial.true_cost),
-        trial.loss !== undefined && formatFor(1)(100 * trial.loss) + "%",
-        bar(trial.loss ?? 0, largest, "later"),
-        whole(trial.numbers_disclosed),
-        whole(trial.rounds),
-        duration(trial.seconds),
-      ]),
-    ),
-    trials.every(({ leak }) => leak) && [
-      leakTable(trials, "product", "Product's demand"),
-      leakTable(trials, "manufacturing", "Manufacturing's capacity"),
-      aside(
-        "A cell is one scenario's figure for a period and a technology or fab. The first three ",
-        "columns give the share of cells that can be read to within 1%. The last gives how far ",
-        "off headquarters' best estimate of the mean table is.",
-      ),
-    ],
-    block(
-      "What the managers tell each other",
-      table(
-        "lll",
-        ["Policy", "Manufacturing", "Product"],
-        trials.map((trial) => [
-          named(trial.policy),
-          trial.manufacturing_disclosed,
-          trial.product_disclosed,
-        ]),
-      ),
-    ),
-  ];
+  return table(
+    "lrrlrrr",
+    ["Policy", "True cost", "Loss", "", "Numbers disclosed", "Rounds", "Time"],
+    trials.map((trial) => [
+      [named(trial.policy), trial.status !== "optimal" && " (not proven)"],
+      money(trial.true_cost),
+      trial.loss !== undefined && formatFor(1)(100 * trial.loss) + "%",
+      bar(trial.loss ?? 0, largest, "later"),
+      whole(trial.numbers_disclosed),
+      whole(trial.rounds),
+      sortedAs(trial.seconds, duration(trial.seconds)),
+    ]),
+  );
 }
+
+/** `rows` are each [policy, what manufacturing disclosed, what product did], or just a policy. */
+function meaningsTable(rows, meanings) {
+  const meaningOf = (name) => meanings.find(({ policy }) => policy === name)?.meaning;
+  const header = ["Policy", "Each manager discloses", "Manufacturing sent", "Product sent"];
+  return table(
+    "l".repeat(rows[0].length + 1),
+    header,
+    rows.map(([policy, ...sent]) => [
+      named(policy),
+      meaningOf(policy) ?? "as its file says",
+      ...sent,
+    ]),
+  );
+}
+
+const WHAT_A_POLICY_IS = [
+  "Headquarters negotiates a plan with two managers: manufacturing, who knows the fabs' capacity, ",
+  "and product, who knows demand. Each has its own scenarios, a table for each way that its side ",
+  "may turn out. A policy sets what they tell each other.",
+];
 
 /** A row for each investment that any plan makes, and a column for each plan. */
 function investmentMatrix(results) {
@@ -80,24 +94,23 @@ function investmentMatrix(results) {
       enter(["Certify ", technology, " at ", facility], column, "yes");
     }
   });
-  const order = new Intl.Collator("en", { numeric: true }).compare;
   const sorted = [...rows]
-    .sort(([a], [b]) => order(b[2], a[2]) || order(a, b))
+    .sort(([a], [b]) => inNaturalOrder(b[2], a[2]) || inNaturalOrder(a, b))
     .map(([, row]) => row);
   return inBands(indices(results.length), 8).map((band) =>
     table(
       "l" + "r".repeat(band.length),
-      ["", ...band.map((c) => named(results[c].policy))],
+      ["Decision", ...band.map((c) => named(results[c].policy))],
       sorted.map(({ label, cells }) => [label, ...band.map((c) => cells[c] ?? "–")]),
       [
         "Capital",
-        ...band.map((c) => amount(results[c].costs.expansion + results[c].costs.certification)),
+        ...band.map((c) => money(results[c].costs.expansion + results[c].costs.certification)),
       ],
     ),
   );
 }
 
-function comparisonPage({ comparison, results, figures }) {
+function comparisonPage({ comparison, results, figures }, meanings) {
   const failed = comparison.policies.filter(({ status }) => status === "failed");
   const trials = comparison.policies
     .filter(({ status }) => status !== "failed")
@@ -105,7 +118,7 @@ function comparisonPage({ comparison, results, figures }) {
   const rank = ({ policy }) => trials.findIndex((trial) => trial.policy === policy);
   const plans = results.filter(hasPlan).sort((a, b) => rank(a) - rank(b));
   const value = (label, saving, detail) =>
-    saving !== undefined && card(label, amount(saving), detail);
+    saving !== undefined && card(label, money(saving), detail);
   return {
     kind: "Comparison of policies",
     headline: [
@@ -113,13 +126,14 @@ function comparisonPage({ comparison, results, figures }) {
       named(comparison.case.split("/").findLast(Boolean)),
       ".",
     ],
+    introduction: WHAT_A_POLICY_IS,
     notes: [
       ...failed.map(({ policy, error }) => [named(policy), " failed: ", error]),
       comparison.error && ["A run under perfect information failed: ", comparison.error],
     ],
     body: trials.length > 0 && [
       cards(
-        card("Lowest true cost", amount(trials[0].true_cost), "under ", named(trials[0].policy)),
+        card("Lowest true cost", money(trials[0].true_cost), "under ", named(trials[0].policy)),
         value(
           "Value of the stochastic solution",
           comparison.value_of_stochastic_solution,
@@ -139,7 +153,19 @@ function comparisonPage({ comparison, results, figures }) {
           "with everything disclosed.",
         ),
         policyTable(trials),
-        figures.map(drawnFigure),
+        block(
+          "What each policy means",
+          meaningsTable(
+            trials.map((trial) => [
+              trial.policy,
+              trial.manufacturing_disclosed,
+              trial.product_disclosed,
+            ]),
+            meanings,
+          ),
+        ),
+        leakTables(trials),
+        columns(figures.map(drawnFigure)),
       ),
       plans.length > 0 &&
         section(
@@ -154,7 +180,7 @@ function comparisonPage({ comparison, results, figures }) {
   };
 }
 
-function experimentPage({ progress, gap, groups, figures }) {
+function experimentPage({ progress, gap, groups, figures }, meanings) {
   const shown = (title, { alignment, rows }, ...remarks) =>
     rows.length > 1 &&
     block(
@@ -169,7 +195,17 @@ function experimentPage({ progress, gap, groups, figures }) {
   return {
     kind: "Experiment",
     headline: `${progress} Each asked for a gap of ${percent(gap)}.`,
+    introduction: WHAT_A_POLICY_IS,
     body: [
+      meanings.length > 0 &&
+        section(
+          "Policies",
+          "What each policy means",
+          meaningsTable(
+            meanings.map(({ policy }) => [policy]),
+            meanings,
+          ),
+        ),
       figures.length > 0 &&
         section(
           "Figures",
@@ -185,7 +221,11 @@ function experimentPage({ progress, gap, groups, figures }) {
           `Group ${k + 1}`,
           named(group.name),
           shown("Policies, on the cases that all of them ran", group.policies),
-          shown("Loss by cell", group.losses),
+          shown(
+            "Loss by cell",
+            group.losses,
+            aside("A cell is one combination of the settings that the experiment varies."),
+          ),
           shown(
             "The optimum",
             group.optimum,

@@ -1,18 +1,15 @@
 // Why the plan is as it is, from the explanation that `run --explain` negotiates.
 
-const MOST_CHOICES_SHOWN = 10;
 const MOST_CHANGES_SHOWN = 4;
 const VERDICTS = ["Close call", "Clear", "Not settled", "By rule"];
 
 /** A proven interval in words. Without `high`, only its lower end is known. */
 function costRange(low, high) {
-  const [from, to] = [low, high ?? 0].map((cost) => amount(Math.max(0, cost)));
+  const [from, to] = [low, high ?? 0].map((cost) => money(Math.max(0, cost)));
   if (high === undefined) return low > 0 ? `at least ${from}` : "not known";
   if (from === to) return from;
   return low > 0 ? `${from} to ${to}` : `at most ${to}`;
 }
-
-const joined = (parts, separator) => parts.map((part, k) => [k > 0 && separator, part]);
 
 /** Such as "Fab B in 2028" or "Logic at Fab B". */
 const subjectOf = ({ kind, technology, facility, period }) =>
@@ -36,10 +33,13 @@ function changesInWords(changes) {
       if (expansion) return ["expand ", subjectOf(change), ` by ${amount(change.size)}`];
       return ["certify ", subjectOf(change), moved(change) && [" from ", named(change.period)]];
     });
-  const more = phrases.length - MOST_CHANGES_SHOWN;
+  const rest = phrases.splice(MOST_CHANGES_SHOWN);
   return [
-    joined(phrases.slice(0, MOST_CHANGES_SHOWN), "; "),
-    more > 0 && `; and ${counted(more, "more change")}`,
+    joined(phrases, "; "),
+    rest.length > 0 && [
+      "; ",
+      folded(`and ${counted(rest.length, "more change")}`, joined(rest, "; ")),
+    ],
   ];
 }
 
@@ -66,7 +66,7 @@ function choiceRow(choice, slack) {
   ];
 }
 
-/** The closest calls come first, and a long list is folded. */
+/** The closest calls come first. */
 function choiceBlock(title, costHeading, choices, slack) {
   if (choices.length === 0) return null;
   const rank = (choice) => VERDICTS.indexOf(verdictOf(choice, slack));
@@ -77,18 +77,7 @@ function choiceBlock(title, costHeading, choices, slack) {
     )
     .map((choice) => choiceRow(choice, slack));
   const header = ["Choice", costHeading, "Verdict", "The best such plan found would also"];
-  const rest = rows.splice(rows.length > MOST_CHOICES_SHOWN + 2 ? MOST_CHOICES_SHOWN : rows.length);
-  const shown = block(
-    title,
-    table("lrll", header, rows),
-    rest.length > 0 &&
-      html(
-        "details",
-        {},
-        html("summary", {}, `The other ${whole(rest.length)}`),
-        table("lrll", header, rest),
-      ),
-  );
+  const shown = block(title, table("lrll", header, rows));
   shown.classList.add("choices");
   return shown;
 }
@@ -119,8 +108,8 @@ function unexpandedFabs(alternatives) {
 function nearOptimalBlock(plans, objective) {
   if (plans.length === 0) return null;
   const rows = plans.map(({ extra_cost: extra, changes }) => [
-    (extra >= 0 ? "+" : "") + amount(extra),
-    objective !== 0 && percent(extra / Math.abs(objective)),
+    (extra >= 0 ? "+" : "") + money(extra),
+    objective !== 0 && formatFor(1)((100 * extra) / Math.abs(objective)) + "%",
     changesInWords(changes),
   ]);
   return block(
@@ -137,17 +126,21 @@ function nearOptimalBlock(plans, objective) {
 function capacityValueBlock(values) {
   if (values.length === 0) return null;
   const periods = [...new Set(values.map(({ period }) => period))];
+  const shades = new Shades(values.flatMap((each) => [each.value, each.cost_of_one_fewer ?? 0]));
+  const otherSide = ({ value, cost_of_one_fewer: cost = value }) =>
+    shades.format(cost) !== shades.format(value) && `↓${shades.format(cost)}`;
   const rows = inSeries(values, { periods }).map((series) => ({
     name: series[0].facility,
     values: series.map(({ value }) => value),
+    details: series.map(otherSide),
   }));
-  const shades = new Shades(values.map(({ value }) => value));
   return block(
     "What one more wafer start a week of capacity is worth",
     heatTable({ corner: "Fab", header: periods, rows, shades }),
     aside(
       "The saving from having it in that period alone; add along a row for capacity that stays. ",
-      "It is an estimate, for small changes. Below 0, the capacity would stand idle at a cost.",
+      values.some(otherSide) && "↓ gives the cost of one fewer, where that differs. ",
+      "These are estimates, for small changes. Below 0, the capacity would stand idle at a cost.",
     ),
   );
 }
@@ -169,7 +162,8 @@ function ruleCostBlock(rules) {
   );
 }
 
-function whySection({ explanation, objective, requested_gap: gap }) {
+function whySection(result) {
+  const { explanation, objective, requested_gap: gap } = result;
   const { alternatives } = explanation;
   const slack = Math.max(gap, 0.001) * Math.abs(objective);
   const verdicts = alternatives.map((choice) => verdictOf(choice, slack));
@@ -181,8 +175,9 @@ function whySection({ explanation, objective, requested_gap: gap }) {
     "Why, and why not",
     alternatives.length > 0 &&
       lead(
-        "Each range is proven to hold what the best plan with that one choice reversed would add to the cost as negotiated. ",
-        `A choice is clear if reversing it costs more than ${amount(slack)}. `,
+        "Each range is proven to hold what the best plan with that one choice reversed would add to the cost",
+        disclosedAll(result) ? ". " : " as negotiated. ",
+        `A choice is clear if reversing it costs more than ${money(slack)}. `,
         tally,
       ),
     !explanation.complete &&

@@ -62,7 +62,11 @@ class Log:
         return self._table("bids", round)
 
     def bid_prices(self, round: Optional[int] = None) -> pd.DataFrame:
-        """What one more wafer start would have saved each manager, beside what was announced."""
+        """What one more start, start of capacity or certificate would have saved each manager.
+
+        A `price` holds `at` the amount beside it. That is the `announced` one unless the round's
+        `kind` is "step", in which each manager prices the starts that it chose itself.
+        """
         return self._table("bid_prices", round)
 
     def leak(self, case: Union[Case, AnyPath]) -> pd.DataFrame:
