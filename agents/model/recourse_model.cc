@@ -106,7 +106,7 @@ class RecourseBuilder {
       double demand = 0;
       double holding_cost = 0;
       for (Period t : firm_.periods()) {
-        demand += firm_.weeks[t] * Demand(t, i);
+        demand += firm_.Length(t) * Demand(t, i);
         holding_cost += firm_.discount_factor[t] * terms.inventory_cost(t, i);
       }
       stock_[i] = std::min(terms.opening_stock[i], demand);
@@ -117,7 +117,7 @@ class RecourseBuilder {
   }
 
   // (9) Demand is made, taken from stock, bought or left unmet. Stock is counted in wafers:
-  //   weeks * (sum of yield * made + bought + short - demand) + stock[t-1] - stock[t] = 0
+  //   length * (sum of yield * made + bought + short - demand) + stock[t-1] - stock[t] = 0
   void MeetDemand(Period t) {
     By<Technology, Expression> made(firm_.technologies());
     for (Route r : firm_.routes()) made[firm_.route[r].technology] += Yielded(t, r);
@@ -125,7 +125,7 @@ class RecourseBuilder {
       Expression supply = made[i] + Buy(t, i);
       supply += FallShort(t, i);
       const Expression stock = t == firm_.periods().back() ? Expression() : Amount("stock", t, i);
-      model_.Require(firm_.weeks[t] * (supply - Demand(t, i)) + stock_[i] == stock,
+      model_.Require(firm_.Length(t) * (supply - Demand(t, i)) + stock_[i] == stock,
                      Name("demand", t, i));
       stock_[i] = stock;
       recourse_.inventory += firm_.discount_factor[t] * view_.product->inventory_cost(t, i) * stock;
@@ -140,17 +140,18 @@ class RecourseBuilder {
     recourse_.outsourcing +=
         firm_.RunningWeight(t) * terms.outsourcing_cost(t, i) * (minimum + bought);
     if (minimum > 0) bought += Amount("prepaid", t, i, minimum);
-    recourse_.wafers_bought += firm_.weeks[t] * bought;
+    recourse_.wafers_bought += firm_.Length(t) * bought;
     return bought;
   }
 
-  // Only where the foundry has a limit may demand go unmet.
+  // Only where the foundry has a limit, or the wafer a price, may demand go unmet.
   Expression FallShort(Period t, Technology i) {
     const ProductTerms& terms = *view_.product;
-    if (terms.outsourcing_limit(t, i) == lp::kInfinity) return 0;
+    if (terms.outsourcing_limit(t, i) == lp::kInfinity && terms.price(t, i) == 0) return 0;
     const Variable unmet = Amount("short", t, i, Demand(t, i));
-    recourse_.shortage += firm_.RunningWeight(t) * terms.shortage_cost(t, i) * unmet;
-    recourse_.wafers_short += firm_.weeks[t] * unmet;
+    recourse_.shortage +=
+        firm_.RunningWeight(t) * (terms.price(t, i) + terms.shortage_cost(t, i)) * unmet;
+    recourse_.wafers_short += firm_.Length(t) * unmet;
     return unmet;
   }
 
@@ -274,8 +275,8 @@ Schedule<Route> MostMade(const Firm& firm, const View& view, const JointScenario
         most(t, r) = view.manufacturing->max_share[r] * capacity / route.capacity_use;
       }
       if (view.product) {
-        demand_to_come += firm.weeks[t] * view.demands[joint.demand](t, route.technology);
-        most(t, r) = std::min(most(t, r), demand_to_come / (firm.weeks[t] * firm.Yield(t, r)));
+        demand_to_come += firm.Length(t) * view.demands[joint.demand](t, route.technology);
+        most(t, r) = std::min(most(t, r), demand_to_come / (firm.Length(t) * firm.Yield(t, r)));
       }
     }
   }

@@ -43,7 +43,15 @@ struct ProductTerms {
   By<Technology> opening_stock;
   Schedule<Technology> outsourcing_minimum;  // Never above the limit.
   Schedule<Technology> outsourcing_limit;    // Infinity for no limit.
-  Schedule<Technology> shortage_cost;        // Demand may go unmet only where there is a limit.
+  Schedule<Technology> shortage_cost;
+  Schedule<Technology> price;  // Revenue for each wafer of demand that is met.
+
+  // Demand may go unmet only where the foundry has a limit, or the wafer has a price.
+  bool MayFallShort(Period t, Technology i) const {
+    return outsourcing_limit(t, i) < std::numeric_limits<double>::infinity() || price(t, i) > 0;
+  }
+  // The objective stays a cost, with the revenue that is lost in it.
+  double ShortfallCost(Period t, Technology i) const { return price(t, i) + shortage_cost(t, i); }
 };
 
 inline constexpr auto kProductCostFields =
@@ -59,9 +67,13 @@ inline constexpr auto kProductCostFields =
           Quantity::kOptional, std::numeric_limits<double>::infinity()},
          &ProductTerms::outsourcing_limit},
         {{"shortage_cost", Quantity::kCost,
-          "money for each wafer of demand left unmet; a row with a limit needs it",
+          "money for each wafer of demand left unmet; a row with a limit needs it, or a price",
           Quantity::kOptional},
          &ProductTerms::shortage_cost},
+        {{"price", Quantity::kCost,
+          "revenue for each wafer of demand that is met; with it, demand may go unmet",
+          Quantity::kOptional, 0, Edition::kRealFirms},
+         &ProductTerms::price},
     });
 
 inline constexpr auto kPreferenceFields = std::to_array<Field<ProductTerms, By<Route>>>({

@@ -59,9 +59,10 @@ void CompactModel::DescribeNeeds(const ProductTerms& terms) {
       const auto offer = [&](const Supply& supply) { need.supplies[need.supply_count++] = supply; };
       if (minimum > 0) offer({kOutsourcing, 0, {std::min(minimum, limit), 0}});
       if (limit > minimum) offer({kOutsourcing, buying, {limit - minimum, 0}});
-      if (limit < lp::kInfinity) {
-        offer({kShortage, weight * Lowered(terms.shortage_cost(t, i)), {0, 1}});
-      }
+      // Nobody falls short while a foundry with no limit is no dearer.
+      const double shortfall = weight * Lowered(terms.ShortfallCost(t, i));
+      if (terms.MayFallShort(t, i) && (limit < lp::kInfinity || shortfall < buying))
+        offer({kShortage, shortfall, {0, 1}});
       std::ranges::stable_sort(std::span(need.supplies).first(need.supply_count), {},
                                &Supply::cost);
     }

@@ -27,14 +27,14 @@ CompactScenario::CompactScenario(const Firm& firm, const View& view, const Joint
   for (Technology i : firm.technologies()) {
     double left = view.product->opening_stock[i];
     for (Period t : firm.periods()) {
-      amounts_(t, i).need = std::max(0.0, Demand(t, i) - left / firm.weeks[t]);
-      left = std::max(0.0, left - firm.weeks[t] * Demand(t, i));
-      amounts_(t, i).stock_left = left / firm.weeks[t];
+      amounts_(t, i).need = std::max(0.0, Demand(t, i) - left / firm.Length(t));
+      left = std::max(0.0, left - firm.Length(t) * Demand(t, i));
+      amounts_(t, i).stock_left = left / firm.Length(t);
     }
     double later = 0;  // In wafers.
     for (Period t = firm.periods().back(); t >= Period(0); t = t - 1) {
-      amounts_(t, i).need_from = Need(t, i) + later / firm.weeks[t];
-      later += firm.weeks[t] * Need(t, i);
+      amounts_(t, i).need_from = Need(t, i) + later / firm.Length(t);
+      later += firm.Length(t) * Need(t, i);
     }
   }
 }

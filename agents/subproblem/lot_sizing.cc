@@ -21,7 +21,7 @@ void LotSizing::Reset(const CompactModel& model, const CompactScenario& scenario
 
 void LotSizing::Offer(Period t, int source, double yield, double starts, double cost) {
   if (starts <= 0) return;
-  const double wafers_per_start = model_->firm().weeks[t] * yield;
+  const double wafers_per_start = model_->firm().Length(t) * yield;
   Add(t, {cost / wafers_per_start, starts * wafers_per_start, source});
 }
 
@@ -48,10 +48,10 @@ double LotSizing::Solve(std::span<const Period> dates, By<Period>* by_period) {
 // kept, dearer by the cost of holding, until they could meet all later need.
 double LotSizing::Serve(Period t, std::span<const Period> dates) {
   const Firm& firm = model_->firm();
-  const double holding = model_->need(t, technology_).holding / firm.weeks[t];
-  double need = firm.weeks[t] * scenario_->Need(t, technology_);
+  const double holding = model_->need(t, technology_).holding / firm.Length(t);
+  double need = firm.Length(t) * scenario_->Need(t, technology_);
   double later_need =
-      t < firm.periods().back() ? firm.weeks[t + 1] * scenario_->NeedFrom(t + 1, technology_) : 0;
+      t < firm.periods().back() ? firm.Length(t + 1) * scenario_->NeedFrom(t + 1, technology_) : 0;
   const double rounding = 1e-14 * need;  // So little must not be bought at a prohibitive cost.
   double cost = 0;
   still_left_.clear();

@@ -37,7 +37,7 @@ OutlookTally::Totals OutlookTally::Add(double weight, const subproblem::CompactR
       }
     }
     AddUse(t, weight, recourse, load);
-    totals.bought += firm_.weeks[t] * AddSupply(t, weight, recourse, solution);
+    totals.bought += firm_.Length(t) * AddSupply(t, weight, recourse, solution);
   }
   return totals;
 }
@@ -121,11 +121,11 @@ void OutlookTally::Record(proto::Evaluation& evaluation) const {
       proto::Evaluation::Supply& row = *evaluation.add_outlook();
       row.set_technology(firm_.technology_name[i]);
       row.set_period(firm_.period_name[t]);
-      row.set_demand(firm_.weeks[t] * supply.demand);
-      row.set_made(firm_.weeks[t] * supply.made);
-      row.set_bought(firm_.weeks[t] * supply.bought);
-      row.set_stock(firm_.weeks[t] * supply.stock);
-      row.set_shortage(firm_.weeks[t] * supply.unmet);
+      row.set_demand(firm_.Length(t) * supply.demand);
+      row.set_made(firm_.Length(t) * supply.made);
+      row.set_bought(firm_.Length(t) * supply.bought);
+      row.set_stock(firm_.Length(t) * supply.stock);
+      row.set_shortage(firm_.Length(t) * supply.unmet);
       row.set_chance_of_buying(AsChance(supply.buying));
       row.set_chance_of_shortage(AsChance(supply.falling_short));
       row.set_chance_of_buying_or_shortage(AsChance(supply.either));

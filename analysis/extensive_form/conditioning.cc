@@ -108,12 +108,15 @@ ExtensiveForm BuildWithoutCancellation(const Firm& firm, const Options& options,
   Firm plain = firm;
   for (RouteTerms& route : plain.route.values()) {
     if (heaviest * route.production_cost > ceiling) route.production_cost = 0;
+    for (double& cost : route.production_costs.values()) {
+      if (heaviest * cost > ceiling) cost = 0;
+    }
   }
   ExtensiveForm form = BuildExtensiveForm(plain, options, views);
   for (const auto& [weight, made] : form.made) {
     for (Period t : firm.periods()) {
       for (Route r : firm.routes()) {
-        const double moved = firm.route[r].production_cost - plain.route[r].production_cost;
+        const double moved = firm.ProductionCost(t, r) - plain.ProductionCost(t, r);
         form.model.AddCost(weight * firm.RunningWeight(t) * moved * made(t, r));
       }
     }

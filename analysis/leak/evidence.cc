@@ -114,7 +114,8 @@ std::vector<double> ImpliedDemandDuals(const Firm& firm, const Quote& quote, Per
     const RouteTerms& route = firm.route[r];
     const double charge =
         quote.prices(t, r) - route.capacity_use * capacity_duals[route.facility.value];
-    duals[route.technology.value] = std::min(duals[route.technology.value], charge / route.yield);
+    duals[route.technology.value] =
+        std::min(duals[route.technology.value], charge / firm.Yield(t, r));
   }
   std::ranges::replace(duals, lp::kInfinity, 0);
   return duals;
@@ -184,7 +185,7 @@ std::vector<double> Subject::TableThatFits(const Schedule<Route>& starts,
   std::vector<double> table(cells());
   for (Period t : firm_.periods()) {
     for (Route r : firm_.routes()) {
-      if (invested.certified(t, r) > 0) table[CellOf(t, r)] += Rate(r) * starts(t, r);
+      if (invested.certified(t, r) > 0) table[CellOf(t, r)] += Rate(t, r) * starts(t, r);
     }
   }
   for (size_t cell = 0; cell < table.size(); ++cell) {

@@ -25,8 +25,8 @@ class Subject {
     return t.value * width() + (capacity_ ? route.facility.value : route.technology.value);
   }
   // The capacity that a start takes, or the demand that it meets.
-  double Rate(Route r) const {
-    return capacity_ ? firm_.route[r].capacity_use : firm_.route[r].yield;
+  double Rate(Period t, Route r) const {
+    return capacity_ ? firm_.route[r].capacity_use : firm_.Yield(t, r);
   }
 
   // The table that `starts` would fit exactly: each facility's load less its expansions, or each

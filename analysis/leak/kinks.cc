@@ -59,7 +59,7 @@ std::vector<double> CellPrices(const Subject& side, const Quote& quote) {
       if (quote.invested.certified(t, r) == 0) continue;
       const double starts = std::max(quote.starts(t, r), 1e-9);
       prices[side.CellOf(t, r)] += starts * quote.prices(t, r);
-      amounts[side.CellOf(t, r)] += starts * side.Rate(r);
+      amounts[side.CellOf(t, r)] += starts * side.Rate(t, r);
     }
   }
   for (size_t cell = 0; cell < prices.size(); ++cell) {

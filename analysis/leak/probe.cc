@@ -96,7 +96,8 @@ class Prober {
         route_of_(side.width()),
         invested_(Accumulate(firm_, Plan())) {
     const auto merit = [this](Route r) {
-      return std::pair(firm_.route[r].certified, firm_.LessCost(Period(0), r) / side_.Rate(r));
+      return std::pair(firm_.route[r].certified,
+                       firm_.LessCost(Period(0), r) / side_.Rate(Period(0), r));
     };
     for (Route r : firm_.routes()) {
       std::optional<Route>& best = route_of_[side_.CellOf(Period(0), r)];
@@ -164,7 +165,7 @@ class Prober {
     std::vector<std::pair<Period, Route>> places;
     for (Period t : Range<Period>(periods.front(), firm_.periods().back() + 1)) {
       for (const std::optional<Route>& r : route_of_) {
-        if (r) starts(t, *r) = kMostProbed / side_.Rate(*r);
+        if (r) starts(t, *r) = kMostProbed / side_.Rate(t, *r);
         if (r && t <= periods.back()) places.emplace_back(t, *r);
       }
     }
@@ -177,7 +178,7 @@ class Prober {
       bool searching = false;
       for (const auto& [t, r] : places) {
         const std::optional<double> amount = search_at(t, r).Next();
-        if (amount) starts(t, r) = *amount / side_.Rate(r);
+        if (amount) starts(t, r) = *amount / side_.Rate(t, r);
         searching = searching || amount.has_value();
       }
       if (!searching) break;

@@ -29,7 +29,7 @@ absl::StatusOr<ClosingStock> StockInOutlook(const Case& whole, const Plan& plan,
   return stock;
 }
 
-// stock[t] = max(0, stock[t - 1] + weeks[t] (sum over routes of yield * starts[t] - demand[t]))
+// stock[t] = max(0, stock[t - 1] + length[t] (sum over routes of yield * starts[t] - demand[t]))
 ClosingStock StockAsConfigured(const Firm& firm, const ProductData& product, const Plan& plan,
                                Period last) {
   ClosingStock stock{By<Technology>(firm.technologies(), 0),
@@ -38,10 +38,10 @@ ClosingStock StockAsConfigured(const Firm& firm, const ProductData& product, con
     By<Technology> held = product.terms.opening_stock;
     for (Period t : Range<Period>(Period(0), last + 1)) {
       for (Route r : firm.routes()) {
-        held[firm.route[r].technology] += firm.weeks[t] * firm.route[r].yield * plan.starts(t, r);
+        held[firm.route[r].technology] += firm.Length(t) * firm.Yield(t, r) * plan.starts(t, r);
       }
       for (Technology i : firm.technologies()) {
-        held[i] = std::max(0.0, held[i] - firm.weeks[t] * scenario.table(t, i));
+        held[i] = std::max(0.0, held[i] - firm.Length(t) * scenario.table(t, i));
       }
     }
     for (Technology i : firm.technologies()) stock.wafers[i] += scenario.probability * held[i];

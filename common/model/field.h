@@ -6,13 +6,14 @@
 #include <span>
 #include <tuple>
 
+#include "common/model/edition.h"
 #include "common/model/index.h"
 
 namespace fabplan {
 
 struct Quantity {
   enum Kind {
-    kAmount,            // Wafers, or wafers a week.
+    kAmount,            // Wafers, or wafers in the firm's unit of time.
     kCost,              // Money, which a misreport distorts.
     kFraction,          // From 0 to 1.
     kPositiveFraction,  // From kLeastFactor to 1.
@@ -31,6 +32,7 @@ struct Quantity {
   // case that does not use it keeps its fingerprints.
   Need need = kRequired;
   double fallback = 0;  // Where no row gives it, or an optional column's cell is empty.
+  Edition since = Edition::kFirst;
 
   double least() const { return kind == kPositiveFraction || kind == kFactor ? kLeastFactor : 0; }
 

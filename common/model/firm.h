@@ -8,8 +8,10 @@
 #include <utility>
 #include <vector>
 
+#include "common/model/edition.h"
 #include "common/model/field.h"
 #include "common/model/index.h"
+#include "common/model/time_unit.h"
 
 namespace fabplan {
 
@@ -20,6 +22,9 @@ struct RouteTerms {
   bool certified = true;
   double yield = 1;         // Good wafers for each start.
   double capacity_use = 1;  // Capacity taken by each start.
+  // Each is empty while the route's own number holds in every period. Read them through Firm.
+  By<Period> yields = {};
+  By<Period> production_costs = {};
 
   bool operator==(const RouteTerms&) const = default;
 };
@@ -38,17 +43,36 @@ inline constexpr auto kRouteFields = std::to_array<Field<RouteTerms, double>>({
 template <>
 inline constexpr auto kFieldsOf<RouteTerms> = kRouteFields;
 
+// A number of a route that a table of its own may give period by period.
+struct RouteCurve {
+  const char* name;  // Of the table, and of its field in a message.
+  const Field<RouteTerms, double>& field;
+  By<Period> RouteTerms::*member;
+
+  double At(const RouteTerms& route, Period t) const {
+    return (route.*member).values().empty() ? route.*field.member : (route.*member)[t];
+  }
+};
+
+inline constexpr RouteCurve kProductionCosts{"production_costs", kRouteFields[0],
+                                             &RouteTerms::production_costs};
+inline constexpr RouteCurve kYields{"yields", kRouteFields[1], &RouteTerms::yields};
+inline constexpr std::array kRouteCurves = {kYields, kProductionCosts};
+
 // Technologies and facilities are sorted by name and routes by technology, then facility, so the
 // order of a table's rows never reaches a model. Periods are in the order of time.
 struct Firm {
   By<Period, std::string> period_name;
-  By<Period> weeks;            // The period's length.
+  By<Period> weeks;            // The period's length, whatever the unit of rates.
   By<Period> discount_factor;  // Multiplies every cost that falls in the period.
   By<Technology, std::string> technology_name;
   By<Facility, std::string> facility_name;
   By<Route, RouteTerms> route;
   Schedule<Technology> increase_cost;
   Schedule<Technology> decrease_cost;
+  TimeUnit amounts_per = TimeUnit::kWeek;  // Of every rate. Comments say "a week" for any of them.
+  std::string currency = {};               // For display; it may be empty.
+  Edition edition = Edition::kLatest;      // In which every party's tables are read.
 
   Range<Period> periods() const { return period_name.indices(); }
   Range<Technology> technologies() const { return technology_name.indices(); }
@@ -65,8 +89,11 @@ struct Firm {
     return {first_from(i), first_from(i + 1)};
   }
 
-  double Yield(Period /*t*/, Route r) const { return route[r].yield; }
-  double ProductionCost(Period /*t*/, Route r) const { return route[r].production_cost; }
+  double Yield(Period t, Route r) const { return kYields.At(route[r], t); }
+  double ProductionCost(Period t, Route r) const { return kProductionCosts.At(route[r], t); }
+
+  // What turns a rate into the period's wafers: its length in the firm's unit of time.
+  double Length(Period t) const { return weeks[t] / WeeksIn(amounts_per); }
 
   // Each period lasts one week and is undiscounted, as in the paper, until the caller changes it.
   void SetPeriods(std::vector<std::string> names) {
@@ -75,7 +102,7 @@ struct Firm {
   }
 
   // What turns a cost per wafer, times wafers a week, into the period's discounted cost.
-  double RunningWeight(Period t) const { return weeks[t] * discount_factor[t]; }
+  double RunningWeight(Period t) const { return Length(t) * discount_factor[t]; }
 
   std::vector<Route> UncertifiedRoutes() const {
     std::vector<Route> uncertified;

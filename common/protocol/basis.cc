@@ -49,6 +49,7 @@ proto::Basis BasisOf(const Firm& firm) {
   basis.set_protocol_version(kProtocolVersion);
   basis.set_release(Version());
   basis.set_method_version(kMethodVersion);
+  basis.set_edition(static_cast<int>(firm.edition));
   *basis.mutable_firm() = FingerprintsOf(FirmTables(firm));
   return basis;
 }

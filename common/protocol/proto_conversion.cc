@@ -1,11 +1,38 @@
 #include "common/protocol/proto_conversion.h"
 
+#include <algorithm>
 #include <array>
 
 #include "common/protocol/fields_on_wire.h"
 #include "common/protocol/numbers_on_wire.h"
 
 namespace fabplan {
+namespace {
+
+absl::Status TakeCurve(const RouteCurve& curve,
+                       const google::protobuf::RepeatedField<double>& numbers, const Firm& firm,
+                       RouteTerms& route) {
+  if (numbers.empty()) return absl::OkStatus();
+  (route.*curve.member).values().assign(numbers.begin(), numbers.end());
+  return CheckNumbers(curve.name, (route.*curve.member).values(), firm.periods().size(),
+                      curve.field.least(), curve.field.greatest(kLargestDatum));
+}
+
+absl::Status TakeUnits(const proto::Firm& form, Firm& firm) {
+  firm.currency = form.currency();
+  if (form.amounts_per().empty()) return absl::OkStatus();
+  const auto unit = std::ranges::find(kTimeUnits, form.amounts_per(), NameOf);
+  if (unit == kTimeUnits.end()) return absl::FailedPreconditionError("amounts_per is unknown");
+  firm.amounts_per = *unit;
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Edition> EditionNumbered(std::uint32_t number) {
+  if (number <= static_cast<std::uint32_t>(Edition::kLatest)) return static_cast<Edition>(number);
+  return absl::FailedPreconditionError("the tables were read by a later release; install that");
+}
 
 proto::Firm ToProto(const Firm& firm) {
   proto::Firm form;
@@ -18,8 +45,13 @@ proto::Firm ToProto(const Firm& firm) {
     route.set_facility(terms.facility.value);
     route.set_certified(terms.certified);
     PutFields(terms, route);
+    PutOnWire(terms.yields, route.mutable_yields());
+    PutOnWire(terms.production_costs, route.mutable_production_costs());
   }
   PutFields(firm, form);
+  if (firm.amounts_per != TimeUnit::kWeek) form.set_amounts_per(NameOf(firm.amounts_per));
+  form.set_currency(firm.currency);
+  form.set_edition(static_cast<int>(firm.edition));
   return form;
 }
 
@@ -33,10 +65,15 @@ absl::StatusOr<Firm> FromProto(const proto::Firm& form) {
     ASSIGN_OR_RETURN(const Technology i, IndexIn(firm.technologies(), route.technology()));
     ASSIGN_OR_RETURN(const Facility j, IndexIn(firm.facilities(), route.facility()));
     firm.route.values().push_back({.technology = i, .facility = j, .certified = route.certified()});
-    RETURN_IF_ERROR(TakeFields(route, firm.route.values().back()));
+    RouteTerms& terms = firm.route.values().back();
+    RETURN_IF_ERROR(TakeFields(route, terms));
+    RETURN_IF_ERROR(TakeCurve(kYields, route.yields(), firm, terms));
+    RETURN_IF_ERROR(TakeCurve(kProductionCosts, route.production_costs(), firm, terms));
   }
   FillWithFallbacks(firm, firm);
   RETURN_IF_ERROR(TakeFields(form, firm));
+  RETURN_IF_ERROR(TakeUnits(form, firm));
+  ASSIGN_OR_RETURN(firm.edition, EditionNumbered(form.edition()));
   return firm;
 }
 

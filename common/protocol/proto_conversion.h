@@ -11,6 +11,8 @@ namespace fabplan {
 proto::Firm ToProto(const Firm& firm);
 absl::StatusOr<Firm> FromProto(const proto::Firm& form);
 
+absl::StatusOr<Edition> EditionNumbered(std::uint32_t number);
+
 proto::Plan ToProto(const Plan& plan);
 absl::StatusOr<Plan> FromProto(const proto::Plan& form, const Firm& firm);
 

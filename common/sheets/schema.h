@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/model/edition.h"
 #include "common/sheets/table.h"
 
 namespace fabplan {
@@ -21,6 +22,7 @@ struct Column {
   bool optional = false;  // Whether the header may lack it. Its cells are then all blank.
   // Another column that may make this one needless, so that a header with that may lack this.
   const char* excused_by = nullptr;
+  Edition since = Edition::kFirst;  // An earlier edition passes it over.
 };
 
 struct Schema {
@@ -32,6 +34,7 @@ struct Schema {
   const char* if_absent = nullptr;
   // Of several numbers, the one that a heading such as "2027" stands for when it names none.
   const char* main_number = nullptr;
+  Edition since = Edition::kFirst;  // An earlier edition takes it to be absent.
 
   // The header with no rows yet, for a writer to fill in the order of `columns`.
   Table NewTable() const {

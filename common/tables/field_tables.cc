@@ -11,6 +11,7 @@ Column ColumnOf(const Quantity& quantity) {
   if (quantity.kind == Quantity::kFactor) column.kind = Column::kFactor;
   if (quantity.greatest(limits::kNumber) == 1) column.kind = Column::kFraction;
   column.optional = quantity.need == Quantity::kOptional;
+  column.since = quantity.since;
   return column;
 }
 

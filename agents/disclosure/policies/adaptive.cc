@@ -70,7 +70,7 @@ absl::StatusOr<PricedScenarios> PriceScenarios(const Firm& firm, const Informati
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) {
       priced.running_cost +=
-          firm.RunningWeight(t) * firm.route[r].production_cost * stage.plan.starts(t, r);
+          firm.RunningWeight(t) * firm.ProductionCost(t, r) * stage.plan.starts(t, r);
     }
   }
   for (const FlatScenario& scenario : own.scenarios) {

@@ -74,9 +74,14 @@ Slice Cut(const Firm& firm, const View& view, const std::vector<Period>& periods
     route.technology = Renumber(route.technology, kept.technologies);
     route.facility = Renumber(route.facility, kept.facilities);
     route.certified = true;
+    for (const RouteCurve& curve : kRouteCurves) {
+      By<Period>& numbers = route.*curve.member;
+      if (!numbers.values().empty()) numbers = kept.Excerpt(numbers);
+    }
   }
   Slice slice{kept.ExcerptFields(firm), {}, periods, routes};
   slice.firm.route = certified;
+  slice.firm.amounts_per = firm.amounts_per;
   slice.firm.period_name = kept.Excerpt(firm.period_name);
   slice.firm.technology_name = kept.Excerpt(firm.technology_name);
   slice.firm.facility_name = kept.Excerpt(firm.facility_name);
@@ -192,7 +197,7 @@ absl::StatusOr<Schedule<Route>> FindBase(const Slice& slice, const OwnProblem& p
   }
   for (Period t : firm.periods()) {
     for (Route r : firm.routes())
-      solver.SetCost(problem.starts(t, r), firm.RunningWeight(t) * firm.route[r].production_cost);
+      solver.SetCost(problem.starts(t, r), firm.RunningWeight(t) * firm.ProductionCost(t, r));
   }
   RETURN_IF_ERROR(Minimum(solver, lp::Solver::Method::kPrimal, stop).status());
 
