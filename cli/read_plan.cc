@@ -1,5 +1,8 @@
 #include "cli/read_plan.h"
 
+#include <algorithm>
+#include <utility>
+
 #include "absl/strings/str_cat.h"
 
 #include "common/base/display.h"
@@ -22,12 +25,29 @@ void DropCancelledExpansions(const Options& options, Plan& plan, Notes& notes) {
   }
 }
 
-// The plan's own expansions, and a certificate for every route that lacks one.
+// The plan's own investments, on the terms that it states.
 Options OffersThatAllow(const Firm& firm, const Plan& plan) {
   Options offers;
-  for (const auto& [j, t, size] : plan.expansions) offers.expansions.push_back({j, t, size, size});
-  for (Route r : firm.UncertifiedRoutes()) offers.certifications.push_back({r});
+  for (const auto& [j, t, size, project, lead, ramp] : plan.expansions) {
+    offers.expansions.push_back({j, t, size, size, 0, 0, project, lead, ramp});
+  }
+  for (const auto& [r, t, lead] : plan.certifications) {
+    if (!firm.route[r].certified) offers.certifications.push_back({r, 0, lead});
+  }
   return offers;
+}
+
+// The offers decide when an investment opens. A manager has only the plan's word for that.
+void TakeTermsOfOffers(const Options& offers, Plan& plan, Notes& notes) {
+  Plan offered = AsOffered(offers, plan);
+  const auto same_timing = [](const auto& a, const auto& b) { return a.timing() == b.timing(); };
+  if (!std::ranges::equal(plan.expansions, offered.expansions, same_timing) ||
+      !std::ranges::equal(plan.certifications, offered.certifications, same_timing)) {
+    notes.emplace_back(
+        "the plan's lead_periods or ramp_periods are not those of the offers, which count here; "
+        "correct them before a manager uses this plan alone");
+  }
+  plan = std::move(offered);
 }
 
 }  // namespace
@@ -38,6 +58,7 @@ absl::StatusOr<Plan> ReadPlanAloud(const std::string& path, const Firm& firm,
   ASSIGN_OR_RETURN(Plan plan, ReadPlan(path, firm, &notes));
   const Options offers = options != nullptr ? *options : OffersThatAllow(firm, plan);
   DropCancelledExpansions(offers, plan, notes);
+  TakeTermsOfOffers(offers, plan, notes);
   PrintNotes(notes);
   const absl::Status fits = CheckPlan(firm, offers, plan);
   if (fits.ok()) return plan;

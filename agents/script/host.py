@@ -38,6 +38,8 @@ class Plan:
     starts: Any  # Technology by facility by period; 0 where there is no route.
     expansions: list[tuple[str, str, float]]  # Facility, period and size.
     certifications: list[tuple[str, str, str]]  # Technology, facility and period.
+    expanded: Any  # Facility by period: what is in service, after lead times and ramps.
+    certified: Any  # As `starts`; 1 where the route is open.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -68,14 +70,20 @@ def plan_of(call: Json) -> Plan | None:
     plan, periods = call["plan"], call["periods"]
     technologies, facilities = call["technologies"], call["facilities"]
     of_route, at_route = call["route_technologies"], call["route_facilities"]
-    starts = np.zeros((len(technologies), len(facilities), len(periods)))
-    starts[of_route, at_route] = np.reshape(plan["starts"], (len(periods), len(of_route))).T
+
+    def by_route(values: list[float]) -> Any:
+        table = np.zeros((len(technologies), len(facilities), len(periods)))
+        table[of_route, at_route] = np.reshape(values, (len(periods), len(of_route))).T
+        return table
+
     return Plan(
-        starts,
+        by_route(plan["starts"]),
         [(facilities[e["facility"]], periods[e["period"]], float(e["size"]))
          for e in plan["expansions"]],
         [(technologies[of_route[c["route"]]], facilities[at_route[c["route"]]],
-          periods[c["period"]]) for c in plan["certifications"]])
+          periods[c["period"]]) for c in plan["certifications"]],
+        np.reshape(call["expanded"], (len(periods), -1)).T[:len(facilities)].astype(float),
+        by_route(call["certified"]))
 
 
 def context_of(call: Json) -> Context:

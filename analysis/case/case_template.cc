@@ -61,27 +61,28 @@ Power 90nm,South fab,850,yes,0.97,0.7)"},
 Logic 28nm,*,600,450
 Power 90nm,*,300,220)"},
     {"headquarters/expansions",
-     R"(The expansions on offer, each adding capacity from its period on. Leave out the periods that a lead time rules out.
-The plan sees no benefit after its last period, so give the part of the price that these periods should bear.
-project (optional): rows with the same name are alternatives, of which at most one is built.)",
-     R"(facility,period,min_size,max_size,fixed_cost,unit_cost,project
-North fab,2027Q4,100,400,3000000,30000,North annex
-North fab,2028Q1,100,400,3000000,30000,North annex
-North fab,2028Q2,100,400,3000000,30000,North annex
-South fab,2027Q3,50,150,1500000,45000,)"},
+     R"(The expansions on offer, at their full prices. period is when one is ordered and paid for.
+project (optional): rows with the same name are alternatives, of which at most one is built. A facility may have several projects.
+requires (optional): a project that must be ordered in the same period or before.)",
+     R"(facility,period,min_size,max_size,fixed_cost,unit_cost,project,requires,lead_periods,ramp_periods,life_years
+North fab,2027Q2,100,400,12000000,120000,North annex,,2,2,6
+North fab,2027Q3,100,400,12000000,120000,North annex,,2,2,6
+North fab,2027Q4,100,400,12000000,120000,North annex,,2,2,6
+North fab,2028Q1,50,100,1000000,90000,Annex fit-out,North annex,1,,6
+South fab,2027Q3,50,150,1500000,45000,,,,,)"},
     {"headquarters/certifications",
      "The certificates on offer. An uncertified route with no row is never used.",
-     "technology,facility,cost\nPower 90nm,North fab,900000"},
+     "technology,facility,cost,lead_periods\nPower 90nm,North fab,900000,1"},
     {"headquarters/rules",
-     R"(Your own rules, if any. An empty technology, facility or period stands for all of them.
-force_expansion, forbid_expansion: at least one, or none, of the expansions at this facility in this period is built.
-force_certification (by the period, if given), forbid_certification, earliest_certification (needs a period).
+     R"(Your own rules, if any. An empty technology, facility, period or project stands for all of them.
+force_expansion, forbid_expansion: at least one, or none, of the expansions at this facility, of this project, is ordered in this period.
+force_certification (by the period, if given), forbid_certification, earliest_certification (needs a period): the period is when the route opens.
 min_starts, max_starts: value, in wafer starts a week, bounds each matching route in each matching period.
-max_capital: value, in undiscounted money, caps expansions and certificates in the period, or in total if it is empty.)",
-     R"(rule,technology,facility,period,value
-earliest_certification,Power 90nm,North fab,2027Q3,
-max_starts,Logic 28nm,South fab,,150
-max_capital,,,,25000000)"},
+max_capital: value caps the full, undiscounted prices of what is ordered in the period, or in total if it is empty.)",
+     R"(rule,technology,facility,period,value,project
+earliest_certification,Power 90nm,North fab,2027Q3,,
+max_starts,Logic 28nm,South fab,,150,
+max_capital,,,,75000000,)"},
     {"manufacturing/scenarios",
      "How capacity may turn out.\nprobability: from 0 to 1; together they add up to 1.",
      "scenario,probability\nTools late,0.25\nOn plan,0.75"},

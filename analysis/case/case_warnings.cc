@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 
 #include "analysis/case/period_warnings.h"
 #include "common/base/display.h"
@@ -48,6 +49,7 @@ class MistakeFinder {
     CheckLookalikes(kFirmFolder, "routes", firm_.facility_name.values());
     if (parts_.Has(kHeadquarters)) {
       CheckProjects();
+      CheckOpenings();
       CheckCertifications();
     }
     if (parts_.Has(kManufacturing)) {
@@ -114,6 +116,29 @@ class MistakeFinder {
            " rows is built; leave the cell empty for no project");
     }
     CheckLookalikes(kHeadquarters, "expansions", names);
+  }
+
+  // One warning serves all the rows of a project.
+  void CheckOpenings() {
+    const Options& options = parts_.tables.options;
+    std::map<std::pair<Facility, std::string>, std::vector<std::string>> too_late;
+    for (const ExpansionOption& option : options.expansions) {
+      if (option.timing().OpensWithin(firm_)) continue;
+      too_late[{option.facility, option.project}].push_back(
+          Quoted(firm_.period_name[option.period]));
+    }
+    for (const auto& [offer, periods] : too_late) {
+      const auto& [j, project] = offer;
+      Warn(kHeadquarters, "expansions",
+           project.empty() ? "the expansion" : "project " + Quoted(project), " at ",
+           Quoted(firm_.facility_name[j]), " cannot open within the horizon if it is ordered in ",
+           absl::StrJoin(periods, " or "), ", because of its lead_periods");
+    }
+    for (const CertificationOption& option : options.certifications) {
+      if (option.Order(Period(0)).timing().OpensWithin(firm_)) continue;
+      Warn(kHeadquarters, "certifications", RouteName(option.route),
+           " cannot open within the horizon, because of its lead_periods");
+    }
   }
 
   void CheckCertifications() {

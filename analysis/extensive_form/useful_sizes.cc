@@ -95,7 +95,8 @@ void CutToDemand(const Firm& firm, Options& options, PerManager<View>& views) {
   for (ExpansionOption& option : options.expansions) {
     double useful = option.min_size;
     for (Period t : firm.periods()) {
-      if (t >= option.period) useful = std::max(useful, ample(t, option.facility));
+      const double share = option.timing().ShareIn(t);
+      if (share > 0) useful = std::max(useful, ample(t, option.facility) / share);
     }
     option.max_size = std::min(option.max_size, useful);
   }
@@ -117,11 +118,11 @@ void CutToBudget(const Firm& firm, const PerManager<View>& views, double budget,
   const Schedule<CapacityRow> running_costs = LeastRunningCosts(firm, views);
   std::vector<ExpansionOption> affordable;
   for (ExpansionOption option : options.expansions) {
-    double unit_cost = firm.discount_factor[option.period] * option.unit_cost;
+    double unit_cost = option.CostFactor(firm) * option.unit_cost;
     for (Period t : firm.periods()) {
-      if (t >= option.period) unit_cost += running_costs(t, option.facility);
+      unit_cost += option.timing().ShareIn(t) * running_costs(t, option.facility);
     }
-    const double fixed_cost = firm.discount_factor[option.period] * option.fixed_cost;
+    const double fixed_cost = option.CostFactor(firm) * option.fixed_cost;
     if (fixed_cost + unit_cost * option.min_size > budget) continue;
     if (unit_cost * option.max_size > budget) {
       option.max_size = std::max(option.min_size, budget / unit_cost);

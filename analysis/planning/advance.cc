@@ -48,14 +48,25 @@ class Advancer {
       : old_(parts.tables), plan_(plan), now_(now), next_{parts, {plan.starts, {}, {}}, {}, {}} {
     Plan& rest = next_.remaining_plan;
     DropPast(now, rest.starts);
-    for (const auto& [j, t, size] : plan.expansions) {
-      if (t < now) done_.expansions.push_back({j, t, size});
-      if (t >= now) rest.expansions.push_back({j, t - now.value, size});
+    const auto split = [now](const auto& all, auto& done, auto& later) {
+      for (const auto& investment : all) {
+        if (investment.period < now) {
+          done.push_back(investment);
+        } else {
+          later.push_back(investment);
+          later.back().period = investment.period - now.value;
+        }
+      }
+    };
+    split(plan.expansions, done_.expansions, rest.expansions);
+    split(plan.certifications, done_.certifications, rest.certifications);
+    // A certificate that is under way is as one ordered now, with the lead time that it has left.
+    for (const Certification& ordered : done_.certifications) {
+      const double periods_left = ordered.timing().opening().value - now.value;
+      if (periods_left > 0) under_way_.push_back({ordered.route, Period(0), periods_left});
     }
-    for (const auto& [r, t] : plan.certifications) {
-      if (t < now) done_.certifications.push_back({r, t});
-      if (t >= now) rest.certifications.push_back({r, t - now.value});
-    }
+    rest.certifications.insert(rest.certifications.end(), under_way_.begin(), under_way_.end());
+    std::ranges::sort(rest.certifications, {}, &Certification::route);
   }
 
   // `stock` is that of the last period done, if product's tables are here.
@@ -65,6 +76,7 @@ class Advancer {
     if (next_.parts.Has(kHeadquarters)) {
       AdvanceOffers(tables.options);
       AdvanceRules(tables.firm, tables.options);
+      CarryCertificates(tables.firm, tables.options);
     }
     if (next_.parts.Has(kManufacturing)) AdvanceManufacturing(tables.manufacturing);
     if (stock) {
@@ -92,8 +104,9 @@ class Advancer {
     DropPast(now_, firm.period_name);
     DropPastOfFields(now_, firm);
     Changed("The case now starts with ", Quoted(old_.firm.period_name[now_]), ".");
-    for (const auto& [r, t] : done_.certifications) {
-      RouteTerms& route = firm.route[r];
+    for (const Certification& certification : done_.certifications) {
+      if (certification.timing().opening() > now_) continue;
+      RouteTerms& route = firm.route[certification.route];
       route.certified = true;
       Changed(Quoted(firm.technology_name[route.technology]), " is certified at ",
               Quoted(firm.facility_name[route.facility]), ".");
@@ -123,18 +136,63 @@ class Advancer {
       const std::string& project = FindOption(old_.options, expansion)->project;
       if (project.empty()) continue;
       built.insert(project);
-      Changed("Project ", Quoted(project), " is built, and no longer on offer.");
+      Changed("Project ", Quoted(project),
+              expansion.timing().opening() <= now_ ? " is built" : " is ordered",
+              ", and no longer on offer.");
     }
     std::erase_if(options.expansions, [&](const ExpansionOption& option) {
       return option.period < now_ || built.contains(option.project);
     });
-    for (ExpansionOption& option : options.expansions) option.period = option.period - now_.value;
+    for (ExpansionOption& option : options.expansions) {
+      option.period = option.period - now_.value;
+      if (built.contains(option.required_project)) option.required_project.clear();
+    }
+    DropOffersWithoutBasis(options.expansions);
     std::erase_if(options.certifications, [this](const CertificationOption& option) {
       return next_.parts.tables.firm.route[option.route].certified;
     });
-    Refresh(
-        "headquarters/expansions.csv: take out the offers whose lead time can no longer be met, "
-        "and force with a rule any expansion that is already ordered.");
+    Refresh("headquarters/expansions.csv: the offers and their prices are the old ones.");
+  }
+
+  // Takes out those that require a project which was not ordered, and can be no longer.
+  void DropOffersWithoutBasis(std::vector<ExpansionOption>& offers) {
+    for (;;) {
+      const auto orphan = std::ranges::find_if(offers, [&](const ExpansionOption& option) {
+        return !option.required_project.empty() &&
+               std::ranges::count(offers, option.required_project, &ExpansionOption::project) == 0;
+      });
+      if (orphan == offers.end()) return;
+      const std::string lapsed = orphan->required_project;
+      Changed("Project ", Quoted(lapsed), " has lapsed, and so have the offers that require it.");
+      std::erase_if(offers, [&](const ExpansionOption& o) { return o.required_project == lapsed; });
+    }
+  }
+
+  // Each is paid for, so its offer becomes free, and a rule holds every plan to its date.
+  void CarryCertificates(const Firm& firm, Options& options) {
+    for (const Certification& ordered : under_way_) {
+      const RouteTerms& route = firm.route[ordered.route];
+      *std::ranges::find(options.certifications, ordered.route, &CertificationOption::route) = {
+          ordered.route, 0, ordered.lead_periods};
+      const Timing timing = ordered.timing();
+      const Rule rule{Rule::Kind::kForceCertification,
+                      route.technology,
+                      route.facility,
+                      timing.opening(),
+                      0,
+                      ""};
+      if (timing.OpensWithin(firm)) options.rules.push_back(rule);
+      Changed("The certification of ", Quoted(firm.technology_name[route.technology]), " at ",
+              Quoted(firm.facility_name[route.facility]), " is paid for, and opens ",
+              When(timing.opening() + now_.value), ". Its offer is now free",
+              timing.OpensWithin(firm) ? ", and a rule forces it." : ".");
+    }
+  }
+
+  // `t` is as the old case counts.
+  std::string When(Period t) const {
+    if (t > old_.firm.periods().back()) return "after the horizon";
+    return "in " + Quoted(old_.firm.period_name[t]);
   }
 
   // The plan's later investments, in the old case's periods.
@@ -152,7 +210,7 @@ class Advancer {
       rule.period = *rule.period - now_.value;
     } else if (rule.kind == Rule::Kind::kForceExpansion) {
       for (const Expansion& built : done_.expansions) {
-        if (Covers(rule, built.facility, built.period)) return std::nullopt;
+        if (Covers(rule, built)) return std::nullopt;
       }
     } else if (rule.kind == Rule::Kind::kMaxCapital) {
       const double spent = CapitalSpent(old_.options, rule, done_);
@@ -182,16 +240,26 @@ class Advancer {
     for (Scenario<Facility>& scenario : data.scenarios) {
       DropPast(now_, scenario.table);
       for (const Expansion& built : done_.expansions) {
-        for (Period t : scenario.table.periods()) scenario.table(t, built.facility) += built.size;
+        for (Period t : scenario.table.periods()) {
+          scenario.table(t, built.facility) += built.timing().ShareIn(t + now_.value) * built.size;
+        }
       }
     }
-    for (const auto& [j, t, size] : done_.expansions) {
-      Changed("The capacity of ", Quoted(old_.firm.facility_name[j]), " includes the ",
-              ShowAmount(size), " wafer starts a week built in ", Quoted(old_.firm.period_name[t]),
-              ".");
+    for (const Expansion& built : done_.expansions) {
+      const Timing timing = built.timing();
+      const bool complete = timing.at_full_size() <= now_;
+      std::string to_come;
+      if (timing.opening() > now_) to_come = " It opens " + When(timing.opening()) + ".";
+      if (!complete && timing.ramp_periods > 1) {
+        absl::StrAppend(&to_come, " It reaches that size ", When(timing.at_full_size()), ".");
+      }
+      Changed("The capacity of ", Quoted(old_.firm.facility_name[built.facility]), " includes the ",
+              ShowAmount(built.size), " wafer starts a week ",
+              timing.lead_periods > 0 ? "ordered " : "built ", When(built.period), ".", to_come);
     }
-    Refresh("manufacturing/capacity.csv: the scenarios and their probabilities are the old ones.",
-            done_.expansions.empty() ? "" : " A new forecast must include what was built.");
+    Refresh(
+        "manufacturing/capacity.csv: the scenarios and their probabilities are the old ones.",
+        done_.expansions.empty() ? "" : " A new forecast must include what was built or ordered.");
   }
 
   // What is in stock depends on which scenario came true, so only a count can settle it.
@@ -221,8 +289,9 @@ class Advancer {
 
   const Case& old_;
   const Plan& plan_;
-  const Period now_;  // The first period that remains, as the old case counts.
-  Plan done_;         // Its investments only.
+  const Period now_;                      // The first period that remains, as the old case counts.
+  Plan done_;                             // Its investments only.
+  std::vector<Certification> under_way_;  // Paid for and not yet open, as the new case counts.
   AdvancedCase next_;
 };
 

@@ -84,25 +84,38 @@ Table SpeltAs(const Table& model, Table table) {
   return table;
 }
 
-// Each row of either plan once, in the order in which they first come.
+// The names of a row, and its amount as `first`.
+Decision DecisionIn(const PlanRow& row) {
+  Decision decision;
+  decision.set_technology(row.Name("technology"));
+  decision.set_facility(row.Name("facility"));
+  decision.set_period(row.Name("period"));
+  decision.set_project(row.Name("project"));
+  decision.set_first(row.Number("size", row.Number("wafer_starts", 1)));
+  return decision;
+}
+
+// Each row of either plan once, in the order in which they first come. A plan that names no
+// projects, as none did up to release 0.2.0, is matched by facility and period.
 std::vector<Decision> MatchDecisions(const Table& first, const Table& second) {
+  const bool by_project = ColumnOf(first, "project") && ColumnOf(second, "project");
+  const auto key = [&](const Decision& d) {
+    return std::vector{d.technology(), d.facility(), d.period(), by_project ? d.project() : ""};
+  };
   std::vector<Decision> decisions;
-  std::map<std::vector<std::string>, size_t> positions;
-  for (const Table* table : {&first, &second}) {
-    for (const std::vector<Cell>& row : table->rows) {
-      const double* number = std::get_if<double>(&row.back());
-      std::vector<std::string> names;
-      for (const Cell& cell : row) {
-        if (const std::string* name = std::get_if<std::string>(&cell)) names.push_back(*name);
-      }
-      if (names.size() == 2) names.insert(names.begin(), "");
-      const auto [found, is_new] = positions.emplace(names, decisions.size());
-      Decision& decision = is_new ? decisions.emplace_back() : decisions[found->second];
-      decision.set_technology(names[0]);
-      decision.set_facility(names[1]);
-      decision.set_period(names[2]);
-      const double amount = number != nullptr ? *number : 1;
-      table == &first ? decision.set_first(amount) : decision.set_second(amount);
+  std::multimap<std::vector<std::string>, size_t> unmatched;
+  for (const std::vector<Cell>& cells : first.rows) {
+    decisions.push_back(DecisionIn({first, cells}));
+    unmatched.emplace(key(decisions.back()), decisions.size() - 1);
+  }
+  for (const std::vector<Cell>& cells : second.rows) {
+    Decision decision = DecisionIn({second, cells});
+    decision.set_second(decision.first());
+    decision.clear_first();
+    if (const auto [match, end] = unmatched.equal_range(key(decision)); match != end) {
+      decisions[unmatched.extract(match).mapped()].MergeFrom(decision);
+    } else {
+      decisions.push_back(std::move(decision));
     }
   }
   return decisions;
@@ -140,16 +153,49 @@ CostRows ContrastCosts(const google::protobuf::Message& first,
 }
 
 bool InvestmentsWereEdited(const Contender& run) {
-  Table built{"", run.plan[kExpansionsTable].columns, {}};
+  Table built{"", {"facility", "period", "size", "project"}, {}};
   for (const auto& e : run.result->expansions()) {
-    built.rows.push_back({e.facility(), e.period(), e.size()});
+    built.rows.push_back({e.facility(), e.period(), e.size(), e.project()});
   }
-  Table certified{"", run.plan[kCertificationsTable].columns, {}};
+  if (std::ranges::all_of(run.result->expansions(),
+                          [](const auto& e) { return e.project().empty(); })) {
+    built.columns.back().clear();
+  }
+  Table certified{"", {"technology", "facility", "period"}, {}};
   for (const auto& c : run.result->certifications()) {
     certified.rows.push_back({c.technology(), c.facility(), c.period()});
   }
   return !DifferingDecisions(run.plan, kExpansionsTable, built).empty() ||
          !DifferingDecisions(run.plan, kCertificationsTable, certified).empty();
+}
+
+std::string DescribeDecision(const Decision& decision) {
+  return absl::StrCat(decision.technology(), decision.technology().empty() ? "" : " at ",
+                      decision.facility(), " in ", decision.period(),
+                      decision.project().empty() ? "" : ", ", decision.project());
+}
+
+// One order can open at other times in two plans, if their cases offer it on other terms.
+void NoteOtherTimings(const Contender& first, const Contender& second, PlanTable table,
+                      proto::Difference& difference) {
+  const auto holding = [&](const Contender& side, const Quantity& quantity) {
+    Table amounts{"", {"technology", "facility", "period", "size", "project"}, {}};
+    for (const std::vector<Cell>& cells : side.plan[table].rows) {
+      const PlanRow row{side.plan[table], cells};
+      amounts.rows.push_back({row.Name("technology"), row.Name("facility"), row.Name("period"),
+                              row.Number(quantity.name, quantity.fallback), row.Name("project")});
+    }
+    if (!ColumnOf(side.plan[table], "project")) amounts.columns.back().clear();
+    return SpeltAs(first.plan[kStartsTable], amounts);
+  };
+  for (const Quantity& quantity : {kLeadPeriods, kRampPeriods}) {
+    for (const Decision& d : MatchDecisions(holding(first, quantity), holding(second, quantity))) {
+      if (!d.has_first() || !d.has_second() || d.first() == d.second()) continue;
+      difference.add_notes(
+          ShowText(absl::StrCat(DescribeDecision(d), " has ", quantity.name, " ", d.first(), " in ",
+                                first.name, " and ", d.second(), " in ", second.name, ".")));
+    }
+  }
 }
 
 std::optional<std::string> WhyNoProof(const Contender& first, const Contender& second) {
@@ -199,11 +245,6 @@ TextTable SideBySide(const proto::Difference& difference, const char* title, con
   return {"lrrr", {{title, difference.first(), difference.second(), last}}};
 }
 
-std::string DescribeDecision(const Decision& decision) {
-  return absl::StrCat("  ", decision.technology(), decision.technology().empty() ? "" : " at ",
-                      decision.facility(), " in ", decision.period());
-}
-
 std::string DescribeAmounts(const proto::Difference& difference, const char* title,
                             std::vector<Decision> decisions, size_t most) {
   if (decisions.empty()) return absl::StrCat(title, ": the same\n");
@@ -215,9 +256,9 @@ std::string DescribeAmounts(const proto::Difference& difference, const char* tit
   }
   TextTable table = SideBySide(difference, title, "difference");
   for (const Decision& d : decisions) {
-    table.rows.push_back({DescribeDecision(d), d.has_first() ? ShowAmount(d.first()) : "none",
-                          d.has_second() ? ShowAmount(d.second()) : "none",
-                          ShowChange(d.second() - d.first())});
+    table.rows.push_back(
+        {"  " + DescribeDecision(d), d.has_first() ? ShowAmount(d.first()) : "none",
+         d.has_second() ? ShowAmount(d.second()) : "none", ShowChange(d.second() - d.first())});
   }
   if (left_out == 0) return table.ForTerminal();
   return absl::StrCat(table.ForTerminal(), "  and ", left_out, " smaller, which --json lists\n");
@@ -228,7 +269,7 @@ std::string DescribeCertificates(const proto::Difference& difference) {
   TextTable table = SideBySide(difference, "Certifications", "");
   for (const Decision& d : difference.certifications()) {
     table.rows.push_back(
-        {DescribeDecision(d), d.has_first() ? "yes" : "no", d.has_second() ? "yes" : "no"});
+        {"  " + DescribeDecision(d), d.has_first() ? "yes" : "no", d.has_second() ? "yes" : "no"});
   }
   return table.ForTerminal();
 }
@@ -272,6 +313,8 @@ proto::Difference Contrast(const Contender& first, const Contender& second) {
   *difference.mutable_expansions() = differing(kExpansionsTable);
   *difference.mutable_certifications() = differing(kCertificationsTable);
   *difference.mutable_starts() = differing(kStartsTable);
+  NoteOtherTimings(first, second, kExpansionsTable, difference);
+  NoteOtherTimings(first, second, kCertificationsTable, difference);
   if (first.result && second.result) ContrastRuns(first, second, difference);
   if (first.evaluation && second.evaluation) {
     *difference.mutable_true_costs() =

@@ -17,9 +17,10 @@ namespace {
 std::vector<PlanChange> InvestmentsIn(const Firm& firm, const Plan& plan) {
   std::vector<PlanChange> investments;
   for (const Expansion& expansion : plan.expansions) {
-    investments.push_back({0, true, {}, expansion.facility, expansion.period, expansion.size});
+    investments.push_back(
+        {0, true, {}, expansion.facility, expansion.period, expansion.size, expansion.project});
   }
-  for (const auto& [route, period] : plan.certifications) {
+  for (const auto& [route, period, lead_periods] : plan.certifications) {
     investments.push_back(
         {0, true, firm.route[route].technology, firm.route[route].facility, period, 0});
   }
@@ -130,7 +131,7 @@ class Historian {
     for (PlanChange change : these) {
       const auto same = [&](const PlanChange& other) {
         return other.technology == change.technology && other.facility == change.facility &&
-               other.period == change.period;
+               other.period == change.period && other.project == change.project;
       };
       if (std::ranges::any_of(those, same)) continue;
       change.round = state_.bounds().plan_round;

@@ -46,6 +46,7 @@ struct PlanChange {
   Facility facility;
   Period period;
   double size = 0;  // Of an expansion, at that time.
+  std::string project = {};
 };
 
 // A manager said something new.

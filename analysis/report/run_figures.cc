@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <functional>
-#include <numeric>
 #include <span>
 
 #include "absl/strings/str_cat.h"
@@ -219,9 +218,10 @@ Plot CapacityPlot(const Case& whole, const Plan& plan, double width) {
   const TotalsRange capacity(firm, InformationOf(whole.manufacturing).scenarios);
   const TotalsRange demand(firm, DemandAsCapacity(whole, plan));
   std::vector<double> added(capacity.mean.size());
-  for (const Expansion& expansion : plan.expansions)
-    added[expansion.period.value] += expansion.size;
-  std::partial_sum(added.begin(), added.end(), added.begin());
+  const CumulativeInvestments invested = Accumulate(firm, plan);
+  for (Period t : firm.periods()) {
+    for (Facility j : firm.facilities()) added[t.value] += invested.expanded(t, j);
+  }
   std::vector<double> configured(added.size());
   double top = 0;
   for (Period period : firm.periods()) {

@@ -39,7 +39,7 @@ absl::Status AddPlan(const Firm& firm, const Options& options, const Plan& plan,
       absl::InvalidArgumentError("the plan holds an investment that is not on offer");
   for (const Expansion& expansion : plan.expansions) {
     if (FindOption(options, expansion) == nullptr) return foreign;
-    run.add_expansion_costs(CostOf(options, expansion));
+    run.add_expansion_costs(PriceOf(options, expansion));
   }
   for (const Certification& certification : plan.certifications) {
     const CertificationOption* option = FindOption(options, certification.route);
@@ -157,7 +157,8 @@ absl::Status AddRunWithoutLog(const std::string& folder, const Case* whole, prot
   report.add_notes(absl::StrCat("The run's folder has no ", kLogFile,
                                 ", so the negotiation and its bid prices are left out."));
   if (whole == nullptr || !run.result().has_objective()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const Plan plan, ReadPlan(folder, whole->firm));
+  ASSIGN_OR_RETURN(const Plan written, ReadPlan(folder, whole->firm));
+  const Plan plan = AsOffered(whole->options, written);
   AddFirm(whole->firm, whole->options, run);
   RETURN_IF_ERROR(AddCase(*whole, plan, run));
   return AddPlan(whole->firm, whole->options, plan, report);

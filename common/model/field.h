@@ -18,6 +18,7 @@ struct Quantity {
     kFraction,          // From 0 to 1.
     kPositiveFraction,  // From kLeastFactor to 1.
     kFactor,            // From kLeastFactor to kGreatestFactor.
+    kPeriods,           // A whole number, from the fallback to kGreatestFactor.
   };
   enum Need { kRequired, kOptional };
 
@@ -34,12 +35,15 @@ struct Quantity {
   double fallback = 0;  // Where no row gives it, or an optional column's cell is empty.
   Edition since = Edition::kFirst;
 
-  double least() const { return kind == kPositiveFraction || kind == kFactor ? kLeastFactor : 0; }
+  double least() const {
+    if (kind == kPeriods) return fallback;
+    return kind == kPositiveFraction || kind == kFactor ? kLeastFactor : 0;
+  }
 
   // `unbounded` is the reader's own limit on amounts and costs.
   double greatest(double unbounded) const {
     if (kind == kAmount || kind == kCost) return unbounded;
-    return kind == kFactor ? kGreatestFactor : 1;
+    return kind == kFactor || kind == kPeriods ? kGreatestFactor : 1;
   }
 };
 

@@ -8,10 +8,10 @@ CumulativeInvestments Accumulate(const Firm& firm, const Plan& plan) {
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) invested.certified(t, r) = firm.route[r].certified ? 1 : 0;
     for (const Expansion& expansion : plan.expansions) {
-      if (expansion.period <= t) invested.expanded(t, expansion.facility) += expansion.size;
+      invested.expanded(t, expansion.facility) += expansion.timing().ShareIn(t) * expansion.size;
     }
     for (const Certification& certification : plan.certifications) {
-      if (certification.period <= t) invested.certified(t, certification.route) = 1;
+      if (certification.timing().opening() <= t) invested.certified(t, certification.route) = 1;
     }
   }
   return invested;

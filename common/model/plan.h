@@ -1,30 +1,54 @@
-// Headquarters' decisions. Amounts are wafer starts per week.
+// Headquarters' decisions. An investment carries the timing of its offer, so that a manager, who
+// holds no offers, can tell from a plan what is in service.
 #pragma once
 
+#include <array>
+#include <string>
+#include <tuple>
 #include <vector>
 
 #include "common/model/firm.h"
+#include "common/model/timing.h"
 
 namespace fabplan {
 
 struct Expansion {
   Facility facility;
-  Period period;
+  Period period;  // Of the order.
   double size = 0;
+  std::string project = {};
+  double lead_periods = 0;
+  double ramp_periods = 1;
 
+  Timing timing() const { return {period, lead_periods, ramp_periods}; }
+  // What tells it from the others, and sorts them.
+  auto key() const { return std::tie(facility, period, project); }
   bool operator==(const Expansion&) const = default;
 };
 
+template <>
+inline constexpr auto kFieldsOf<Expansion> = std::to_array<Field<Expansion, double>>({
+    {{"size", Quantity::kAmount, "the wafer starts that it adds"}, &Expansion::size},
+    {kLeadPeriods, &Expansion::lead_periods},
+    {kRampPeriods, &Expansion::ramp_periods},
+});
+
 struct Certification {
   Route route;
-  Period period;
+  Period period;  // Of the order.
+  double lead_periods = 0;
 
+  Timing timing() const { return {period, lead_periods}; }
   bool operator==(const Certification&) const = default;
 };
 
+template <>
+inline constexpr auto kFieldsOf<Certification> =
+    std::to_array<Field<Certification, double>>({{kLeadPeriods, &Certification::lead_periods}});
+
 struct Plan {
   Schedule<Route> starts;                     // x
-  std::vector<Expansion> expansions;          // By facility, then period.
+  std::vector<Expansion> expansions;          // By key.
   std::vector<Certification> certifications;  // By route.
 
   bool operator==(const Plan&) const = default;
@@ -32,7 +56,7 @@ struct Plan {
 
 // What expansions and certifications leave the divisions to work with in each period.
 struct CumulativeInvestments {
-  Schedule<CapacityRow> expanded;  // Y: the sum of expansions so far.
+  Schedule<CapacityRow> expanded;  // Y: what expansions have in service.
   Schedule<Route> certified;       // Z: 1 where the route may be used. Fractional in a relaxation.
 
   bool operator==(const CumulativeInvestments&) const = default;

@@ -1,7 +1,6 @@
 #include "common/protocol/proto_conversion.h"
 
 #include <algorithm>
-#include <array>
 
 #include "common/protocol/fields_on_wire.h"
 #include "common/protocol/numbers_on_wire.h"
@@ -84,12 +83,14 @@ proto::Plan ToProto(const Plan& plan) {
     proto::Plan::Expansion& added = *form.add_expansions();
     added.set_facility(expansion.facility.value);
     added.set_period(expansion.period.value);
-    added.set_size(expansion.size);
+    added.set_project(expansion.project);
+    PutFields(expansion, added);
   }
   for (const Certification& certification : plan.certifications) {
     proto::Plan::Certification& added = *form.add_certifications();
     added.set_route(certification.route.value);
     added.set_period(certification.period.value);
+    PutFields(certification, added);
   }
   return form;
 }
@@ -101,13 +102,14 @@ absl::StatusOr<Plan> FromProto(const proto::Plan& form, const Firm& firm) {
   for (const proto::Plan::Expansion& expansion : form.expansions()) {
     ASSIGN_OR_RETURN(const Facility j, IndexIn(firm.facilities(), expansion.facility()));
     ASSIGN_OR_RETURN(const Period t, IndexIn(firm.periods(), expansion.period()));
-    RETURN_IF_ERROR(CheckNumbers("size", std::array{expansion.size()}, 1, 0));
-    plan.expansions.push_back({j, t, expansion.size()});
+    plan.expansions.push_back({.facility = j, .period = t, .project = expansion.project()});
+    RETURN_IF_ERROR(TakeFields(expansion, plan.expansions.back()));
   }
   for (const proto::Plan::Certification& certification : form.certifications()) {
     ASSIGN_OR_RETURN(const Route r, IndexIn(firm.routes(), certification.route()));
     ASSIGN_OR_RETURN(const Period t, IndexIn(firm.periods(), certification.period()));
     plan.certifications.push_back({r, t});
+    RETURN_IF_ERROR(TakeFields(certification, plan.certifications.back()));
   }
   return plan;
 }

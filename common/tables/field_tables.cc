@@ -20,6 +20,12 @@ std::optional<double> ReadQuantity(const Row& row, const Quantity& quantity) {
   const std::optional<double> number = row.Number(quantity.name);
   if (!number) return std::nullopt;
   const double greatest = quantity.greatest(limits::kNumber);
+  if (quantity.kind == Quantity::kPeriods &&
+      (*number < quantity.least() || *number != std::floor(*number))) {
+    row.Fault(quantity.name,
+              "must be a whole number of periods, and at least " + FormatNumber(quantity.least()));
+    return std::nullopt;
+  }
   if (*number >= quantity.least() && *number <= greatest) return number;
   row.Fault(quantity.name, *number > greatest
                                ? "is over the limit of " + FormatNumber(greatest)

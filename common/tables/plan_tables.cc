@@ -8,7 +8,7 @@
 
 #include "common/sheets/layout/headings.h"
 #include "common/sheets/source.h"
-#include "common/tables/firm_names.h"
+#include "common/tables/field_tables.h"
 
 namespace fabplan {
 namespace {
@@ -17,8 +17,24 @@ const Schema kConfigurationTable{
     "",
     "configuration",
     {{"technology"}, {"facility"}, {"period"}, {"wafer_starts", Column::kAmount}}};
-const Schema kBuiltTable{"", "expansions", {{"facility"}, {"period"}, {"size", Column::kAmount}}};
-const Schema kCertifiedTable{"", "certifications", {{"technology"}, {"facility"}, {"period"}}};
+const Schema kBuiltTable{
+    "", "expansions",
+    ColumnsOf({{"facility"}, {"period"}}, kFieldsOf<Expansion>,
+              {{.name = "project", .optional = true, .since = Edition::kRealFirms}})};
+const Schema kCertifiedTable{
+    "", "certifications",
+    ColumnsOf({{"technology"}, {"facility"}, {"period"}}, kFieldsOf<Certification>)};
+
+template <typename Investment>
+Investment NumbersInRow(const Row& row) {
+  Investment investment;
+  RowNumbers(row, kFieldsOf<Investment>).Store(investment);
+  return investment;
+}
+
+std::string ProjectInRow(const Row& row) {
+  return row.IsBlank("project") ? "" : row.Name("project").value_or("");
+}
 
 std::optional<Period> PeriodInPlan(const Row& row, const FirmNames& names) {
   const std::optional<std::string> name = row.Name("period");
@@ -55,17 +71,19 @@ void ReadConfiguration(Rows& rows, const Firm& firm, const FirmNames& names,
   }
 }
 
-void ReadBuilt(Rows& rows, const Firm& firm, const FirmNames& names, Plan& plan) {
-  PeriodCoverage coverage(rows, names.periods, firm.facilities().size(),
-                          [&](int j) { return names.facilities.Describe(Facility(j)); });
+void ReadBuilt(Rows& rows, const FirmNames& names, Plan& plan) {
+  ExpansionKeys keys(rows, names);
   for (const Row& row : rows) {
     const std::optional<Facility> j = names.facilities.Of(row);
     const std::optional<Period> t = PeriodInPlan(row, names);
-    const double size = row.Number("size").value_or(0);
-    if (j && t && coverage.Claim(row, j->value, *t)) plan.expansions.push_back({*j, *t, size});
+    auto expansion = NumbersInRow<Expansion>(row);
+    expansion.project = ProjectInRow(row);
+    if (!j || !t) continue;
+    expansion.facility = *j;
+    expansion.period = *t;
+    if (keys.Claim(row, expansion)) plan.expansions.push_back(std::move(expansion));
   }
-  std::ranges::sort(plan.expansions, {},
-                    [](const Expansion& e) { return std::pair(e.facility, e.period); });
+  std::ranges::sort(plan.expansions, {}, &Expansion::key);
 }
 
 void ReadCertified(Rows& rows, const FirmNames& names, Plan& plan) {
@@ -73,7 +91,8 @@ void ReadCertified(Rows& rows, const FirmNames& names, Plan& plan) {
     const std::optional<FirmNames::Pair> pair = names.ClaimPair(rows, row);
     const std::optional<Period> t = PeriodInPlan(row, names);
     if (pair && !pair->route) row.Fault(names.NoRoute(*pair));
-    if (pair && pair->route && t) plan.certifications.push_back({*pair->route, *t});
+    const double lead_periods = NumbersInRow<Certification>(row).lead_periods;
+    if (pair && pair->route && t) plan.certifications.push_back({*pair->route, *t, lead_periods});
   }
   std::ranges::sort(plan.certifications, {}, &Certification::route);
 }
@@ -92,7 +111,7 @@ Plan ReadPlanFrom(TableSource& source, const Firm& firm, Diagnostics& diagnostic
     ReadConfiguration(*rows, firm, names, diagnostics, plan);
   }
   if (const auto rows = Rows::Read(source, kBuiltTable, diagnostics, names.known()))
-    ReadBuilt(*rows, firm, names, plan);
+    ReadBuilt(*rows, names, plan);
   if (const auto rows = Rows::Read(source, kCertifiedTable, diagnostics, names.known()))
     ReadCertified(*rows, names, plan);
   source.NoteUnread("", diagnostics);
@@ -100,11 +119,43 @@ Plan ReadPlanFrom(TableSource& source, const Firm& firm, Diagnostics& diagnostic
 }
 
 // Names stay as they are written, but for a year that a spreadsheet has made into "2,027".
-Cell CellOfPlan(const Row& row, const Column& column) {
-  if (column.kind != Column::kName) return row.Number(column.name).value_or(0);
-  const std::string name = row.Name(column.name).value_or("");
-  const int year = column.name == "period" ? YearWrittenAs(name) : 0;
-  return year > 0 ? absl::StrCat(year) : name;
+std::vector<Cell> KeysOfPlan(const Row& row, const Schema& schema) {
+  std::vector<Cell> keys;
+  for (const Column& column : schema.columns) {
+    if (!IsKey(column)) break;
+    const std::string name = row.Name(column.name).value_or("");
+    const int year = column.name == "period" ? YearWrittenAs(name) : 0;
+    keys.emplace_back(year > 0 ? absl::StrCat(year) : name);
+  }
+  return keys;
+}
+
+Table PlanTableAsWritten(Rows& rows, const Schema& schema) {
+  if (&schema == &kConfigurationTable) {
+    Table table = schema.NewTable();
+    for (const Row& row : rows) {
+      table.rows.push_back(KeysOfPlan(row, schema));
+      table.rows.back().emplace_back(row.Number("wafer_starts").value_or(0));
+    }
+    return table;
+  }
+  TableBuilder table(schema);
+  for (const Row& row : rows) {
+    const std::vector<Cell> keys = KeysOfPlan(row, schema);
+    if (&schema == &kBuiltTable) {
+      table.AddRow(keys, kFieldsOf<Expansion>, NumbersInRow<Expansion>(row));
+      table.SetText("project", ProjectInRow(row));
+    } else {
+      table.AddRow(keys, kFieldsOf<Certification>, NumbersInRow<Certification>(row));
+    }
+  }
+  return std::move(table).Finish();
+}
+
+template <typename Value>
+Value CellUnder(const PlanRow& row, std::string_view column, const Value& otherwise) {
+  const size_t c = std::ranges::find(row.table.columns, column) - row.table.columns.begin();
+  return c < row.cells.size() ? std::get<Value>(row.cells[c]) : otherwise;
 }
 
 // With no case to declare the periods, those of a wide configuration are its other headings.
@@ -145,13 +196,17 @@ std::vector<Table> PlanTables(const Firm& firm, const Plan& plan) {
     for (Period t : firm.periods())
       configuration.rows.emplace_back(route_row(r, t)).emplace_back(plan.starts(t, r));
   }
-  Table built = kBuiltTable.NewTable();
-  for (const auto& [j, t, size] : plan.expansions) {
-    built.rows.push_back({firm.facility_name[j], firm.period_name[t], size});
+  TableBuilder built(kBuiltTable);
+  for (const Expansion& expansion : plan.expansions) {
+    built.AddRow({firm.facility_name[expansion.facility], firm.period_name[expansion.period]},
+                 kFieldsOf<Expansion>, expansion);
+    built.SetText("project", expansion.project);
   }
-  Table certified = kCertifiedTable.NewTable();
-  for (const auto& [r, t] : plan.certifications) certified.rows.push_back(route_row(r, t));
-  return {configuration, built, certified};
+  TableBuilder certified(kCertifiedTable);
+  for (const Certification& bought : plan.certifications) {
+    certified.AddRow(route_row(bought.route, bought.period), kFieldsOf<Certification>, bought);
+  }
+  return {configuration, std::move(built).Finish(), std::move(certified).Finish()};
 }
 
 absl::Status WritePlan(const Firm& firm, const Plan& plan, const std::string& path,
@@ -168,18 +223,29 @@ absl::StatusOr<std::vector<Table>> ReadPlanTables(const std::string& path, Notes
           const bool wide = schema == &kConfigurationTable && periods.size() > 0;
           const auto rows =
               Rows::Read(source, *schema, diagnostics, {.periods = wide ? &periods : nullptr});
-          if (!rows) continue;
-          Table& table = tables.emplace_back(schema->NewTable());
-          for (const Row& row : *rows) {
-            std::vector<Cell>& cells = table.rows.emplace_back();
-            for (const Column& column : schema->columns) {
-              cells.push_back(CellOfPlan(row, column));
-            }
-          }
+          if (rows) tables.push_back(PlanTableAsWritten(*rows, *schema));
         }
         source.NoteUnread("", diagnostics);
         return tables;
       });
+}
+
+std::string PlanRow::Name(std::string_view column) const {
+  return CellUnder(*this, column, std::string());
+}
+
+double PlanRow::Number(std::string_view column, double without_column) const {
+  return CellUnder(*this, column, without_column);
+}
+
+bool ExpansionKeys::Claim(const Row& row, const Expansion& expansion) {
+  const auto& [j, t, project] = expansion.key();
+  const size_t series = series_.try_emplace({j, project}, series_.size()).first->second;
+  return rows_.Claim(row, series * names_.periods.names.size() + t.value, [&] {
+    return absl::StrCat(names_.facilities.Describe(expansion.facility), ", ",
+                        names_.periods.Describe(expansion.period),
+                        expansion.project.empty() ? "" : ", project " + Quoted(expansion.project));
+  });
 }
 
 bool HoldsOnlyPlan(const std::string& path) {

@@ -22,7 +22,7 @@ std::string ShowInterval(double low, bool has_high, double high) {
 std::string ShowReversal(const Alternative& row) {
   if (row.technology().empty()) {
     return absl::StrCat(row.in_plan() ? "not expanding " : "expanding ", row.facility(), " in ",
-                        row.period());
+                        row.period(), row.project().empty() ? "" : " (" + row.project() + ")");
   }
   return absl::StrCat(row.in_plan() ? "not certifying " : "certifying ", row.technology(), " at ",
                       row.facility());
@@ -45,12 +45,16 @@ Table AlternativesTable(const proto::Explanation& explanation) {
       "alternatives",
       {"kind", "technology", "facility", "period", "in_plan", "extra_cost_low", "extra_cost_high"},
       {}};
+  const bool any_project = std::ranges::any_of(
+      explanation.alternatives(), [](const Alternative& row) { return !row.project().empty(); });
+  if (any_project) table.columns.emplace_back("project");
   for (const Alternative& row : explanation.alternatives()) {
     Cell low = row.extra_cost_low();
     Cell high = row.has_extra_cost_high() ? Cell(row.extra_cost_high()) : Cell("inf");
     if (row.forbidden()) low = high = "forbidden";
     table.rows.push_back({row.kind(), row.technology(), row.facility(), row.period(),
                           row.in_plan() ? "yes" : "no", low, high});
+    if (any_project) table.rows.back().emplace_back(row.project());
   }
   return table;
 }

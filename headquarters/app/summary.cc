@@ -39,16 +39,40 @@ std::string Verdict(const proto::Result& result) {
                     100 * result.gap(), 100 * result.requested_gap());
 }
 
+// Empty for an investment that is in full service at once.
+std::string WhenInService(const std::string& ordered, const std::string& opens,
+                          const std::string& full) {
+  if (opens.empty()) return "opens after the horizon";
+  std::string words = opens == ordered ? "" : "opens in " + opens;
+  if (full == opens) return words;
+  return absl::StrCat(words, words.empty() ? "" : ", ", "full size ",
+                      full.empty() ? "after the horizon" : "in " + full);
+}
+
+// What a plain expansion needs no words for: its project, its timing and, with them, its price.
+std::string Particulars(const proto::Result::Expansion& expansion) {
+  if (!expansion.has_opens()) return "";
+  const std::string when =
+      WhenInService(expansion.period(), expansion.opens(), expansion.at_full_size());
+  if (expansion.project().empty() && when.empty()) return "";
+  return absl::StrCat(" (", expansion.project(), expansion.project().empty() ? "" : ": ", "price ",
+                      ShowAmount(expansion.price()), when.empty() ? "" : ", ", when, ")");
+}
+
 std::string Decisions(const proto::Result& result) {
   TextTable expansions{"llrl"};
   for (const proto::Result::Expansion& expansion : result.expansions()) {
     expansions.rows.push_back({expansion.facility(), "in " + expansion.period() + " by",
-                               ShowAmount(expansion.size()), "wafer starts a week"});
+                               ShowAmount(expansion.size()),
+                               "wafer starts a week" + Particulars(expansion)});
   }
   TextTable certifications{"llll"};
   for (const proto::Result::Certification& route : result.certifications()) {
+    const std::string when =
+        route.has_opens() ? WhenInService(route.period(), route.opens(), route.opens()) : "";
     certifications.rows.push_back(
-        {route.technology(), "at " + route.facility(), "in " + route.period(),
+        {route.technology(), "at " + route.facility(),
+         "in " + route.period() + (when.empty() ? "" : " (" + when + ")"),
          route.first_used().empty() ? "held in reserve" : "first used in " + route.first_used()});
   }
   const proto::Result::Costs& costs = result.costs();

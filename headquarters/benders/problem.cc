@@ -15,14 +15,15 @@ Problem::Problem(const Firm& firm, const Options& options, const proto::MethodSe
       certificate_dates(firm.periods(), firm.routes()) {
   lp::Model model;
   for (const auto& choice : AddInvestments(firm, options, model).certifications) {
-    certificate_dates(choice.period, choice.option.route) = 1;
+    certificate_dates(choice.opening(), choice.option.route) = 1;
   }
 }
 
 void Problem::KeepSizesWithin(double cost) {
   for (ExpansionOption& option : options.expansions) {
-    if (option.unit_cost == 0) continue;
-    const double affordable = cost / firm.discount_factor[option.period] / option.unit_cost;
+    const double factor = option.CostFactor(firm);
+    if (option.unit_cost == 0 || factor == 0) continue;
+    const double affordable = cost / factor / option.unit_cost;
     option.max_size = std::clamp(affordable, option.min_size, option.max_size);
   }
   expansion_ceiling = ExpansionCeiling(firm, options);

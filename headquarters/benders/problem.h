@@ -30,7 +30,7 @@ struct Problem {
   const StartLimits limits;
   double cost_ceiling;  // Of steps and cuts, as in common/model/cost_ceiling.h.
   Schedule<CapacityRow> expansion_ceiling;
-  Schedule<Route> certificate_dates;  // 1 where a certificate can begin.
+  Schedule<Route> certificate_dates;  // 1 where a certificate can open its route.
 };
 
 }  // namespace fabplan::benders

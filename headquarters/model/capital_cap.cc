@@ -25,8 +25,8 @@ std::vector<Outlay> OutlaysUnder(const Rule& cap, const Investments& all) {
   std::vector<Outlay> outlays;
   for (const auto& [option, open, size] : all.expansions) {
     if (!Covers(cap, option.period)) continue;
-    outlays.push_back({open, option.fixed_cost + option.unit_cost * option.min_size,
-                       option.fixed_cost * open + option.unit_cost * size});
+    outlays.push_back(
+        {open, option.Price(option.min_size), option.fixed_cost * open + option.unit_cost * size});
   }
   for (const auto& [option, period, chosen] : all.certifications) {
     if (Covers(cap, period)) outlays.push_back({chosen, option.cost, option.cost * chosen});

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cmath>
 #include <functional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,17 +22,25 @@ namespace {
 constexpr std::chrono::seconds kTimeForRules(3);
 constexpr size_t kMostRulesNamed = 30;
 
-// No rule is helped by an investment that none asks for, or by a size above the least. So this
-// keeps the others, each as a plain yes or no with one cost.
+// No rule is helped by an investment that none asks for, even through `requires`, or by a size
+// above the least. So this keeps the others, each as a plain yes or no with one cost.
 Options ForcedInvestments(const Firm& firm, const Options& options) {
+  const auto is_forced = [&](const ExpansionOption& option) {
+    return AnyRuleOn(options, Rule::Kind::kForceExpansion, option);
+  };
+  std::set<std::string> required;
+  for (const ExpansionOption& option : options.expansions) {
+    if (is_forced(option)) required.insert(option.required_project);
+  }
+  required = WithRequired(options.expansions, std::move(required));
   Options forced{{}, {}, options.rules};
   for (const ExpansionOption& option : options.expansions) {
-    if (!AnyRuleOn(options, Rule::Kind::kForceExpansion, option)) continue;
-    forced.expansions.push_back(
-        {.facility = option.facility,
-         .period = option.period,
-         .fixed_cost = option.fixed_cost + option.unit_cost * option.min_size,
-         .project = option.project});
+    if (!is_forced(option) && !required.contains(option.project)) continue;
+    forced.expansions.push_back({.facility = option.facility,
+                                 .period = option.period,
+                                 .fixed_cost = option.Price(option.min_size),
+                                 .project = option.project,
+                                 .required_project = option.required_project});
   }
   for (const CertificationOption& option : options.certifications) {
     const auto asks = [&](const Rule& rule) {

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 
@@ -16,12 +18,14 @@ namespace {
 
 using Kind = Rule::Kind;
 
-// The first period in which the rules let a route be certified; past the last if they never do.
-Period EarliestCertificate(const Firm& firm, const Options& options, Route r) {
-  Period earliest(0);
+// The first period in which the rules and the lead time let a route open; past the last if they
+// never do.
+Period EarliestOpening(const Firm& firm, const Options& options, const CertificationOption& offer) {
+  const Period end(firm.periods().size());
+  Period earliest = std::min(offer.Order(Period(0)).timing().opening(), end);
   for (const Rule& rule : options.rules) {
-    if (!Covers(rule, firm.route[r])) continue;
-    if (rule.kind == Kind::kForbidCertification) return Period(firm.periods().size());
+    if (!Covers(rule, firm.route[offer.route])) continue;
+    if (rule.kind == Kind::kForbidCertification) return end;
     if (rule.kind == Kind::kEarliestCertification && rule.period) {
       earliest = std::max(earliest, *rule.period);
     }
@@ -29,21 +33,27 @@ Period EarliestCertificate(const Firm& firm, const Options& options, Route r) {
   return earliest;
 }
 
+// As "[fab-1,2027]", and with the project where that alone tells it from another.
+std::string SubscriptOf(const Firm& firm, const Options& options, const ExpansionOption& option) {
+  const bool alone = FindOption(options, Expansion{option.facility, option.period}) == &option;
+  return absl::StrCat("[", firm.facility_name[option.facility], ",",
+                      firm.period_name[option.period], alone ? "" : "," + option.project, "]");
+}
+
 // (4), (5) An expansion is closed, or has a size in its range.
 void AddExpansions(const Firm& firm, const Options& options, lp::Model& model, Investments& all) {
   for (const ExpansionOption& option : options.expansions) {
     if (AnyRuleOn(options, Kind::kForbidExpansion, option)) continue;
-    const std::string at = absl::StrCat("[", firm.facility_name[option.facility], ",",
-                                        firm.period_name[option.period], "]");
+    const std::string at = SubscriptOf(firm, options, option);
     const lp::Variable open = model.AddBinary("open" + at);
     const lp::Variable size = model.AddVariable(0, UnlessResidue(option.max_size), "size" + at);
     model.Require(size >= UnlessResidue(option.min_size) * open, "min_size" + at);
     model.Require(size <= UnlessResidue(option.max_size) * open, "max_size" + at);
     all.expansions.push_back({option, open, size});
-    all.cost +=
-        firm.discount_factor[option.period] * (option.fixed_cost * open + option.unit_cost * size);
+    all.cost += option.CostFactor(firm) * (option.fixed_cost * open + option.unit_cost * size);
     for (Period t : firm.periods()) {
-      if (option.period <= t) all.expanded(t, option.facility) += size;
+      const double share = option.timing().ShareIn(t);
+      if (share > 0) all.expanded(t, option.facility) += share * size;
     }
   }
 }
@@ -56,6 +66,27 @@ void AddProjects(const Investments& all, lp::Model& model) {
   }
   for (const auto& [project, count] : built) {
     if (count.terms().size() > 1) model.Require(count <= 1, absl::StrCat("project[", project, "]"));
+  }
+}
+
+// For each option that requires a project, with t its period:
+//   its own project's orders up to t that require the same <= the required project's orders up to t
+// A project is built once, so its earlier options can share the row, which makes that tighter.
+void AddRequirements(const Firm& firm, const Options& options, const Investments& all,
+                     lp::Model& model) {
+  for (const Investments::ExpansionChoice& choice : all.expansions) {
+    const ExpansionOption& own = choice.option;
+    if (own.required_project.empty()) continue;
+    lp::Expression unmet = choice.open;
+    for (const auto& [other, open, size] : all.expansions) {
+      if (other.period > own.period || &other == &own || other.project.empty()) continue;
+      if (other.project == own.required_project) unmet += -1 * open;
+      if (other.project == own.project && other.required_project == own.required_project) {
+        unmet += open;
+      }
+    }
+    model.Require(unmet <= 0,
+                  "requires" + SubscriptOf(firm, options, *FindOption(options, own.Order(0))));
   }
 }
 
@@ -76,13 +107,17 @@ void AddCertifications(const Firm& firm, const Options& options, lp::Model& mode
     const RouteTerms& route = firm.route[option.route];
     const std::string at = absl::StrCat("[", firm.technology_name[route.technology], ",",
                                         firm.facility_name[route.facility]);
-    const Period first = EarliestCertificate(firm, options, option.route);
-    for (Period date : Range<Period>(first, dated ? end : std::min(first + 1, end))) {
+    const Period first = EarliestOpening(firm, options, option);
+    for (Period date : firm.periods()) {
+      const Timing timing = option.Order(date).timing();
+      if (timing.opening() < first || !timing.OpensWithin(firm)) continue;
+      if (!dated && timing.opening() > first) break;
       const lp::Variable chosen =
           model.AddBinary(absl::StrCat("certify", at, ",", firm.period_name[date], "]"));
       all.certifications.push_back({option, date, chosen});
-      all.cost += firm.discount_factor[date] * option.cost * chosen;
-      for (Period t : Range<Period>(date, end)) all.certified(t, option.route) += chosen;
+      all.cost += timing.CostFactor(firm) * option.cost * chosen;
+      for (Period t : Range<Period>(timing.opening(), end))
+        all.certified(t, option.route) += chosen;
     }
     if (dated && first < end) {
       model.Require(all.certified(end - 1, option.route) <= 1, "certify_once" + at + "]");
@@ -96,7 +131,7 @@ void AddRule(const Firm& firm, const Rule& rule, const std::string& name, const 
   if (rule.kind == Kind::kForceExpansion) {
     lp::Expression built;
     for (const auto& [option, open, size] : all.expansions) {
-      if (Covers(rule, option.facility, option.period)) built += open;
+      if (Covers(rule, option)) built += open;
     }
     model.Require(built >= 1, name);
   } else if (rule.kind == Kind::kMaxCapital) {
@@ -121,6 +156,34 @@ void TrimToCap(const Options& options, const Rule& rule, Plan& plan) {
   }
 }
 
+// With a life, an expansion that opens too late can cost nothing, so a solver may well choose it.
+std::vector<Expansion> ExpansionsThatCount(const Firm& firm, const Options& options,
+                                           const Investments& investments,
+                                           const std::function<double(lp::Variable)>& value) {
+  std::vector<ExpansionOption> chosen;
+  std::vector<Expansion> orders;
+  for (const auto& [option, open, size] : investments.expansions) {
+    if (value(open) < 0.5) continue;
+    const double wanted = option.timing().OpensWithin(firm) ? value(size) : 0;
+    chosen.push_back(option);
+    orders.push_back(option.Order(std::clamp(wanted, option.min_size, option.max_size)));
+  }
+  const auto counts = [&](size_t k) {
+    return (orders[k].size > 0 && orders[k].timing().OpensWithin(firm)) ||
+           AnyRuleOn(options, Kind::kForceExpansion, chosen[k]);
+  };
+  std::set<std::string> required;
+  for (size_t k = 0; k < chosen.size(); ++k) {
+    if (counts(k)) required.insert(chosen[k].required_project);
+  }
+  required = WithRequired(chosen, std::move(required));
+  std::vector<Expansion> kept;
+  for (size_t k = 0; k < chosen.size(); ++k) {
+    if (counts(k) || required.contains(chosen[k].project)) kept.push_back(orders[k]);
+  }
+  return kept;
+}
+
 }  // namespace
 
 StartLimits LimitsOnStarts(const Firm& firm, const Options& options) {
@@ -129,8 +192,9 @@ StartLimits LimitsOnStarts(const Firm& firm, const Options& options) {
   for (Route r : firm.routes()) {
     Period usable(0);
     if (!firm.route[r].certified) {
-      usable = FindOption(options, r) != nullptr ? EarliestCertificate(firm, options, r)
-                                                 : Period(firm.periods().size());
+      const CertificationOption* offer = FindOption(options, r);
+      usable =
+          offer != nullptr ? EarliestOpening(firm, options, *offer) : Period(firm.periods().size());
     }
     for (Period t : Range<Period>(Period(0), usable)) limits.most(t, r) = 0;
     for (const Rule& rule : options.rules) {
@@ -148,18 +212,16 @@ StartLimits LimitsOnStarts(const Firm& firm, const Options& options) {
 
 Schedule<CapacityRow> ExpansionCeiling(const Firm& firm, const Options& options) {
   Schedule<CapacityRow> ceiling(firm.periods(), firm.capacity_rows());
-  // A project adds to a facility no more than the largest of its options there so far.
-  std::map<std::pair<Facility, std::string>, double> largest;
+  // A project adds to a facility no more than the largest that any of its options has in service.
+  std::map<std::pair<Facility, std::string>, By<Period>> largest;
   for (const ExpansionOption& option : options.expansions) {
     if (AnyRuleOn(options, Kind::kForbidExpansion, option)) continue;
-    double rise = option.max_size;
-    if (!option.project.empty()) {
-      double& so_far = largest[{option.facility, option.project}];
-      rise = std::max(0.0, option.max_size - so_far);
-      so_far += rise;
-    }
+    By<Period>& so_far = largest[{option.facility, option.project}];
+    if (option.project.empty() || so_far.values().empty()) so_far = By<Period>(firm.periods());
     for (Period t : firm.periods()) {
-      if (option.period <= t) ceiling(t, option.facility) += rise;
+      const double rise = std::max(0.0, option.timing().ShareIn(t) * option.max_size - so_far[t]);
+      so_far[t] += rise;
+      ceiling(t, option.facility) += rise;
     }
   }
   return ceiling;
@@ -174,6 +236,7 @@ Investments AddInvestments(const Firm& firm, const Options& options, lp::Model& 
   }
   AddExpansions(firm, options, model, all);
   AddProjects(all, model);
+  AddRequirements(firm, options, all, model);
   AddCertifications(firm, options, model, all);
   int number = 0;
   for (const Rule& rule : options.rules) {
@@ -186,15 +249,9 @@ Plan ReadInvestments(const Firm& firm, const Options& options, const Investments
                      const std::function<double(lp::Variable)>& value) {
   Plan plan;
   plan.starts = {firm.periods(), firm.routes()};
-  for (const auto& [option, open, size] : investments.expansions) {
-    if (value(open) < 0.5) continue;
-    const double amount = std::clamp(value(size), option.min_size, option.max_size);
-    if (amount > 0 || AnyRuleOn(options, Kind::kForceExpansion, option)) {
-      plan.expansions.push_back({option.facility, option.period, amount});
-    }
-  }
+  plan.expansions = ExpansionsThatCount(firm, options, investments, value);
   for (const auto& [option, period, chosen] : investments.certifications) {
-    if (value(chosen) > 0.5) plan.certifications.push_back({option.route, period});
+    if (value(chosen) > 0.5) plan.certifications.push_back(option.Order(period));
   }
   for (const Rule& rule : options.rules) {
     if (rule.kind == Kind::kMaxCapital) TrimToCap(options, rule, plan);
@@ -210,11 +267,12 @@ FirstStageCost CostOf(const Firm& firm, const Options& options, const Plan& plan
     }
   }
   for (const Expansion& expansion : plan.expansions) {
-    cost.expansion += firm.discount_factor[expansion.period] * CostOf(options, expansion);
+    const ExpansionOption& option = *FindOption(options, expansion);
+    cost.expansion += option.CostFactor(firm) * option.Price(expansion.size);
   }
   for (const Certification& certification : plan.certifications) {
     cost.certification +=
-        firm.discount_factor[certification.period] * FindOption(options, certification.route)->cost;
+        certification.timing().CostFactor(firm) * FindOption(options, certification.route)->cost;
   }
   return cost;
 }

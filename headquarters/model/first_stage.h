@@ -32,8 +32,10 @@ struct Investments {
   };
   struct CertificationChoice {
     CertificationOption option;
-    Period period;
+    Period period;  // Of the order.
     lp::Variable chosen;
+
+    Period opening() const { return option.Order(period).timing().opening(); }  // In the horizon.
   };
 
   std::vector<ExpansionChoice> expansions;
@@ -42,19 +44,21 @@ struct Investments {
   std::vector<CertificationChoice> certifications;
   Schedule<CapacityRow, lp::Expression> expanded;  // Y
   Schedule<Route, lp::Expression> certified;       // Z; a constant where there is no choice.
-  lp::Expression cost;                             // Discounted.
+  lp::Expression cost;  // Discounted, less what is left of each life at the horizon.
 };
 
-// Adds (4), (5), the projects and every rule on expansions, certifications and capital, including
-// the certificates that a minimum on starts implies. The caller adds `cost` to the objective.
+// Adds (4), (5), the projects, what they require and every rule on expansions, certifications and
+// capital, including the certificates that a minimum on starts implies. The caller adds `cost` to
+// the objective.
 Investments AddInvestments(const Firm& firm, const Options& options, lp::Model& model);
 
 // The expansions and certifications of an integer solution, with `starts` all zero. Sizes are moved
 // into their ranges and under the caps on capital, so a solver's tolerance never reaches a plan.
+// An expansion that adds nothing within the horizon is left out, unless it is forced or required.
 Plan ReadInvestments(const Firm& firm, const Options& options, const Investments& investments,
                      const std::function<double(lp::Variable)>& value);
 
-// Discounted.
+// As the objective counts them.
 struct FirstStageCost {
   double production = 0;
   double expansion = 0;
@@ -67,7 +71,7 @@ struct FirstStageCost {
 FirstStageCost CostOf(const Firm& firm, const Options& options, const Plan& plan);
 
 // InvalidArgument, naming the rule, if the plan breaks (4), (5), (6), a project or a planner's
-// rule.
+// rule, or has another timing than its offers.
 absl::Status CheckPlan(const Firm& firm, const Options& options, const Plan& plan);
 
 // InvalidArgument, naming a minimal set of rules that contradict each other, if no plan exists.

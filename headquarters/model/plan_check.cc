@@ -25,12 +25,38 @@ std::string Describe(const Firm& firm, Period t) {
 
 std::string Describe(const Firm& firm, const Expansion& expansion) {
   return absl::StrCat("the expansion of \"", firm.facility_name[expansion.facility], "\" in ",
-                      Describe(firm, expansion.period));
+                      Describe(firm, expansion.period),
+                      expansion.project.empty() ? "" : " (project \"" + expansion.project + "\")");
 }
 
 template <typename... Parts>
 absl::Status Breach(const Parts&... parts) {
   return absl::InvalidArgumentError(absl::StrCat(parts...));
+}
+
+absl::Status NotOnOffer(const Options& options, const Expansion& expansion,
+                        const std::string& what) {
+  std::string others;
+  for (const ExpansionOption& option : options.expansions) {
+    if (option.facility != expansion.facility || option.period != expansion.period) continue;
+    absl::StrAppend(&others, others.empty() ? "; its project must be " : " or ",
+                    option.project.empty() ? "empty" : "\"" + option.project + "\"");
+  }
+  return Breach(what, " is not on offer in headquarters/expansions.csv", others);
+}
+
+// Every expansion must be on offer, and name its project.
+absl::Status CheckRequirements(const Firm& firm, const Options& options, const Plan& plan) {
+  for (const Expansion& expansion : plan.expansions) {
+    const std::string& required = FindOption(options, expansion)->required_project;
+    const auto meets = [&](const Expansion& other) {
+      return other.project == required && other.period <= expansion.period;
+    };
+    if (required.empty() || std::ranges::any_of(plan.expansions, meets)) continue;
+    return Breach(Describe(firm, expansion), " requires project \"", required,
+                  "\", which the plan has not ordered by then");
+  }
+  return absl::OkStatus();
 }
 
 absl::Status CheckOffers(const Firm& firm, const Options& options, const Plan& plan) {
@@ -39,7 +65,11 @@ absl::Status CheckOffers(const Firm& firm, const Options& options, const Plan& p
   for (const Expansion& expansion : plan.expansions) {
     const ExpansionOption* option = FindOption(options, expansion);
     const std::string what = Describe(firm, expansion);
-    if (option == nullptr) return Breach(what, " is not on offer in headquarters/expansions.csv");
+    if (option == nullptr) return NotOnOffer(options, expansion, what);
+    if (expansion.lead_periods != option->lead_periods ||
+        expansion.ramp_periods != option->ramp_periods) {
+      return Breach(what, " has another lead time or ramp than its offer");
+    }
     if (!taken.insert(option).second) return Breach(what, " is listed twice");
     if (const auto [first, is_new] = built_as.emplace(option->project, what);
         !is_new && !option->project.empty()) {
@@ -58,15 +88,17 @@ absl::Status CheckOffers(const Firm& firm, const Options& options, const Plan& p
     if (option == nullptr) {
       return Breach(what, " is not on offer in headquarters/certifications.csv");
     }
+    if (certification.lead_periods != option->lead_periods) {
+      return Breach(what, " has another lead time than its offer");
+    }
     if (!taken.insert(option).second) return Breach(what, " is listed twice");
   }
   return absl::OkStatus();
 }
 
 absl::Status CheckExpansionRule(const Firm& firm, const Rule& rule, const Plan& plan) {
-  const auto built = std::ranges::find_if(plan.expansions, [&](const Expansion& expansion) {
-    return Covers(rule, expansion.facility, expansion.period);
-  });
+  const auto built = std::ranges::find_if(
+      plan.expansions, [&](const Expansion& expansion) { return Covers(rule, expansion); });
   if (rule.kind == Rule::Kind::kForceExpansion && built == plan.expansions.end()) {
     return Breach("it forces an expansion that the plan lacks");
   }
@@ -79,6 +111,10 @@ absl::Status CheckExpansionRule(const Firm& firm, const Rule& rule, const Plan& 
 absl::Status CheckRouteRule(const Firm& firm, const Rule& rule, const Plan& plan,
                             const CumulativeInvestments& invested, Route r) {
   using Kind = Rule::Kind;
+  if (rule.kind == Kind::kForbidCertification &&
+      std::ranges::count(plan.certifications, r, &Certification::route) > 0) {
+    return Breach("it forbids certifying ", Describe(firm, r));
+  }
   for (Period t : firm.periods()) {
     const double starts = plan.starts(t, r);
     const bool bought = !firm.route[r].certified && invested.certified(t, r) == 1;
@@ -87,9 +123,6 @@ absl::Status CheckRouteRule(const Firm& firm, const Rule& rule, const Plan& plan
       return Breach(Describe(firm, r), " starts ", Digits(starts), " in ", Describe(firm, t),
                     ", and the ", rule.kind == Kind::kMinStarts ? "minimum" : "maximum", " is ",
                     Digits(rule.value));
-    }
-    if (bought && rule.kind == Kind::kForbidCertification) {
-      return Breach("it forbids certifying ", Describe(firm, r));
     }
     if (bought && rule.kind == Kind::kEarliestCertification && rule.period && t < *rule.period) {
       return Breach(Describe(firm, r), " may not be certified before ",
@@ -123,6 +156,8 @@ absl::Status CheckRule(const Firm& firm, const Options& options, const Rule& rul
 
 absl::Status CheckPlan(const Firm& firm, const Options& options, const Plan& plan) {
   RETURN_IF_ERROR(CheckOffers(firm, options, plan));
+  const Plan named = AsOffered(options, plan);
+  RETURN_IF_ERROR(CheckRequirements(firm, options, named));
   const CumulativeInvestments invested = Accumulate(firm, plan);
   for (Period t : firm.periods()) {
     for (Route r : firm.routes()) {
@@ -134,7 +169,7 @@ absl::Status CheckPlan(const Firm& firm, const Options& options, const Plan& pla
     }
   }
   for (const Rule& rule : options.rules) {
-    const absl::Status kept = CheckRule(firm, options, rule, plan, invested);
+    const absl::Status kept = CheckRule(firm, options, rule, named, invested);
     if (!kept.ok()) return Breach("the plan breaks the rule at ", rule.place, ": ", kept.message());
   }
   return absl::OkStatus();

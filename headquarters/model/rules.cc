@@ -11,8 +11,13 @@ bool Exceeds(double value, double limit) {
 
 bool Covers(const Rule& rule, Period t) { return rule.period.value_or(t) == t; }
 
-bool Covers(const Rule& rule, Facility j, Period t) {
-  return rule.facility.value_or(j) == j && Covers(rule, t);
+bool Covers(const Rule& rule, const Expansion& expansion) {
+  return rule.facility.value_or(expansion.facility) == expansion.facility &&
+         Covers(rule, expansion.period) && (!rule.project || *rule.project == expansion.project);
+}
+
+bool Covers(const Rule& rule, const ExpansionOption& option) {
+  return Covers(rule, option.Order(0));
 }
 
 bool Covers(const Rule& rule, const RouteTerms& route) {
@@ -21,9 +26,8 @@ bool Covers(const Rule& rule, const RouteTerms& route) {
 }
 
 bool AnyRuleOn(const Options& options, Rule::Kind kind, const ExpansionOption& option) {
-  return std::ranges::any_of(options.rules, [&](const Rule& rule) {
-    return rule.kind == kind && Covers(rule, option.facility, option.period);
-  });
+  return std::ranges::any_of(
+      options.rules, [&](const Rule& rule) { return rule.kind == kind && Covers(rule, option); });
 }
 
 std::optional<Period> CertificateDeadline(const Firm& firm, const Rule& rule) {
@@ -37,10 +41,15 @@ std::optional<Period> CertificateDeadline(const Firm& firm, const Rule& rule) {
 }
 
 const ExpansionOption* FindOption(const Options& options, const Expansion& expansion) {
-  const auto found = std::ranges::find_if(options.expansions, [&](const ExpansionOption& option) {
-    return option.facility == expansion.facility && option.period == expansion.period;
-  });
-  return found == options.expansions.end() ? nullptr : &*found;
+  const ExpansionOption* there = nullptr;
+  int offered_there = 0;
+  for (const ExpansionOption& option : options.expansions) {
+    if (option.facility != expansion.facility || option.period != expansion.period) continue;
+    if (option.project == expansion.project) return &option;
+    there = &option;
+    ++offered_there;
+  }
+  return expansion.project.empty() && offered_there == 1 ? there : nullptr;
 }
 
 const CertificationOption* FindOption(const Options& options, Route r) {
@@ -48,15 +57,40 @@ const CertificationOption* FindOption(const Options& options, Route r) {
   return found == options.certifications.end() ? nullptr : &*found;
 }
 
-double CostOf(const Options& options, const Expansion& expansion) {
-  const ExpansionOption& option = *FindOption(options, expansion);
-  return option.fixed_cost + option.unit_cost * expansion.size;
+Plan AsOffered(const Options& options, Plan plan) {
+  for (Expansion& expansion : plan.expansions) {
+    const ExpansionOption* option = FindOption(options, expansion);
+    if (option != nullptr) expansion = option->Order(expansion.size);
+  }
+  for (Certification& certification : plan.certifications) {
+    const CertificationOption* option = FindOption(options, certification.route);
+    if (option != nullptr) certification = option->Order(certification.period);
+  }
+  return plan;
+}
+
+std::set<std::string> WithRequired(const std::vector<ExpansionOption>& offers,
+                                   std::set<std::string> projects) {
+  projects.erase("");
+  for (size_t known = 0; known < projects.size();) {
+    known = projects.size();
+    for (const ExpansionOption& option : offers) {
+      if (!option.required_project.empty() && projects.contains(option.project)) {
+        projects.insert(option.required_project);
+      }
+    }
+  }
+  return projects;
+}
+
+double PriceOf(const Options& options, const Expansion& expansion) {
+  return FindOption(options, expansion)->Price(expansion.size);
 }
 
 double CapitalSpent(const Options& options, const Rule& cap, const Plan& plan) {
   double spent = 0;
   for (const Expansion& expansion : plan.expansions) {
-    if (Covers(cap, expansion.period)) spent += CostOf(options, expansion);
+    if (Covers(cap, expansion.period)) spent += PriceOf(options, expansion);
   }
   for (const Certification& certification : plan.certifications) {
     if (Covers(cap, certification.period)) spent += FindOption(options, certification.route)->cost;

@@ -2,6 +2,9 @@
 #pragma once
 
 #include <optional>
+#include <set>
+#include <string>
+#include <vector>
 
 #include "common/model/plan.h"
 #include "headquarters/model/options.h"
@@ -14,20 +17,29 @@ inline constexpr double kRuleTolerance = 1e-9;
 bool Exceeds(double value, double limit);
 
 bool Covers(const Rule& rule, Period t);
-bool Covers(const Rule& rule, Facility j, Period t);
+bool Covers(const Rule& rule, const Expansion& expansion);
+bool Covers(const Rule& rule, const ExpansionOption& option);
 bool Covers(const Rule& rule, const RouteTerms& route);
 
 bool AnyRuleOn(const Options& options, Rule::Kind kind, const ExpansionOption& option);
 
-// The period by which the routes that `rule` covers must be certified, if it asks for that.
+// The period by which the routes that `rule` covers must be open, if it asks for that.
 std::optional<Period> CertificateDeadline(const Firm& firm, const Rule& rule);
 
-// Null where nothing is on offer.
+// Null where nothing is on offer. An expansion may leave its project unsaid where no other is
+// offered at that facility in that period.
 const ExpansionOption* FindOption(const Options& options, const Expansion& expansion);
 const CertificationOption* FindOption(const Options& options, Route r);
 
-// These two need every investment to be on offer. Capital is not discounted.
-double CostOf(const Options& options, const Expansion& expansion);
+// The plan with the project and timing of each offer that it takes up.
+Plan AsOffered(const Options& options, Plan plan);
+
+// `projects` and those that they require, directly or through others, by any of `offers`.
+std::set<std::string> WithRequired(const std::vector<ExpansionOption>& offers,
+                                   std::set<std::string> projects);
+
+// These two need every investment to be on offer. They count full prices, undiscounted.
+double PriceOf(const Options& options, const Expansion& expansion);
 double CapitalSpent(const Options& options, const Rule& cap, const Plan& plan);
 
 }  // namespace fabplan

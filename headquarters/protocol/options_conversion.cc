@@ -29,6 +29,7 @@ proto::Options::Rule RuleToProto(const Rule& rule) {
   if (rule.technology) form.set_technology(rule.technology->value);
   if (rule.facility) form.set_facility(rule.facility->value);
   if (rule.period) form.set_period(rule.period->value);
+  if (rule.project) form.set_project(*rule.project);
   form.set_value(rule.value);
   form.set_place(ShowText(rule.place));
   return form;
@@ -50,6 +51,7 @@ absl::StatusOr<Rule> RuleFromProto(const proto::Options::Rule& form, const Firm&
   if (form.has_period()) {
     ASSIGN_OR_RETURN(rule.period, IndexIn(firm.periods(), form.period()));
   }
+  if (form.has_project()) rule.project = form.project();
   rule.value = form.value();
   rule.place = form.place();
   return rule;
@@ -64,6 +66,7 @@ proto::Options ToProto(const Options& options) {
     added.set_facility(option.facility.value);
     added.set_period(option.period.value);
     added.set_project(option.project);
+    added.set_required_project(option.required_project);
     PutFields(option, added);
   }
   for (const CertificationOption& option : options.certifications) {
@@ -80,7 +83,10 @@ absl::StatusOr<Options> FromProto(const proto::Options& form, const Firm& firm) 
   for (const proto::Options::Expansion& option : form.expansions()) {
     ASSIGN_OR_RETURN(const Facility j, IndexIn(firm.facilities(), option.facility()));
     ASSIGN_OR_RETURN(const Period t, IndexIn(firm.periods(), option.period()));
-    options.expansions.push_back({.facility = j, .period = t, .project = option.project()});
+    options.expansions.push_back({.facility = j,
+                                  .period = t,
+                                  .project = option.project(),
+                                  .required_project = option.required_project()});
     RETURN_IF_ERROR(TakeFields(option, options.expansions.back()));
   }
   for (const proto::Options::Certification& option : form.certifications()) {

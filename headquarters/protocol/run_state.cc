@@ -9,6 +9,7 @@
 #include "common/protocol/numbers_on_wire.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/protocol/wire.h"
+#include "headquarters/model/rules.h"
 #include "headquarters/protocol/options_conversion.h"
 
 namespace fabplan {
@@ -30,18 +31,31 @@ void CountMessage(const proto::Message& message, double bytes, proto::Result::Se
   }
 }
 
-void ListInvestments(const Firm& firm, const Plan& plan, proto::Result& result) {
+void ListInvestments(const Firm& firm, const Options& options, const Plan& plan,
+                     proto::Result& result) {
+  const auto name_within_horizon = [&](Period t) {
+    return t <= firm.periods().back() ? firm.period_name[t] : "";
+  };
   for (const Expansion& expansion : plan.expansions) {
     proto::Result::Expansion& listed = *result.add_expansions();
     listed.set_facility(firm.facility_name[expansion.facility]);
     listed.set_period(firm.period_name[expansion.period]);
     listed.set_size(expansion.size);
+    listed.set_project(expansion.project);
+    listed.set_opens(name_within_horizon(expansion.timing().opening()));
+    listed.set_at_full_size(name_within_horizon(expansion.timing().at_full_size()));
+    if (const auto* offer = FindOption(options, expansion)) {
+      listed.set_price(offer->Price(expansion.size));
+    }
   }
-  for (const auto& [route, period] : plan.certifications) {
+  for (const Certification& certification : plan.certifications) {
+    const Route route = certification.route;
     proto::Result::Certification& listed = *result.add_certifications();
     listed.set_technology(firm.technology_name[firm.route[route].technology]);
     listed.set_facility(firm.facility_name[firm.route[route].facility]);
-    listed.set_period(firm.period_name[period]);
+    listed.set_period(firm.period_name[certification.period]);
+    listed.set_opens(name_within_horizon(certification.timing().opening()));
+    if (const auto* offer = FindOption(options, route)) listed.set_price(offer->cost);
     for (Period t : firm.periods()) {
       if (plan.starts(t, route) > 0 && listed.first_used().empty()) {
         listed.set_first_used(firm.period_name[t]);
@@ -98,7 +112,11 @@ absl::StatusOr<std::unique_ptr<RunState>> RunState::Open(proto::Header header) {
   RETURN_IF_ERROR(CheckNumbers("gap", std::array{header.gap()}, 1, 0, 1));
   state->method_version_ = header.basis().method_version();
   if (header.has_start()) {
-    ASSIGN_OR_RETURN(state->start_, FromProto(header.start(), state->firm_));
+    ASSIGN_OR_RETURN(const Plan start, FromProto(header.start(), state->firm_));
+    state->start_ = AsOffered(state->options_, start);
+    // The search never buys a certificate that opens too late, and neither does its start.
+    std::erase_if(state->start_->certifications,
+                  [&](const Certification& c) { return !c.timing().OpensWithin(state->firm_); });
   }
   state->gap_ = header.gap();
   state->releases_ = {header.basis().release()};
@@ -154,7 +172,8 @@ absl::Status RunState::EnterStanding(const proto::Standing& standing) {
   bounds_.price_rounds = standing.price_rounds();
   bounds_.lower_bound = standing.lower_bound();
   if (!standing.has_better_plan()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(bounds_.plan, FromProto(better.plan(), firm_));
+  ASSIGN_OR_RETURN(const Plan plan, FromProto(better.plan(), firm_));
+  bounds_.plan = AsOffered(options_, plan);  // Up to release 0.2.0, a plan named no projects.
   bounds_.plan_round = better.round();
   bounds_.objective = better.objective();
   costs_ = better.costs();
@@ -239,7 +258,7 @@ proto::Result RunState::Result() const {
     result.set_objective(bounds_.objective);
     result.set_plan_round(bounds_.plan_round);
     *result.mutable_costs() = costs_;
-    ListInvestments(firm_, *bounds_.plan, result);
+    ListInvestments(firm_, options_, *bounds_.plan, result);
   }
   if (MostStages(header_.policy()) > 1) *result.mutable_stages() = stages_;
   if (explanation_) *result.mutable_explanation() = *explanation_;

@@ -12,6 +12,8 @@
 #include "common/base/display.h"
 #include "common/model/party.h"
 #include "common/sheets/limits.h"
+#include "common/sheets/source.h"
+#include "headquarters/model/rules.h"
 
 namespace fabplan {
 namespace {
@@ -22,7 +24,8 @@ const Schema kRulesTable{kHeadquarters,
                           {"technology", Column::kName, true},
                           {"facility", Column::kName, true},
                           {"period", Column::kName, true},
-                          {"value", Column::kAmount, true}},
+                          {"value", Column::kAmount, true},
+                          {.name = "project", .optional = true, .since = Edition::kRealFirms}},
                          /*optional=*/true};
 
 struct RuleForm {
@@ -83,13 +86,8 @@ bool HasRuleField(const Row& row, const char* column, const RuleForm& form, Rule
 // What the rule should match and does not, or null.
 const char* UnmatchedSubject(const Rule& rule, RuleForm::Subject subject, const Firm& firm,
                              const Options& offered) {
-  const auto covers = [](auto field, auto value) { return !field || *field == value; };
-  const auto on_route = [&](const RouteTerms& route) {
-    return covers(rule.technology, route.technology) && covers(rule.facility, route.facility);
-  };
-  const auto on_expansion = [&](const ExpansionOption& option) {
-    return covers(rule.facility, option.facility) && covers(rule.period, option.period);
-  };
+  const auto on_route = [&](const RouteTerms& route) { return Covers(rule, route); };
+  const auto on_expansion = [&](const ExpansionOption& option) { return Covers(rule, option); };
   const auto on_certification = [&](const CertificationOption& option) {
     return on_route(firm.route[option.route]);
   };
@@ -134,6 +132,11 @@ std::vector<Rule> ReadRules(TableSource& source, const Firm& firm, const FirmNam
     rows->Fault(absl::StrCat("holds more than the limit of ", limits::kRules, " rules"));
     return {};
   }
+  std::set<std::string> project_names;
+  for (const ExpansionOption& option : offered.expansions) project_names.insert(option.project);
+  project_names.erase("");
+  const Names projects({project_names.begin(), project_names.end()},
+                       "the projects of " + source.Label(kHeadquarters, "expansions"));
   std::vector<Rule> rules;
   for (const Row& row : *rows) {
     const int faults_before = diagnostics.fault_count();
@@ -149,6 +152,11 @@ std::vector<Rule> ReadRules(TableSource& source, const Firm& firm, const FirmNam
     if (HasRuleField(row, "period", *form, form->period)) rule.period = names.periods.Of(row);
     if (HasRuleField(row, "value", *form, form->value))
       rule.value = row.Number("value").value_or(0);
+    const auto project = form->subject == RuleForm::kExpansions ? RuleForm::kMay : RuleForm::kNo;
+    if (HasRuleField(row, "project", *form, project) && offers_complete) {
+      if (const std::optional<int> k = row.Position("project", projects))
+        rule.project = projects[*k];
+    }
     if (diagnostics.fault_count() > faults_before) continue;
     const char* unmatched = UnmatchedSubject(rule, form->subject, firm, offered);
     if (unmatched != nullptr && offers_complete)
@@ -157,7 +165,8 @@ std::vector<Rule> ReadRules(TableSource& source, const Firm& firm, const FirmNam
   }
   LevelStartLimits(rules);
   std::ranges::stable_sort(rules, {}, [](const Rule& rule) {
-    return std::tie(rule.kind, rule.technology, rule.facility, rule.period, rule.value);
+    return std::tie(rule.kind, rule.technology, rule.facility, rule.period, rule.value,
+                    rule.project);
   });
   return rules;
 }
@@ -169,12 +178,16 @@ bool HasSubject(const Rule& rule, const Firm& firm, const Options& offered) {
 
 Table RuleTable(const Firm& firm, const std::vector<Rule>& rules) {
   Table table = kRulesTable.NewTable();
+  const bool any_project =
+      std::ranges::any_of(rules, [](const Rule& r) { return r.project.has_value(); });
+  if (!any_project) table.columns.pop_back();
   for (const Rule& rule : rules) {
     const RuleForm& form = *std::ranges::find(kRuleForms, rule.kind, &RuleForm::kind);
     table.rows.push_back({form.name, rule.technology ? firm.technology_name[*rule.technology] : "",
                           rule.facility ? firm.facility_name[*rule.facility] : "",
                           rule.period ? firm.period_name[*rule.period] : "",
                           form.value == RuleForm::kNo ? Cell() : Cell(rule.value)});
+    if (any_project) table.rows.back().emplace_back(rule.project.value_or(""));
   }
   return table;
 }

@@ -16,11 +16,11 @@ namespace {
 
 using RowNames = std::vector<std::string>;
 
-// The period, which comes last, is spelt as in `periods` if it is one of them.
-RowNames NamesInRow(const std::vector<Cell>& row, const Names& periods) {
+// Those up to the period, which is spelt as in `periods` if it is one of them.
+RowNames NamesInRow(const Table& table, const std::vector<Cell>& row, const Names& periods) {
   RowNames names;
-  for (const Cell& cell : row) {
-    if (const std::string* name = std::get_if<std::string>(&cell)) names.push_back(*name);
+  for (size_t c = 0; c == 0 || table.columns[c - 1] != "period"; ++c) {
+    names.push_back(std::get<std::string>(row[c]));
   }
   if (const int t = FindStoredPeriod(periods, names.back()); t >= 0) names.back() = periods[t];
   return names;
@@ -54,22 +54,22 @@ absl::StatusOr<Plan> ReadStart(const std::string& path, const Firm& firm, Notes&
   int kept = 0;
   const auto take = [&](const Table& table, const auto& places, const auto& add) {
     for (const std::vector<Cell>& row : table.rows) {
-      const auto place = places.find(NamesInRow(row, periods));
+      const auto place = places.find(NamesInRow(table, row, periods));
       if (place == places.end()) {
-        left_out.push_back(NamesInRow(row, periods));
+        left_out.push_back(NamesInRow(table, row, periods));
       } else {
-        add(place->second.first, place->second.second, row.back());
+        add(place->second.first, place->second.second, PlanRow{table, row});
         ++kept;
       }
     }
   };
-  take(tables[0], routes, [&](Route r, Period t, const Cell& starts) {
-    plan.starts(t, r) = std::get<double>(starts);
+  take(tables[0], routes, [&](Route r, Period t, const PlanRow& row) {
+    plan.starts(t, r) = row.Number("wafer_starts");
   });
-  take(tables[1], facilities, [&](Facility j, Period t, const Cell& size) {
-    plan.expansions.push_back({j, t, std::get<double>(size)});
+  take(tables[1], facilities, [&](Facility j, Period t, const PlanRow& row) {
+    plan.expansions.push_back({j, t, row.Number("size"), row.Name("project")});
   });
-  take(tables[2], routes, [&](Route r, Period t, const Cell&) {
+  take(tables[2], routes, [&](Route r, Period t, const PlanRow&) {
     plan.certifications.push_back({r, t});
   });
   // Either this is another firm's plan, or its fault is of another kind.
@@ -78,8 +78,7 @@ absl::StatusOr<Plan> ReadStart(const std::string& path, const Firm& firm, Notes&
   notes.push_back(ShowText(
       absl::StrCat(path, ": the start leaves out rows that this case has no place for (",
                    left_out.size(), " in all), such as ", absl::StrJoin(left_out.front(), ", "))));
-  std::ranges::sort(plan.expansions, {},
-                    [](const Expansion& e) { return std::pair(e.facility, e.period); });
+  std::ranges::sort(plan.expansions, {}, &Expansion::key);
   std::ranges::sort(plan.certifications, {}, &Certification::route);
   return plan;
 }

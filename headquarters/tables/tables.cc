@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -9,16 +10,20 @@
 #include "common/model/party.h"
 #include "common/sheets/source.h"
 #include "common/tables/field_tables.h"
+#include "common/tables/plan_tables.h"
 #include "headquarters/model/first_stage.h"
+#include "headquarters/model/rules.h"
 #include "headquarters/tables/rule_table.h"
 
 namespace fabplan {
 namespace {
 
-const Schema kExpansionsTable{kHeadquarters, "expansions",
-                              ColumnsOf({{"facility"}, {"period"}}, kExpansionFields,
-                                        {{.name = "project", .optional = true}}),
-                              true, "no expansion is on offer"};
+const Schema kExpansionsTable{
+    kHeadquarters, "expansions",
+    ColumnsOf({{"facility"}, {"period"}}, kExpansionFields,
+              {{.name = "project", .optional = true},
+               {.name = "requires", .optional = true, .since = Edition::kRealFirms}}),
+    true, "no expansion is on offer"};
 const Schema kCertificationsTable{kHeadquarters, "certifications",
                                   ColumnsOf({{"technology"}, {"facility"}}, kCertificationFields),
                                   true, "no certification is on offer"};
@@ -39,9 +44,28 @@ void WarnOfProjectsNamedOnce(const std::vector<ExpansionOption>& options,
   }
 }
 
+// A cycle is reported at the rows that would close it.
+void ReadRequirements(const Names& projects, const std::vector<Row>& rows,
+                      std::vector<ExpansionOption>& options) {
+  for (size_t k = 0; k < options.size(); ++k) {
+    if (rows[k].IsBlank("requires")) continue;
+    const std::optional<int> position = rows[k].Position("requires", projects);
+    if (!position) continue;
+    const std::string& required = projects[*position];
+    const std::string& own = options[k].project;
+    if (required == own) {
+      rows[k].Fault("requires", "is this row's own project, and none can require itself");
+    } else if (WithRequired(options, {required}).contains(own)) {
+      rows[k].Fault("requires", "makes a cycle, since that project in turn needs " + Quoted(own));
+    } else {
+      options[k].required_project = required;
+    }
+  }
+}
+
 std::vector<ExpansionOption> ReadExpansionOptions(Rows& rows, const FirmNames& names) {
-  PeriodCoverage coverage(rows, names.periods, names.facilities.all().size(),
-                          [&](int j) { return names.facilities.Describe(Facility(j)); });
+  ExpansionKeys keys(rows, names);
+  std::set<std::string> projects;
   std::vector<ExpansionOption> options;
   std::vector<Row> option_rows;
   for (const Row& row : rows) {
@@ -51,17 +75,20 @@ std::vector<ExpansionOption> ReadExpansionOptions(Rows& rows, const FirmNames& n
     const RowNumbers numbers(row, kExpansionFields);
     numbers.Store(option);
     if (!row.IsBlank("project")) option.project = row.Name("project").value_or("");
+    projects.insert(option.project);
     if (numbers.sound() && ExceedsBeyondRounding(option.min_size, option.max_size)) {
       row.Fault("min_size", "is above max_size " + FormatNumber(option.max_size));
     }
     option.min_size = std::min(option.min_size, option.max_size);
-    if (!j || !t || !coverage.Claim(row, j->value, *t)) continue;
+    if (!j || !t || !keys.Claim(row, option.Order(0))) continue;
     options.push_back(std::move(option));
     option_rows.push_back(row);
   }
   WarnOfProjectsNamedOnce(options, option_rows);
-  std::ranges::sort(options, {},
-                    [](const ExpansionOption& o) { return std::pair(o.facility, o.period); });
+  projects.erase("");
+  ReadRequirements(Names({projects.begin(), projects.end()}, "the column project"), option_rows,
+                   options);
+  std::ranges::sort(options, {}, &ExpansionOption::key);
   return options;
 }
 
@@ -129,6 +156,7 @@ std::vector<Table> HeadquartersTables(const Firm& firm, const Options& options) 
     expansions.AddRow({firm.facility_name[option.facility], firm.period_name[option.period]},
                       kExpansionFields, option);
     expansions.SetText("project", option.project);
+    expansions.SetText("requires", option.required_project);
   }
   TableBuilder certifications(kCertificationsTable);
   for (const CertificationOption& option : options.certifications) {

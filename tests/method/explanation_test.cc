@@ -29,7 +29,8 @@ Rule RuleThatReverses(const Case& whole, const proto::Explanation& explanation, 
   const std::vector<ExpansionOption>& expansions = whole.options.expansions;
   if (row < expansions.size()) {
     const Kind kind = in_plan ? Kind::kForbidExpansion : Kind::kForceExpansion;
-    return {kind, {}, expansions[row].facility, expansions[row].period, 0, "reversal"};
+    return {kind, {},         expansions[row].facility, expansions[row].period,
+            0,    "reversal", expansions[row].project};
   }
   const RouteTerms& route =
       whole.firm.route[whole.options.certifications[row - expansions.size()].route];
@@ -88,7 +89,7 @@ TEST(Explanation, HoldsTheExtensiveFormsAnswersOnRandomCases) {
   for (const std::uint64_t seed : Seeds(60)) {
     SCOPED_TRACE(absl::StrCat("seed ", seed));
     Random random(seed, 7);
-    Case whole = RandomCase(random, {.units = seed % 3 == 0});
+    Case whole = RandomCase(random, {.units = seed % 3 == 0, .timing = seed % 4 < 2});
     if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
     if (!CheckRules(whole.firm, whole.options).ok()) continue;
     const PerManager<View> views = Views(whole, seed % 5 == 0 ? "full" : "partial");

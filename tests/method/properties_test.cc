@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "analysis/extensive_form/extensive_form.h"
+#include "headquarters/model/rules.h"
 #include "tests/method/negotiate.h"
 #include "tests/method/random_case.h"
 #include "tests/support/status.h"
@@ -51,6 +52,32 @@ TEST(RandomCases, WithRulesAreProvenOrRefused) {
   }
   EXPECT_GT(proven, refused);
   EXPECT_GT(refused, 0);
+}
+
+TEST(RandomCases, WithTimingAreProvenOrRefused) {
+  int late = 0;
+  int dependent = 0;
+  for (const std::uint64_t seed : Seeds(120)) {
+    SCOPED_TRACE(absl::StrCat("seed ", seed));
+    Random random(seed, 9);
+    Case whole = RandomCase(random, {.units = seed % 3 > 0, .timing = true});
+    if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
+    const PerManager<View> views = RandomViews(whole, random);
+    const auto solved = SolveExtensiveForm(whole.firm, whole.options, views);
+    ASSERT_EQ(solved.ok(), CheckRules(whole.firm, whole.options).ok());
+    if (!solved.ok()) continue;
+    // Without the bounds on sizes that `export` works out, the optimum is the same.
+    lp::Solver plain(BuildExtensiveForm(whole.firm, whole.options, views).model);
+    ASSERT_EQ(Must(plain.SolveInteger(1e-7)), lp::Outcome::kOptimal);
+    EXPECT_NEAR(plain.Objective(), solved->objective, 1e-5 * solved->objective + 1e-6);
+    ExpectProof(whole, views, 1e-4, solved->objective);
+    for (const Expansion& built : solved->plan.expansions) {
+      late += built.lead_periods > 0;
+      dependent += !FindOption(whole.options, built)->required_project.empty();
+    }
+  }
+  EXPECT_GT(late, 0);
+  EXPECT_GT(dependent, 0);
 }
 
 // The solve of the extensive form is a poor judge at this range, so it judges the same case with a

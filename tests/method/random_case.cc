@@ -122,6 +122,31 @@ void DrawUnits(Case& whole, Random& random) {
   DrawFoundryTerms(firm, whole.product.terms, random);
 }
 
+// A project requires only one before it in the alphabet, so there is no cycle.
+void DrawTiming(const Firm& firm, Options& options, Random& random) {
+  double years = 0;
+  for (Period t : firm.periods()) years += firm.weeks[t] / 52;
+  std::vector<ExpansionOption>& offers = options.expansions;
+  for (ExpansionOption option : std::vector(offers)) {
+    if (random.Below(3) > 0) continue;
+    option.project = std::array{"c", "d"}[random.Below(2)];
+    option.fixed_cost = Amount(random, option.fixed_cost);
+    offers.push_back(option);
+  }
+  for (ExpansionOption& option : offers) {
+    if (option.project.empty()) option.project = std::array{"", "a", "b"}[random.Below(3)];
+  }
+  std::ranges::sort(offers, {}, &ExpansionOption::key);
+  for (ExpansionOption& option : offers) {
+    option.lead_periods = random.Below(2) * random.Below(3);
+    option.ramp_periods = 1 + random.Below(3);
+    if (random.Below(2) == 0) option.life_years = years * random.Uniform(0.3, 6);
+    const std::string& other = offers[random.Below(static_cast<int>(offers.size()))].project;
+    if (option.project.empty() || other < option.project) option.required_project = other;
+  }
+  for (CertificationOption& option : options.certifications) option.lead_periods = random.Below(3);
+}
+
 // The numbers of one column, and whether a planner might make them huge.
 struct Cells {
   std::vector<double*> numbers;
@@ -204,6 +229,7 @@ Case RandomCase(Random& random, const Draws& draws) {
   whole.product.scenarios = Scenarios(firm, firm.technologies(), 600, most_scenarios, random);
   if (draws.units) DrawUnits(whole, random);
   if (draws.hard_numbers) DrawHardNumbers(whole, random);
+  if (draws.timing) DrawTiming(firm, whole.options, random);
   return whole;
 }
 
@@ -222,6 +248,11 @@ std::vector<Rule> RandomRules(const Case& whole, Random& random) {
     rule.facility = OneOrAll(route.facility, random);
     if (rule.kind > Rule::Kind::kForbidExpansion)
       rule.technology = OneOrAll(route.technology, random);
+    // Only DrawTiming offers this one.
+    if (rule.kind <= Rule::Kind::kForbidExpansion &&
+        std::ranges::count(whole.options.expansions, "c", &ExpansionOption::project) > 0) {
+      rule.project = "c";
+    }
   }
   return rules;
 }

@@ -11,9 +11,10 @@
 namespace fabplan::test {
 
 struct Draws {
-  bool units = false;  // Each optional column of docs/cases.md, or else none of them.
+  bool units = false;  // The optional columns of docs/cases.md, but for those of `timing`.
   // A few huge numbers and residues, in a case that is small enough to solve in exact arithmetic.
   bool hard_numbers = false;
+  bool timing = false;  // Lead times, ramps, lives, `requires` and several projects at one fab.
 };
 
 Case RandomCase(Random& random, const Draws& draws = {});

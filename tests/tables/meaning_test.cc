@@ -232,7 +232,8 @@ void ExpectSameData(const Data& read, const Data& written) {
 
 Case RandomCaseToWrite(std::uint64_t seed) {
   Random random(seed);
-  Case whole = RandomCase(random, {.units = seed % 4 > 0, .hard_numbers = seed % 3 == 0});
+  Case whole = RandomCase(
+      random, {.units = seed % 4 > 0, .hard_numbers = seed % 3 == 0, .timing = seed % 2 == 0});
   // A writer leaves out a column that holds only its fallback, so make some that do.
   ForEachField<ProductTerms>([&](const auto& field) {
     if (random.Below(3) == 0) Fill(whole.firm, field.fallback, whole.product.terms.*field.member);

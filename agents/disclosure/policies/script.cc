@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "common/model/party.h"
+#include "common/protocol/numbers_on_wire.h"
 #include "common/protocol/proto_conversion.h"
 #include "proto/script.pb.h"
 
@@ -43,7 +44,12 @@ class InPython : public Policy {
     *call.mutable_scenarios() = ToDisclosure(own).tables();
     call.set_stage(stage == nullptr ? 1 : stage->number);
     call.set_draws_by_stage(draws_by_stage_);
-    if (stage != nullptr) *call.mutable_plan() = ToProto(stage->plan);
+    if (stage != nullptr) {
+      *call.mutable_plan() = ToProto(stage->plan);
+      const CumulativeInvestments invested = Accumulate(firm, stage->plan);
+      PutOnWire(invested.expanded, call.mutable_expanded());
+      PutOnWire(invested.certified, call.mutable_certified());
+    }
     ASSIGN_OR_RETURN(std::vector<FlatScenario> tables, run_(std::move(call), stop));
     return own.With(std::move(tables));
   }

@@ -111,7 +111,7 @@ function expansionTable({ result, expansion_costs: costs }, firm) {
       cost !== undefined && money(cost),
     ]);
   const added = sum(result.expansions.map(({ size }) => size));
-  return table("llrr", ["Fab", "From", "Starts a week", "Cost"], rows, [
+  return table("llrr", ["Fab", "Ordered", "Starts a week", "Cost"], rows, [
     "Total",
     "",
     "+" + amount(added),
@@ -131,7 +131,7 @@ function certificationTable({ result, certification_costs: costs }, firm) {
     ],
   );
   return [
-    table("llllr", ["Technology", "Fab", "From", "First used", "Cost"], rows, [
+    table("llllr", ["Technology", "Fab", "Ordered", "First used", "Cost"], rows, [
       "Total",
       "",
       "",
@@ -162,7 +162,7 @@ function ruleTable(rules, firm) {
     rules.map((rule) => [
       RULE_MEANINGS[rule.kind],
       pick(firm.technologies, rule.technology),
-      pick(firm.facilities, rule.facility),
+      [pick(firm.facilities, rule.facility), rule.project ? [", ", named(rule.project)] : ""],
       sortedAs(rule.period, pick(firm.periods, rule.period)),
       /^M(IN|AX)_/.test(rule.kind) ? amount(rule.value) : "–",
     ]),
@@ -209,8 +209,9 @@ function decisionsSection(run, firm) {
 /** By facility and period: the size of the expansion that opens there, or 0. */
 function expansionSizes({ expansions }, firm) {
   const sizes = firm.facilities.map(() => firm.periods.map(() => 0));
-  for (const { facility, period, size } of expansions) {
-    sizes[firm.facilities.indexOf(facility)][firm.periods.indexOf(period)] += size;
+  for (const { facility, period, opens, size } of expansions) {
+    const t = firm.periods.indexOf(opens ?? period);
+    if (t >= 0) sizes[firm.facilities.indexOf(facility)][t] += size;
   }
   return sizes;
 }

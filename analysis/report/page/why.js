@@ -12,14 +12,15 @@ function costRange(low, high) {
 }
 
 /** Such as "Fab B in 2028" or "Logic at Fab B". */
-const subjectOf = ({ kind, technology, facility, period }) =>
+const subjectOf = ({ kind, technology, facility, period, project }) =>
   kind === "expansion"
-    ? [named(facility), " in ", named(period)]
+    ? [named(facility), " in ", named(period), project ? [" (", named(project), ")"] : ""]
     : [named(technology), " at ", named(facility)];
 
 const sameChoice = (a, b) =>
   a.kind === b.kind &&
   a.facility === b.facility &&
+  a.project === b.project &&
   (a.kind === "expansion" ? a.period === b.period : a.technology === b.technology);
 
 /** A certificate that is dropped and added has only moved to another date. */
@@ -97,7 +98,7 @@ function unexpandedFabs(alternatives) {
       {},
       html("strong", {}, named(fab), " is not expanded"),
       allowed.length === 0
-        ? ", because your rules do not allow it."
+        ? ", because your rules and offers do not allow it."
         : known
           ? `: the best plan that expands it costs ${costRange(low, high < Infinity ? high : undefined)} more.`
           : ". What it would cost is not settled.",

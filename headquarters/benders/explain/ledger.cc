@@ -5,6 +5,7 @@
 #include <variant>
 
 #include "common/protocol/method_settings.h"
+#include "headquarters/model/rules.h"
 #include "headquarters/tables/rule_table.h"
 
 namespace fabplan::benders {
@@ -15,9 +16,7 @@ constexpr char kCertificationKind[] = "certification";
 constexpr double kNearOptimal = 0.02;
 constexpr size_t kMostNearOptimalPlans = 10;
 
-bool SameOption(const Expansion& a, const Expansion& b) {
-  return a.facility == b.facility && a.period == b.period;
-}
+bool SameOption(const Expansion& a, const Expansion& b) { return a.key() == b.key(); }
 
 bool SameChoices(const Plan& a, const Plan& b) {
   return std::ranges::is_permutation(a.expansions, b.expansions, SameOption) &&
@@ -38,7 +37,9 @@ void AddChanges(const Firm& firm, const Plan& plan, const Plan& other, bool adde
   for (const Expansion& expansion : plan.expansions) {
     const auto same = [&](const Expansion& another) { return SameOption(expansion, another); };
     if (std::ranges::any_of(other.expansions, same)) continue;
-    add(kExpansionKind, expansion.facility, expansion.period)->set_size(expansion.size);
+    proto::Explanation::Change* change = add(kExpansionKind, expansion.facility, expansion.period);
+    change->set_size(expansion.size);
+    change->set_project(expansion.project);
   }
   for (const Certification& certification : plan.certifications) {
     if (std::ranges::count(other.certifications, certification) > 0) continue;
@@ -95,9 +96,10 @@ void Ledger::EnterWithSpareCertificates(const Plan& plan, double cost) {
     const Reversal& reversal = entry.reversal;
     if (!reversal.route || reversal.in_plan || reversal.IsIn(plan)) continue;
     Plan more = plan;
-    more.certifications.push_back({*reversal.route, Period(0)});
+    more.certifications.push_back(FindOption(problem_.options, *reversal.route)->Order(Period(0)));
     for (Period t : firm_.periods()) {
       more.certifications.back().period = t;
+      if (!more.certifications.back().timing().OpensWithin(firm_)) break;
       const double sum = cost + (CostOf(firm_, problem_.options, more).certification - own);
       if (sum < entry.cost.high && CheckPlan(firm_, problem_.options, more).ok()) {
         LowerHigh(entry, {{{}, more.expansions, more.certifications}, sum});
@@ -150,6 +152,7 @@ proto::Explanation::Alternative Ledger::Describe(const Entry& entry) const {
   if (reversal.route) row.set_technology(firm_.technology_name[*reversal.rule.technology]);
   row.set_facility(firm_.facility_name[*reversal.rule.facility]);
   if (reversal.period) row.set_period(firm_.period_name[*reversal.period]);
+  row.set_project(reversal.rule.project.value_or(""));
   row.set_in_plan(reversal.in_plan);
   row.set_forbidden(reversal.forbidden);
   for (const std::string& place : reversal.forbidden_by) row.add_forbidden_by(place);
@@ -171,7 +174,9 @@ proto::Explanation::RuleCost Ledger::Describe(const Rule& rule, const Bracket& w
   if (rule.technology) row.set_technology(firm_.technology_name[*rule.technology]);
   if (rule.facility) row.set_facility(firm_.facility_name[*rule.facility]);
   if (rule.period) row.set_period(firm_.period_name[*rule.period]);
-  if (std::holds_alternative<double>(cells.back())) row.set_value(rule.value);
+  row.set_project(rule.project.value_or(""));
+  const auto is_number = [](const Cell& cell) { return std::holds_alternative<double>(cell); };
+  if (std::ranges::any_of(cells, is_number)) row.set_value(rule.value);
   const double high = std::max(0.0, optimum_.high - without.low);
   row.set_cost_low(std::clamp(optimum_.low - without.high, 0.0, high));
   if (without.low > 0 || without.high < lp::kInfinity) row.set_cost_high(high);

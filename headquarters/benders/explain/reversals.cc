@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "headquarters/benders/outer/branching.h"
+#include "headquarters/model/rules.h"
 
 namespace fabplan::benders {
 namespace {
@@ -12,10 +13,9 @@ namespace {
 // called forbidden, and keeps an interval with no high end.
 constexpr int kNodesToFindAPlan = 500;
 
-bool HasExpansion(const Plan& plan, Facility j, Period t) {
-  return std::ranges::any_of(plan.expansions, [&](const Expansion& expansion) {
-    return expansion.facility == j && expansion.period == t;
-  });
+bool HasExpansion(const Plan& plan, const Rule& rule) {
+  return std::ranges::any_of(plan.expansions,
+                             [&](const Expansion& expansion) { return Covers(rule, expansion); });
 }
 
 std::optional<Period> CertificateDate(const Plan& plan, Route r) {
@@ -35,9 +35,24 @@ bool ProvenImpossible(const Problem& problem, const Options& options) {
          tree.lower_bound() == lp::kInfinity;
 }
 
+// Otherwise every offer can be taken up or left, whatever becomes of the others.
+bool CanBeImpossible(const Problem& problem) {
+  const auto depends = [](const ExpansionOption& o) { return !o.required_project.empty(); };
+  const auto too_late = [&](const CertificationOption& option) {
+    return !option.Order(Period(0)).timing().OpensWithin(problem.firm);
+  };
+  return !problem.options.rules.empty() ||
+         std::ranges::any_of(problem.options.expansions, depends) ||
+         std::ranges::any_of(problem.options.certifications, too_late);
+}
+
 // The deletion filter, on runs of rules that halve in length.
 std::vector<std::string> RulesAgainst(const Problem& problem, const Reversal& reversal) {
   Options culprits = problem.options;
+  if (ProvenImpossible(problem,
+                       reversal.AddedTo({culprits.expansions, culprits.certifications, {}}))) {
+    return {};
+  }
   for (auto length = std::ssize(culprits.rules); length > 1;) {
     length = (length + 1) / 2;
     for (auto end = std::ssize(culprits.rules); end > 0; end -= length) {
@@ -56,8 +71,7 @@ std::vector<std::string> RulesAgainst(const Problem& problem, const Reversal& re
 }  // namespace
 
 bool Reversal::IsIn(const Plan& plan) const {
-  return in_plan != (route ? CertificateDate(plan, *route).has_value()
-                           : HasExpansion(plan, *rule.facility, *period));
+  return in_plan != (route ? CertificateDate(plan, *route).has_value() : HasExpansion(plan, rule));
 }
 
 Options Reversal::AddedTo(Options options) const {
@@ -69,10 +83,10 @@ std::vector<Reversal> ReversalsOf(const Problem& problem, const Plan& plan) {
   using Kind = Rule::Kind;
   std::vector<Reversal> reversals;
   for (const ExpansionOption& option : problem.options.expansions) {
-    const bool built = HasExpansion(plan, option.facility, option.period);
-    const Kind kind = built ? Kind::kForbidExpansion : Kind::kForceExpansion;
-    reversals.push_back(
-        {{kind, std::nullopt, option.facility, option.period, 0, ""}, {}, option.period, built});
+    Rule rule{Kind::kForceExpansion, {}, option.facility, option.period, 0, "", option.project};
+    const bool built = HasExpansion(plan, rule);
+    if (built) rule.kind = Kind::kForbidExpansion;
+    reversals.push_back({rule, {}, option.period, built});
   }
   for (const CertificationOption& option : problem.options.certifications) {
     const RouteTerms& route = problem.firm.route[option.route];
@@ -83,7 +97,7 @@ std::vector<Reversal> ReversalsOf(const Problem& problem, const Plan& plan) {
                          date,
                          date.has_value()});
   }
-  if (problem.options.rules.empty()) return reversals;
+  if (!CanBeImpossible(problem)) return reversals;
   for (Reversal& reversal : reversals) {
     reversal.forbidden = ProvenImpossible(problem, reversal.AddedTo(problem.options));
     if (reversal.forbidden) reversal.forbidden_by = RulesAgainst(problem, reversal);

@@ -86,11 +86,12 @@ absl::StatusOr<Candidate> Master::BestRelaxed(double incumbent, const StopReques
   lower_bound_ = std::max(lower_bound_, std::min(bound, incumbent));
   const lp::Solver& solver = relaxation.solver();
   Plan certificates;
-  for (const auto& [option, period, chosen] : investments_.certifications) {
+  for (const Investments::CertificationChoice& choice : investments_.certifications) {
+    const CertificationOption& option = choice.option;
     const bool has_one = !certificates.certifications.empty() &&
                          certificates.certifications.back().route == option.route;
-    if (!has_one && solver.Value(investments_.certified(period, option.route)) >= 0.5) {
-      certificates.certifications.push_back({option.route, period});
+    if (!has_one && solver.Value(investments_.certified(choice.opening(), option.route)) >= 0.5) {
+      certificates.certifications.push_back(option.Order(choice.period));
     }
   }
   Candidate relaxed = CandidateOf(problem_, std::move(certificates));
@@ -98,8 +99,8 @@ absl::StatusOr<Candidate> Master::BestRelaxed(double incumbent, const StopReques
   std::ranges::transform(investments_.expanded.values(), relaxed.invested.expanded.values().begin(),
                          [&](const lp::Expression& amount) { return solver.Value(amount); });
   for (const auto& [option, open, size] : investments_.expansions) {
-    relaxed.expansion_cost += firm_.discount_factor[option.period] *
-                              solver.Value(option.fixed_cost * open + option.unit_cost * size);
+    relaxed.expansion_cost +=
+        option.CostFactor(firm_) * solver.Value(option.fixed_cost * open + option.unit_cost * size);
   }
   return relaxed;
 }
