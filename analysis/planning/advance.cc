@@ -181,7 +181,12 @@ class Advancer {
                       timing.opening(),
                       0,
                       ""};
-      if (timing.OpensWithin(firm)) options.rules.push_back(rule);
+      const auto same = [&](const Rule& other) {  // As after an earlier advance.
+        return other.kind == rule.kind && other.period == rule.period && Covers(other, route);
+      };
+      if (timing.OpensWithin(firm) && std::ranges::none_of(options.rules, same)) {
+        options.rules.push_back(rule);
+      }
       Changed("The certification of ", Quoted(firm.technology_name[route.technology]), " at ",
               Quoted(firm.facility_name[route.facility]), " is paid for, and opens ",
               When(timing.opening() + now_.value), ". Its offer is now free",

@@ -103,12 +103,16 @@ Table PlanChangesTable(const History& history) {
   Table table{"plan_changes",
               {"round", "change", "investment", "technology", "facility", "period", "size"},
               {}};
+  const bool any_project = std::ranges::any_of(
+      history.plan_changes, [](const PlanChange& change) { return !change.project.empty(); });
+  if (any_project) table.columns.emplace_back("project");
   for (const PlanChange& change : history.plan_changes) {
     table.rows.push_back({Count(change.round), change.entered ? "entered" : "left",
                           change.technology ? "certification" : "expansion",
                           TechnologyCell(firm, change.technology),
                           firm.facility_name[change.facility], firm.period_name[change.period],
                           change.technology ? Cell("") : Cell(change.size)});
+    if (any_project) table.rows.back().emplace_back(change.project);
   }
   return table;
 }

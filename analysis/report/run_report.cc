@@ -156,7 +156,15 @@ absl::Status AddRunWithoutLog(const std::string& folder, const Case* whole, prot
   ASSIGN_OR_RETURN(*run.mutable_result(), ReadResult(folder));
   report.add_notes(absl::StrCat("The run's folder has no ", kLogFile,
                                 ", so the negotiation and its bid prices are left out."));
-  if (whole == nullptr || !run.result().has_objective()) return absl::OkStatus();
+  if (whole == nullptr || !run.result().has_objective()) {
+    for (const auto& built : run.result().expansions()) {
+      if (built.has_price()) run.add_expansion_costs(built.price());
+    }
+    for (const auto& bought : run.result().certifications()) {
+      if (bought.has_price()) run.add_certification_costs(bought.price());
+    }
+    return absl::OkStatus();
+  }
   ASSIGN_OR_RETURN(const Plan written, ReadPlan(folder, whole->firm));
   const Plan plan = AsOffered(whole->options, written);
   AddFirm(whole->firm, whole->options, run);

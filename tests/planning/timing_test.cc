@@ -202,6 +202,22 @@ TEST_F(Timed, EachPartyAloneCarriesWhatIsUnderWay) {
   EXPECT_EQ(next.options.rules[0].period, Period(1));
 }
 
+TEST_F(Timed, ACertificateIsCarriedUntilItOpens) {
+  CsvFiles files = WithSecondFab();
+  files["headquarters/certifications"] = "technology,facility,cost,lead_periods\nA,G,1000,3\n";
+  Write("", files);
+  const Case whole = Must(ReadCase(scratch_ / "case"));
+  AdvancedCase next{{{kHeadquarters}, whole},
+                    {{whole.firm.periods(), whole.firm.routes()}, {}, {{Route(0), Period(0), 3}}},
+                    {},
+                    {}};
+  for (const size_t rules : {1, 1, 0}) {
+    next = Must(Advance(next.parts, next.remaining_plan, 1));
+    EXPECT_EQ(next.parts.tables.options.rules.size(), rules);
+    EXPECT_EQ(next.parts.tables.firm.route[Route(0)].certified, rules == 0);
+  }
+}
+
 TEST(AdvancedPlans, FitTheNewCaseAndKeepWhatIsInService) {
   int under_way = 0;
   for (const std::uint64_t seed : Seeds(80)) {
