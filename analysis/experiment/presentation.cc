@@ -21,8 +21,6 @@ using Summary = proto::ExperimentSummary;
 using Names = std::vector<std::string>;
 
 constexpr char kCellMeaning[] = "cost structure, capacity cv, demand cv";
-constexpr char kLiarGainTitle[] = "What the liar gains";
-constexpr char kFirmLossTitle[] = "What a lie costs the firm";
 
 bool IsGrid(const Summary::Group& group) { return group.cells(0).name() != group.name(); }
 
@@ -142,26 +140,29 @@ std::optional<charts::Panel> LeakPanel(const Summary::Group& group, Names& colou
   return charts::Draw(chart);
 }
 
-// The lies of one manager under one policy form a series, if they differ in one factor.
-template <bool kGain>
+// A manager's lies under one policy form a series, if they differ in one factor. It runs through
+// the truth, which gains and loses nothing.
+template <const char* kLiar, bool kGain>
 std::optional<charts::Panel> LiePanel(const Summary::Group& group, Names& colours) {
   charts::PointChart chart{
-      absl::StrCat(kGain ? kLiarGainTitle : kFirmLossTitle, ": ", group.name()),
+      absl::StrCat(kGain ? "Own gain" : "The firm's loss", " if ", kLiar, " lies: ", group.name()),
       "size of the lie, %",
       "% of the honest true cost",
       {}};
+  Names begun;
   for (const Summary::Policy& policy : group.policies()) {
     const Summary::Lie& lie = policy.lie();
     const bool on_tables = lie.table_factor() != 1;
-    if (!policy.has_lie() || on_tables == (lie.cost_factor() != 1)) continue;
-    const std::string series =
-        absl::StrCat(lie.honest_policy(), ", ", lie.liar(), on_tables ? "'s tables" : "'s costs");
-    const double size = 100 * (lie.table_factor() * lie.cost_factor() - 1);
-    chart.points.push_back({"", PlaceIn(colours, series), size,
-                            Scaled(kGain ? lie.liar_gain() : lie.firm_loss(), 100), false, 0,
-                            series, size});
+    if (lie.liar() != kLiar || on_tables == (lie.cost_factor() != 1)) continue;
+    const std::string series = lie.honest_policy() + (on_tables ? "" : ", about costs");
+    const auto add = [&](double size, const charts::Measure& measure) {
+      chart.points.push_back({"", PlaceIn(colours, series), size, measure, false, 0, series, size});
+    };
+    if (const auto before = std::ssize(begun); PlaceIn(begun, series) == before) add(0, {});
+    add(100 * (lie.table_factor() * lie.cost_factor() - 1),
+        Scaled(kGain ? lie.liar_gain() : lie.firm_loss(), 100));
   }
-  if (chart.points.size() < 2) return std::nullopt;
+  if (chart.points.empty()) return std::nullopt;
   return charts::Draw(chart);
 }
 
@@ -301,24 +302,29 @@ TextTable LieTable(const Summary::Group& group) {
 }
 
 std::vector<Figure> Figures(const Summary& summary) {
+  using Draw = std::optional<charts::Panel> (*)(const Summary::Group&, Names&);
   const struct {
     const char* file;
     const char* caption;
-    std::optional<charts::Panel> (*draw)(const Summary::Group&, Names&);
-  } kinds[] = {{"loss.svg", "Loss of each policy in each cell", LossPanel},
-               {"time.svg", "Time of a negotiation under each policy", TimePanel},
-               {"disclosure.svg", "Loss against what is disclosed", DisclosurePanel},
-               {"leak.svg", kReadChart.title, LeakPanel<kReadChart>},
-               {"told.svg", kToldChart.title, LeakPanel<kToldChart>},
-               {"liar-gain.svg", kLiarGainTitle, LiePanel<true>},
-               {"firm-loss.svg", kFirmLossTitle, LiePanel<false>}};
+    std::vector<Draw> draws;
+  } kinds[] = {{"loss.svg", "Loss of each policy in each cell", {LossPanel}},
+               {"time.svg", "Time of a negotiation under each policy", {TimePanel}},
+               {"disclosure.svg", "Loss against what is disclosed", {DisclosurePanel}},
+               {"leak.svg", kReadChart.title, {LeakPanel<kReadChart>}},
+               {"told.svg", kToldChart.title, {LeakPanel<kToldChart>}},
+               {"lies.svg",
+                "What a liar gains, and what the firm loses",
+                {LiePanel<kProduct, true>, LiePanel<kProduct, false>,
+                 LiePanel<kManufacturing, true>, LiePanel<kManufacturing, false>}}};
   Names colours;
   std::vector<Figure> figures;
-  for (const auto& [file, caption, draw] : kinds) {
+  for (const auto& [file, caption, draws] : kinds) {
     std::vector<charts::Panel> panels;
     for (const Summary::Group& group : summary.groups()) {
       if (group.cells().empty()) continue;
-      if (const std::optional<charts::Panel> panel = draw(group, colours)) panels.push_back(*panel);
+      for (const Draw draw : draws) {
+        if (const auto panel = draw(group, colours)) panels.push_back(*panel);
+      }
     }
     if (!panels.empty()) figures.push_back({file, caption, charts::ToSvg(panels)});
   }
