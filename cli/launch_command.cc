@@ -47,7 +47,7 @@ absl::Status GatherInputs(RunSettings& settings, const std::string& local,
   if (settings.policy && !ParsePolicyName(WithoutOverrides(*settings.policy)).ok()) {
     RETURN_IF_ERROR(take("policy.txtpb", policy, settings.policy));
   }
-  if (settings.method) {
+  if (settings.method && !IsMethodName(*settings.method)) {
     Notes notes;
     ASSIGN_OR_RETURN(const proto::MethodSettings method,
                      ReadMethodSettings(*settings.method, notes));

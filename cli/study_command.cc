@@ -101,6 +101,7 @@ Command CompareCommand() {
             &run.settings.alpha},
            {"--stages", "N", "The most times that the managers disclose, under every policy",
             &run.settings.stages},
+           {"--method", "M", kMethodHelp, &run.settings.method},
            {"--time-limit", "S", "Seconds for each negotiation", &run.settings.time_limit_seconds},
            {"--max-rounds", "N", "Rounds for each negotiation", &run.settings.max_rounds},
            {"--no-perfect-information", "", "Skip that value, which takes a run for each pair",
@@ -116,6 +117,7 @@ struct ExperimentFlags {
   std::string settings_path;
   experiment::Execution execution;
   std::optional<int> jobs;
+  std::optional<std::string> method;
   std::string shard = "0/1";
   bool leak = false;
 };
@@ -143,7 +145,8 @@ absl::StatusOr<Exit> RunExperimentCommand(const ExperimentFlags& flags) {
   RETURN_IF_ERROR(CheckParallelism("--jobs", execution.workers.jobs));
   RETURN_IF_ERROR(CheckParallelism("--threads", execution.workers.threads.value_or(1)));
   ASSIGN_OR_RETURN(execution.shard, experiment::ParseShard(flags.shard));
-  ASSIGN_OR_RETURN(experiment::Design design, experiment::ReadDesign(flags.settings_path));
+  ASSIGN_OR_RETURN(experiment::Design design,
+                   experiment::ReadDesign(flags.settings_path, flags.method));
   design.leak = design.leak || flags.leak;
   const StopRequested stop = CatchInterrupts();
   ASSIGN_OR_RETURN(const experiment::Progress progress, RunExperiment(design, execution, stop));
@@ -169,6 +172,7 @@ Command ExperimentCommand() {
            {"--threads", "N", "Threads for each manager (default 1)", &execution.workers.threads},
            {"--shard", "I/N", "Run only share I of N, counting from 0 or from 1", &flags->shard},
            {"--leak", "", "Also measure what each run's log gives away", &flags->leak},
+           {"--method", "M", kMethodHelp, &flags->method},
            {"--summary-only", "", "Run nothing; write the tables and figures again",
             &execution.summarise_only},
            {"--quiet", "", "Show no progress", &execution.workers.quiet}},

@@ -50,6 +50,10 @@ absl::Status CheckStep(const Firm& firm, const proto::Announcement& said) {
 absl::Status CheckTables(const Firm& firm, const proto::Announcement& said) {
   const bool priced = said.kind() == proto::Announcement::PRICES;
   const bool costing = said.kind() == proto::Announcement::CONFIGURATION;
+  if (said.wants_cut() && !costing) {
+    return absl::FailedPreconditionError("only a costing round can have wants_cut");
+  }
+  const bool cut = priced || said.wants_cut();
   const size_t periods = firm.periods().size();
   const size_t cells = periods * firm.routes().size();
   const size_t rows = periods * firm.capacity_rows().size();
@@ -59,9 +63,9 @@ absl::Status CheckTables(const Firm& firm, const proto::Announcement& said) {
   RETURN_IF_ERROR(CheckNumbers("expanded", said.expanded(), rows, costing ? 0 : -lp::kInfinity));
   RETURN_IF_ERROR(CheckNumbers("cost_ceiling", std::array{said.cost_ceiling()}, 1, 0));
   RETURN_IF_ERROR(CheckNumbers("expansion_ceiling", said.expansion_ceiling(),
-                               priced || !said.expansion_ceiling().empty() ? rows : 0, 0));
+                               cut || !said.expansion_ceiling().empty() ? rows : 0, 0));
   RETURN_IF_ERROR(CheckNumbers("certified", said.certified(), certificates, 0, 1));
-  return CheckNumbers("certificate_dates", said.certificate_dates(), priced ? certificates : 0);
+  return CheckNumbers("certificate_dates", said.certificate_dates(), cut ? certificates : 0);
 }
 
 // The cut needs a certificate to be whole and to last, and an average price that (3) allows.
@@ -100,7 +104,9 @@ absl::StatusOr<Announcement> CheckAndRead(const Firm& firm, const proto::Announc
   read.expansion_ceiling = Unpack(firm, firm.capacity_rows(), said.expansion_ceiling());
   if (said.cost_ceiling() > 0) read.cost_ceiling = said.cost_ceiling();
   RETURN_IF_ERROR(CheckMeaning(firm, read, priced));
-  if (priced) read.certificate_dates = UnpackUncertified(firm, said.certificate_dates());
+  if (priced || said.wants_cut()) {
+    read.certificate_dates = UnpackUncertified(firm, said.certificate_dates());
+  }
   if (said.kind() == proto::Announcement::STEP) {
     read.metric.emplace(firm, read.invested.certified, said.metric());
     read.typical_prices = {firm.periods(), firm.technologies()};

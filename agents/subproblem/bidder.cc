@@ -9,6 +9,7 @@
 #include "agents/subproblem/price_spread.h"
 #include "agents/subproblem/proximal_step.h"
 #include "agents/subproblem/recourse_solver.h"
+#include "common/model/cost_ceiling.h"
 #include "common/protocol/numbers_on_wire.h"
 
 namespace fabplan {
@@ -86,6 +87,7 @@ class Bidder::Work {
       RETURN_IF_ERROR(AnswerPrices(announcement, stop, pooled));
     } else {
       RETURN_IF_ERROR(AnswerCosting(announcement, stop, pooled));
+      if (said.wants_cut()) RETURN_IF_ERROR(AddCut(announcement, stop, pooled));
     }
     return bid;
   }
@@ -107,10 +109,8 @@ class Bidder::Work {
     if (!iterate_) return absl::FailedPreconditionError("a price round must follow a step");
     const subproblem::SpreadPrices prices =
         Spread(*lowered_, lanes_, announcement.prices, *iterate_, ranks_);
-    const std::vector<Route> uncertified = firm_.UncertifiedRoutes();
+    std::vector<subproblem::ScenarioCut> cuts(scenarios_.size());
     Tables costs(scenarios_.size());
-    Tables expansion(costs);
-    Tables certification(costs);
     RETURN_IF_ERROR(ForEachScenario([&](size_t s, subproblem::RecourseSolver& solver) {
       const Schedule<Route> own_prices = prices.by_scenario.Of(s);
       const CompactRecourse recourse(*lowered_, scenarios_[s], announcement.invested,
@@ -118,18 +118,13 @@ class Bidder::Work {
       const absl::StatusOr<RecourseSolution> solution =
           solver.Solve(recourse, warm_[s].priced, stop);
       if (!solution.ok()) return solution.status();
-      const subproblem::ScenarioCut cut = CutFromDuals(recourse, announcement, solution->duals);
-      costs[s] = cut.costs.values();
-      expansion[s] = cut.expansion.values();
-      for (Period t : firm_.periods()) {
-        for (Route r : uncertified) certification[s].push_back(cut.certification(t, r));
-      }
+      cuts[s] = CutFromDuals(recourse, announcement, solution->duals);
+      costs[s] = cuts[s].costs.values();
       return absl::OkStatus();
     }));
     PutExpectation(costs, 1, bid.mutable_costs());
     PutNegated(prices.mean, bid);
-    PutExpectation(expansion, firm_.capacity_rows().size(), bid.mutable_expansion_slopes());
-    PutExpectation(certification, uncertified.size(), bid.mutable_certification_slopes());
+    PutInvestmentSlopes(cuts, bid);
     return absl::OkStatus();
   }
 
@@ -160,6 +155,62 @@ class Bidder::Work {
     bid.set_beyond_ceiling(
         subproblem::WeightedSum(lanes_.probability, beyond_ceiling, 1, ranks_)[0]);
     return absl::OkStatus();
+  }
+
+  // The paper's bid. Each scenario's slopes in x are prices for (3) at which the manager would make
+  // just what it does. So the cut of a price round at those prices, less prices * x, holds for
+  // every plan and is exact at this one. A closed route has x = 0, so any price is exact there, and
+  // that of production leaves all that the route could gain to its slope in Z.
+  absl::Status AddCut(const Announcement& announcement, const StopRequested& stop,
+                      proto::ScenarioBid& bid) {
+    std::vector<subproblem::ScenarioCut> cuts(scenarios_.size());
+    Tables values(scenarios_.size());
+    Tables slopes(values);
+    RETURN_IF_ERROR(ForEachScenario([&](size_t s, subproblem::RecourseSolver& solver) {
+      const CompactRecourse recourse(*lowered_, scenarios_[s], announcement.invested,
+                                     CompactRecourse::Charge::kForLeavingStarts,
+                                     announcement.starts);
+      subproblem::WarmStart warm = warm_[s].costing;  // Optimal already, but for the ceiling.
+      const absl::StatusOr<RecourseSolution> solution = solver.Solve(recourse, warm, stop);
+      if (!solution.ok()) return solution.status();
+      Schedule<Route> prices = StartSlopes(recourse, solution->duals);
+      double value = 0;
+      for (Period t : firm_.periods()) {
+        for (Route r : firm_.routes()) {
+          prices(t, r) = recourse.Open(t, r)
+                             ? -prices(t, r)
+                             : StartCostsUnder(announcement.cost_ceiling, firm_, t, r).production;
+          slopes[s].push_back(0 - prices(t, r));
+          value -= prices(t, r) * announcement.starts(t, r);
+        }
+      }
+      const CompactRecourse priced(*lowered_, scenarios_[s], announcement.invested,
+                                   CompactRecourse::Charge::kPrices, prices);
+      cuts[s] = CutFromDuals(priced, announcement, solution->duals);
+      for (const double cost : cuts[s].costs.values()) value += cost;
+      values[s] = {value};
+      return absl::OkStatus();
+    }));
+    bid.set_cut_value(subproblem::WeightedSum(lanes_.probability, values, 1, ranks_)[0]);
+    PutExpectation(slopes, firm_.routes().size(), bid.mutable_start_slopes());
+    PutInvestmentSlopes(cuts, bid);
+    return absl::OkStatus();
+  }
+
+  void PutInvestmentSlopes(const std::vector<subproblem::ScenarioCut>& cuts,
+                           proto::ScenarioBid& bid) {
+    const std::vector<Route> uncertified = firm_.UncertifiedRoutes();
+    Tables expansion;
+    Tables certification;
+    for (const subproblem::ScenarioCut& cut : cuts) {
+      expansion.push_back(cut.expansion.values());
+      std::vector<double>& slopes = certification.emplace_back();
+      for (Period t : firm_.periods()) {
+        for (Route r : uncertified) slopes.push_back(cut.certification(t, r));
+      }
+    }
+    PutExpectation(expansion, firm_.capacity_rows().size(), bid.mutable_expansion_slopes());
+    PutExpectation(certification, uncertified.size(), bid.mutable_certification_slopes());
   }
 
   // Threads take the scenarios in turn. A fault on one rank is a fault on all.

@@ -15,6 +15,7 @@
 #include "analysis/extensive_form/extensive_form.h"
 #include "common/base/display.h"
 #include "common/process/self.h"
+#include "common/protocol/method_settings.h"
 #include "headquarters/app/result_file.h"
 
 namespace fabplan {
@@ -41,6 +42,9 @@ absl::StatusOr<experiment::Design> DesignOf(const Case& whole, const ComparisonR
   design.limits = request.run.settings;
   design.leak = request.leak;
   RETURN_IF_ERROR(CheckRunSettings(design.limits));
+  if (std::vector<std::string> notes; design.limits.method) {
+    RETURN_IF_ERROR(ReadMethodSettings(*design.limits.method, notes).status());
+  }
   experiment::Source& source = design.sources.emplace_back();
   source.path = request.run.case_path;
   source.given = std::make_shared<const Case>(whole);
@@ -69,6 +73,7 @@ absl::StatusOr<double> WaitAndSeeCost(const Case& whole, const ComparisonRequest
   const View view = TrueView(whole);
   LocalRun run = request.run;
   run.threads = 1;
+  run.settings.method.reset();  // Every method finds the same optimum.
   std::vector<double> weighted(view.joint_scenarios.size());
   const Batch batch{"pairs under perfect information", static_cast<int>(weighted.size()),
                     request.jobs.value_or(UsableCores()), request.run.quiet};

@@ -18,6 +18,7 @@
 #include "common/base/text_proto.h"
 #include "common/policy/overrides.h"
 #include "common/policy/policy_settings.h"
+#include "common/protocol/method_settings.h"
 
 namespace fabplan::experiment {
 namespace {
@@ -82,7 +83,8 @@ std::string Identity(const Source& source) {
 
 class Designer {
  public:
-  absl::StatusOr<Design> Read(const std::string& path) && {
+  absl::StatusOr<Design> Read(const std::string& path,
+                              const std::optional<std::string>& method) && {
     folder_ = std::filesystem::path(path).parent_path();
     ASSIGN_OR_RETURN(places_, ReadTextProto(path, settings_));
     if (settings_.format() > kExperimentFormat) {
@@ -92,6 +94,12 @@ class Designer {
       return places_.Fault("", "there is nothing to run; add a grid { ... } or cases: \"FOLDER\"");
     }
     RETURN_IF_ERROR(ReadLimits());
+    if (method) {
+      RETURN_IF_ERROR(ReadMethod(*method));
+    } else if (settings_.has_method()) {
+      const std::string& own = settings_.method();
+      RETURN_IF_ERROR(At("method", ReadMethod(IsMethodName(own) ? own : (folder_ / own).string())));
+    }
     ASSIGN_OR_RETURN(common_, ReadTreatments(settings_, "", {.seeds = {1}}));
     for (int g = 0; g < settings_.grid_size(); ++g) {
       RETURN_IF_ERROR(AddGrid(settings_.grid(g), absl::StrCat("grid[", g, "].")));
@@ -137,6 +145,16 @@ class Designer {
       if (*limits.max_rounds < 1)
         return places_.Fault("max_rounds", "max_rounds must be 1 or more");
     }
+    return absl::OkStatus();
+  }
+
+  // The default method adds nothing to a run's id, so the folders of earlier releases carry on.
+  absl::Status ReadMethod(const std::string& name_or_file) {
+    std::vector<std::string> notes;
+    ASSIGN_OR_RETURN(const proto::MethodSettings method, ReadMethodSettings(name_or_file, notes));
+    design_.limits.method = name_or_file;
+    if (FirstDifference(method, DefaultMethodSettings()).empty()) return absl::OkStatus();
+    method_identity_ = IsMethodName(name_or_file) ? name_or_file : ToTextProto(method);
     return absl::OkStatus();
   }
 
@@ -297,9 +315,10 @@ class Designer {
         if (source.parameters || UsesSeed(policy.manufacturing()) || UsesSeed(policy.product())) {
           run.seed = seed;
         }
-        run.id = Digest(absl::StrCat(
-            tables, "\n", ToTextProto(WithoutFolders(design_.ArmOf(run).settings)),
-            FormatNumber(*design_.limits.gap), absl::StrJoin(design_.arms[arm].script_sha256, "")));
+        run.id = Digest(
+            absl::StrCat(tables, "\n", ToTextProto(WithoutFolders(design_.ArmOf(run).settings)),
+                         FormatNumber(*design_.limits.gap),
+                         absl::StrJoin(design_.arms[arm].script_sha256, ""), method_identity_));
         if (ids_.insert(run.id).second) design_.runs.push_back(run);
         if (design_.runs.size() > kMostRuns) return TooMany(field);
       }
@@ -315,6 +334,7 @@ class Designer {
   TextPlaces places_;
   std::filesystem::path folder_;
   Treatments common_;
+  std::string method_identity_;
   Design design_;
 
   // Grids may overlap; each source, instance and run is listed once.
@@ -331,8 +351,9 @@ Arm Design::ArmOf(const Run& run) const {
   return arm;
 }
 
-absl::StatusOr<Design> ReadDesign(const std::string& settings_path) {
-  return Designer().Read(settings_path);
+absl::StatusOr<Design> ReadDesign(const std::string& settings_path,
+                                  const std::optional<std::string>& method) {
+  return Designer().Read(settings_path, method);
 }
 
 }  // namespace fabplan::experiment

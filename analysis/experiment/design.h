@@ -51,7 +51,9 @@ struct Design {
 };
 
 // InvalidArgument, with the line, for a fault in the settings or a policy file. A case that cannot
-// be read is no fault here: its runs fail.
-absl::StatusOr<Design> ReadDesign(const std::string& settings_path);
+// be read is no fault here: its runs fail. `method`, as `--method` takes it, replaces the settings'
+// own.
+absl::StatusOr<Design> ReadDesign(const std::string& settings_path,
+                                  const std::optional<std::string>& method = {});
 
 }  // namespace fabplan::experiment

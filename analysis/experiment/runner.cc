@@ -86,7 +86,7 @@ absl::StatusOr<int> ClaimFolder(const Design& design, const std::string& out) {
   if (kept > 0 || left_out == 0) return left_out;
   return absl::InvalidArgumentError(absl::StrCat(
       ShowText(out), " holds runs that these settings do not ask for, and none that they do; the ",
-      "cases, policies or gap have changed, so choose another folder"));
+      "cases, policies, method or gap have changed, so choose another folder"));
 }
 
 // Dealt like cards with a shift for each case, so that no shard gets all of the slowest policy.

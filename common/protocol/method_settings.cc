@@ -1,6 +1,7 @@
 #include "common/protocol/method_settings.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -31,7 +32,7 @@ double ValueOf(const proto::MethodSettings& settings, const FieldDescriptor* fie
 }
 
 absl::Status CheckRanges(const proto::MethodSettings& settings, const TextPlaces& places) {
-  if (std::ranges::count(kMethodNames, settings.name()) == 0) {
+  if (!IsMethodName(settings.name())) {
     return places.Fault("name", absl::StrCat("there is no method \"", ShowText(settings.name()),
                                              "\"; choose ", absl::StrJoin(kMethodNames, " or ")));
   }
@@ -48,9 +49,11 @@ absl::Status CheckRanges(const proto::MethodSettings& settings, const TextPlaces
 
 }  // namespace
 
+bool IsMethodName(const std::string& text) { return std::ranges::count(kMethodNames, text) > 0; }
+
 proto::MethodSettings DefaultMethodSettings() {
   proto::MethodSettings settings;
-  settings.set_name(kMethodNames[0]);
+  settings.set_name(kFastMethod);
   for (const FieldDescriptor* field : NumberSettings()) {
     proto::MethodSettings::GetReflection()->SetDouble(&settings, field,
                                                       field->default_value_double());
@@ -58,10 +61,20 @@ proto::MethodSettings DefaultMethodSettings() {
   return settings;
 }
 
-absl::StatusOr<proto::MethodSettings> ReadMethodSettings(const std::string& path,
+absl::StatusOr<proto::MethodSettings> ReadMethodSettings(const std::string& name_or_file,
                                                          std::vector<std::string>& notes) {
   proto::MethodSettings changes;
-  ASSIGN_OR_RETURN(const TextPlaces places, ReadTextProto(path, changes));
+  TextPlaces places;
+  if (IsMethodName(name_or_file)) {
+    changes.set_name(name_or_file);
+  } else if (absl::StatusOr<TextPlaces> read = ReadTextProto(name_or_file, changes); read.ok()) {
+    places = *std::move(read);
+  } else {
+    const bool may_be_a_name = name_or_file.find_first_of("./") == std::string::npos;
+    if (!may_be_a_name) return read.status();
+    return absl::InvalidArgumentError(absl::StrCat(read.status().message(), "; the methods are ",
+                                                   absl::StrJoin(kMethodNames, " and ")));
+  }
   RETURN_IF_ERROR(CheckRanges(changes, places));
   for (const FieldDescriptor* field : NumberSettings(/*retired=*/true)) {
     if (!proto::MethodSettings::GetReflection()->HasField(changes, field)) continue;

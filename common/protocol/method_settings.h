@@ -10,15 +10,18 @@
 
 namespace fabplan {
 
-// The first is the default.
-inline constexpr std::array<const char*, 1> kMethodNames = {"fast"};
+inline constexpr char kFastMethod[] = "fast";  // The default.
+inline constexpr char kPaperMethod[] = "paper";
+inline constexpr std::array<const char*, 2> kMethodNames = {kFastMethod, kPaperMethod};
+
+bool IsMethodName(const std::string& text);
 
 // With every setting present, so that a log records them all.
 proto::MethodSettings DefaultMethodSettings();
 
-// The defaults, with the changes in a protobuf text file. Settings that no longer have an effect
-// are left out, with a note.
-absl::StatusOr<proto::MethodSettings> ReadMethodSettings(const std::string& path,
+// The defaults, with a method's name or the changes in a protobuf text file. Settings that no
+// longer have an effect are left out, with a note.
+absl::StatusOr<proto::MethodSettings> ReadMethodSettings(const std::string& name_or_file,
                                                          std::vector<std::string>& notes);
 
 // InvalidArgument, naming the first setting that is out of its range.

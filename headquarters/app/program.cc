@@ -95,11 +95,13 @@ absl::StatusOr<Exit> RunHeadquarters(const HeadquartersFlags& flags) {
   Negotiation negotiation(std::move(run.state),
                           NegotiationSettings(flags.settings, run, party.wait));
   const RunState& state = negotiation.run();
+  const bool as_in_paper = state.method_settings().name() == kPaperMethod;
   controls.show_progress = [&](const Bounds& bounds, double seconds, bool catching_up) {
     using enum Progress::Activity;
     progress->Show(bounds, seconds,
                    catching_up                ? kCatchingUp
                    : negotiation.explaining() ? kExplaining
+                   : as_in_paper              ? kNegotiatingAsInPaper
                                               : kNegotiating);
   };
   HeadquartersLoop loop(negotiation, runner, std::move(controls));

@@ -15,6 +15,10 @@ namespace {
 // The cursor goes back to the margin, so that whatever is written next replaces the line.
 constexpr char kEraseRestAndReturn[] = "\x1b[K\r";
 
+// By either, the fast method has proven most cases.
+constexpr int kManyRounds = 300;
+constexpr double kManySeconds = 10;
+
 }  // namespace
 
 absl::StatusOr<Progress::Style> Progress::ParseStyle(const std::string& name) {
@@ -37,6 +41,10 @@ void Progress::Show(const Bounds& bounds, double seconds, Activity activity) {
   line += ShowSeconds(seconds);
   if (activity == Activity::kCatchingUp) line += "  catching up with the log";
   if (activity == Activity::kExplaining) line += "  explaining";
+  if (activity == Activity::kNegotiatingAsInPaper &&
+      (bounds.rounds >= kManyRounds || seconds >= kManySeconds)) {
+    line += "  slow: try --method fast";
+  }
   drawn_ = style_ == Style::kLive;
   std::cerr << line + (drawn_ ? kEraseRestAndReturn : "\n");
   due_seconds_ = seconds + (drawn_ ? 0.1 : std::clamp(seconds / 4, 1.0, 30.0));

@@ -22,7 +22,7 @@ class Progress {
   explicit Progress(Style style) : style_(style) {}
   ~Progress() { Clear(); }
 
-  enum class Activity { kCatchingUp, kNegotiating, kExplaining };
+  enum class Activity { kCatchingUp, kNegotiating, kNegotiatingAsInPaper, kExplaining };
 
   // Cheap unless a line is due.
   void Show(const Bounds& bounds, double seconds, Activity activity);

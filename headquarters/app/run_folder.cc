@@ -96,6 +96,14 @@ absl::Status CheckSamePolicy(const proto::PolicySettings& logged, RunSettings se
   return absl::OkStatus();
 }
 
+absl::Status CheckMethodCanExplain(const proto::MethodSettings& method,
+                                   const RunSettings& settings) {
+  if (!settings.explain || method.name() == kFastMethod) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "--explain needs the fast method; run that into another folder, with --start to begin from "
+      "a plan of the paper's method");
+}
+
 // This method takes over from an earlier one.
 absl::Status CheckMethodCanCarryOn(const proto::Header& header) {
   const std::uint32_t version = header.basis().method_version();
@@ -204,6 +212,7 @@ absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSetting
   if (settings.method) {
     ASSIGN_OR_RETURN(*fresh.mutable_method(), ReadMethodSettings(*settings.method, notes));
   }
+  RETURN_IF_ERROR(CheckMethodCanExplain(fresh.method(), settings));
 
   RunFolder run;
   ASSIGN_OR_RETURN(run.claim, FolderClaim::Take(settings.out));
@@ -218,11 +227,13 @@ absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSetting
   ASSIGN_OR_RETURN(run.state, OpenRunState(*log));
   const proto::Header& header = run.state->header();
   RETURN_IF_ERROR(CheckMethodCanCarryOn(header));
+  RETURN_IF_ERROR(CheckMethodCanExplain(header.method(), settings));
   RETURN_IF_ERROR(CheckSamePolicy(WithoutFolders(header.policy()), settings));
   if (settings.method) {
     const std::string difference = FirstDifference(fresh.method(), run.state->method_settings());
-    // The settings of an earlier method say nothing of this one's.
-    if (!difference.empty() && header.basis().method_version() == kMethodVersion) {
+    // The numbers of an earlier method version say nothing of this one's.
+    if (!difference.empty() && (header.basis().method_version() == kMethodVersion ||
+                                fresh.method().name() != header.method().name())) {
       return CannotResume(difference);
     }
   }

@@ -31,7 +31,7 @@ std::vector<Argument> RunArguments(RunSettings& settings) {
       {"--max-rounds", "N", "Stop after round N, with the best plan so far", &settings.max_rounds},
       {"--explain", "", "Also prove what reversing each choice would cost, in alternatives.csv",
        &settings.explain},
-      {"--method", "FILE", "Change the method's settings, as in `max_steps: 30`", &settings.method},
+      {"--method", "M", kMethodHelp, &settings.method},
       {"--resume", "", "Carry on from the log in DIR", &settings.resume},
       {"--force", "", "Replace the result and the log in DIR, once there is a new plan",
        &settings.force},

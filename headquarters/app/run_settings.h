@@ -12,6 +12,8 @@ namespace fabplan {
 
 inline constexpr char kDefaultPolicy[] = "partial";
 inline constexpr double kDefaultGap = 0.001;
+inline constexpr char kMethodHelp[] =
+    "fast (the default), paper, or a file of the method's settings, such as `max_steps: 30`";
 
 // A policy, gap, alpha or number of stages that is left out is that of the log when resuming, and
 // else the default.
@@ -22,7 +24,7 @@ struct RunSettings {
   std::optional<double> alpha;
   std::optional<double> time_limit_seconds;
   std::optional<int> max_rounds;
-  std::optional<std::string> method;  // A file of changes to the method's settings.
+  std::optional<std::string> method;  // A name, or a file of changes to the method's settings.
   bool explain = false;
   bool resume = false;
   bool force = false;

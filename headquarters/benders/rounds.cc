@@ -42,6 +42,7 @@ proto::Announcement Rounds::Announce(proto::Announcement::Kind kind,
   proto::Announcement announcement;
   announcement.set_round(++round_);
   announcement.set_kind(kind_ = kind);
+  asked_for_cut_ = false;
   if (round_ == first_round_) {
     announcement.set_afresh(true);
     *announcement.mutable_settings() = problem_.settings;
@@ -52,6 +53,17 @@ proto::Announcement Rounds::Announce(proto::Announcement::Kind kind,
     for (Route r : problem_.uncertified) announcement.add_certified(invested.certified(t, r));
   }
   return announcement;
+}
+
+// The investments for which the cut must hold.
+void Rounds::AddRangeOfCut(proto::Announcement& announcement) {
+  asked_for_cut_ = true;
+  PutOnWire(problem_.expansion_ceiling, announcement.mutable_expansion_ceiling());
+  for (Period t : problem_.firm.periods()) {
+    for (Route r : problem_.uncertified) {
+      announcement.add_certificate_dates(problem_.certificate_dates(t, r) == 1);
+    }
+  }
 }
 
 void Rounds::SendWithPrices(const proto::Announcement& announcement,
@@ -68,6 +80,15 @@ void Rounds::AskForCost(const Schedule<Route>& starts, const CumulativeInvestmen
   announcements_ = {announcement, announcement};
 }
 
+void Rounds::AskForCostAndCut(const Schedule<Route>& starts,
+                              const CumulativeInvestments& invested) {
+  proto::Announcement announcement = Announce(Kind::CONFIGURATION, invested);
+  PutOnWire(starts, announcement.mutable_starts());
+  announcement.set_wants_cut(true);
+  AddRangeOfCut(announcement);
+  announcements_ = {announcement, announcement};
+}
+
 void Rounds::AskForStep(const Schedule<Route>& centre, const PerManager<Schedule<Route>>& prices,
                         const proto::Announcement::Metric& metric, double accuracy,
                         const CumulativeInvestments& invested) {
@@ -81,12 +102,7 @@ void Rounds::AskForStep(const Schedule<Route>& centre, const PerManager<Schedule
 void Rounds::AskAtPrices(const PerManager<Schedule<Route>>& prices,
                          const CumulativeInvestments& invested) {
   proto::Announcement announcement = Announce(Kind::PRICES, invested);
-  PutOnWire(problem_.expansion_ceiling, announcement.mutable_expansion_ceiling());
-  for (Period t : problem_.firm.periods()) {
-    for (Route r : problem_.uncertified) {
-      announcement.add_certificate_dates(problem_.certificate_dates(t, r) == 1);
-    }
-  }
+  AddRangeOfCut(announcement);
   prices_ = prices;
   SendWithPrices(announcement, prices);
 }
@@ -137,18 +153,22 @@ absl::StatusOr<PooledBid> Rounds::Read(int manager, const proto::Bid& bid) const
   RETURN_IF_ERROR(TakeFromWire("start_slopes", said.start_slopes(), read.start_slopes));
   RETURN_IF_ERROR(CheckNumbers("beyond_ceiling", std::array{said.beyond_ceiling()}, 1));
   read.beyond_ceiling = said.beyond_ceiling();
-  const size_t periods = kind_ == Kind::PRICES ? firm.periods().size() : 0;
+  const size_t periods = asked_for_cut_ ? firm.periods().size() : 0;
   RETURN_IF_ERROR(CheckNumbers("expansion_slopes", said.expansion_slopes(),
                                periods * firm.capacity_rows().size()));
   RETURN_IF_ERROR(CheckNumbers("certification_slopes", said.certification_slopes(),
                                periods * problem_.uncertified.size()));
-  if (kind_ != Kind::PRICES) return read;
+  if (!asked_for_cut_) return read;
   std::ranges::copy(said.expansion_slopes(), read.expansion_slopes.values().begin());
   auto slope = said.certification_slopes().begin();
   for (Period t : firm.periods()) {
     for (Route r : problem_.uncertified) read.certification_slopes(t, r) = *slope++;
   }
-  RETURN_IF_ERROR(CheckMeanPrices(manager, read));
+  if (kind_ == Kind::PRICES) RETURN_IF_ERROR(CheckMeanPrices(manager, read));
+  RETURN_IF_ERROR(CheckNumbers("cut_value", std::array{said.cut_value()}, 1));
+  read.cut_value = said.has_cut_value()
+                       ? said.cut_value()
+                       : std::accumulate(said.costs().begin(), said.costs().end(), 0.0);
   return read;
 }
 

@@ -17,6 +17,7 @@ struct PooledBid {
   Schedule<CapacityRow> expansion_slopes;
   Schedule<Route> certification_slopes;
   double beyond_ceiling = 0;
+  double cut_value = 0;
 
   double WeightedCost() const;
 };
@@ -32,6 +33,7 @@ class Rounds {
 
   // Each begins the next round.
   void AskForCost(const Schedule<Route>& starts, const CumulativeInvestments& invested);
+  void AskForCostAndCut(const Schedule<Route>& starts, const CumulativeInvestments& invested);
   void AskForStep(const Schedule<Route>& centre, const PerManager<Schedule<Route>>& prices,
                   const proto::Announcement::Metric& metric, double accuracy,
                   const CumulativeInvestments& invested);
@@ -50,6 +52,7 @@ class Rounds {
  private:
   proto::Announcement Announce(proto::Announcement::Kind kind,
                                const CumulativeInvestments& invested);
+  void AddRangeOfCut(proto::Announcement& announcement);
   void SendWithPrices(const proto::Announcement& announcement,
                       const PerManager<Schedule<Route>>& prices);
   absl::StatusOr<PooledBid> Read(int manager, const proto::Bid& bid) const;
@@ -59,6 +62,7 @@ class Rounds {
   const unsigned first_round_;
   unsigned round_;
   proto::Announcement::Kind kind_ = proto::Announcement::CONFIGURATION;
+  bool asked_for_cut_ = false;
   std::optional<PerManager<proto::Announcement>> announcements_;
   PerManager<Schedule<Route>> prices_;  // Of the last price round.
   PooledBids bids_;

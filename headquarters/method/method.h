@@ -60,7 +60,8 @@ class Method {
   virtual const Bounds& bounds() const = 0;
 
   // Once the gap is proven, goes on with rounds that explain the plan, until Next says kProven
-  // again. They leave the plan and the lower bound as they are. A method need not offer this.
+  // again. They leave the plan and the lower bound as they are. Only the fast method offers
+  // this, and headquarters refuses --explain under another.
   virtual void Explain() {}
   virtual bool explaining() const { return false; }
   // The explanation so far, if it has changed since the last call.

@@ -14,8 +14,8 @@ PerManager<View> Views(const Case& whole, const std::string& policy, double alph
 }
 
 Talks::Talks(const Case& whole, const PerManager<View>& views, double gap, int threads,
-             const Start& start)
-    : method_(MakeMethod(whole.firm, whole.options, gap, DefaultMethodSettings(), start)),
+             const Start& start, const proto::MethodSettings& settings)
+    : method_(MakeMethod(whole.firm, whole.options, gap, settings, start)),
       bidders_{Bidder(whole.firm, views[0], threads), Bidder(whole.firm, views[1], threads)} {}
 
 absl::StatusOr<Move::Kind> Talks::TryToPlay(
@@ -59,8 +59,8 @@ void ExpectNoResidues(const Case& whole, const Plan& plan) {
 }  // namespace
 
 void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, double optimum,
-                 double overlooked) {
-  Talks talks(whole, views, gap);
+                 double overlooked, const proto::MethodSettings& settings) {
+  Talks talks(whole, views, gap, 1, {}, settings);
   double bound = 0;
   const double slack = 2e-6 * optimum + 1e-9;  // The references are solved to 1e-6.
   while (talks.Play() == Move::Kind::kAnnounce) {

@@ -16,7 +16,7 @@ class Talks {
  public:
   // `whole` must outlive the talks.
   Talks(const Case& whole, const PerManager<View>& views, double gap, int threads = 1,
-        const Start& start = {});
+        const Start& start = {}, const proto::MethodSettings& settings = DefaultMethodSettings());
 
   // Plays one round, unless the negotiation has ended.
   Move::Kind Play();
@@ -40,7 +40,8 @@ class Talks {
 // Negotiates to `gap`, and expects a proof of `optimum` with a clean plan that keeps every rule and
 // costs what is claimed. The algebraic costing that judges this may come out lower by `overlooked`.
 void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, double optimum,
-                 double overlooked = 0);
+                 double overlooked = 0,
+                 const proto::MethodSettings& settings = DefaultMethodSettings());
 
 // The same, with the optimum of a solve of the extensive form.
 void ExpectAgreement(const Case& whole, const PerManager<View>& views, double gap = 1e-4,
