@@ -10,6 +10,7 @@ install(PROGRAMS ${jobs} DESTINATION ${CMAKE_INSTALL_DATADIR}/fabplan/slurm)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 # The manual links to these for every field of a message or a settings file.
 install(DIRECTORY proto DESTINATION ${CMAKE_INSTALL_DOCDIR} FILES_MATCHING PATTERN *.proto)
+install(FILES python/examples/product_manager.py DESTINATION ${CMAKE_INSTALL_DOCDIR}/python/examples)
 install(FILES README.md deploy/debian/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 install(DIRECTORY deploy/systemd/ DESTINATION lib/systemd/system)
 

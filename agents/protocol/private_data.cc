@@ -51,6 +51,10 @@ absl::StatusOr<proto::Disclosed> PrivateData::Wrap(const proto::Proposal& propos
 
 absl::StatusOr<proto::Disclosure> PrivateData::Unwrap(const proto::Proposal& proposal,
                                                       const proto::Disclosed& other) const {
+  // Under `none` there is nothing to hide or to forge.
+  const char* sender = name() == kProduct ? kManufacturing : kProduct;
+  const bool silent = PolicyOf(proposal.policy(), sender).policy() == "none";
+  if (silent && !other.sealed() && other.content().empty()) return proto::Disclosure();
   if (other.sealed() != keys_.has_value()) {
     return absl::FailedPreconditionError(
         other.sealed()

@@ -149,7 +149,15 @@ void Negotiation::Greet(int m, const proto::Message& hello, const Encoded& bytes
 }
 
 absl::Status Negotiation::CheckHello(int m, const proto::Hello& hello) const {
-  RETURN_IF_ERROR(CheckBasis(kHeadquarters, sequencer_.basis(), kManagers[m], hello.basis()));
+  proto::Basis ours = sequencer_.basis();
+  if (hello.basis().method_version() == 0 && hello.basis().protocol_version() == kProtocolVersion) {
+    if (run_->method_settings().name() != kPaperMethod) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          kManagers[m], " answers only the paper's rounds; start again with --method paper"));
+    }
+    ours.clear_method_version();
+  }
+  RETURN_IF_ERROR(CheckBasis(kHeadquarters, ours, kManagers[m], hello.basis()));
   RETURN_IF_ERROR(CheckStandIn(absl::StrCat(kManagers[m], "'s stand_in"), hello.stand_in()));
   if (!run_->tables(m)) return absl::OkStatus();
   if (hello.stand_in() != run_->own_stand_in(m)) {

@@ -82,7 +82,8 @@ def free_port():
 
 
 def run_page(programs, page, folder):
-    shutil.copytree(ROOT / "configs", folder / "configs")
+    for part in ("configs", "proto", "python/examples"):
+        shutil.copytree(ROOT / part, folder / part)
     environment = os.environ | {
         "PATH": f"{programs.resolve()}:{os.environ['PATH']}",
         "PYTHONPATH": str(ROOT / "python/src"),
