@@ -8,9 +8,10 @@
 
 namespace fabplan {
 
-inline absl::StatusOr<Case> ReadCaseAloud(const std::string& path) {
+inline absl::StatusOr<Case> ReadCaseAloud(const std::string& path,
+                                          Edition edition = Edition::kLatest) {
   Notes notes;
-  absl::StatusOr<Case> whole = ReadCase(path, &notes);
+  absl::StatusOr<Case> whole = ReadCase(path, &notes, edition);
   PrintNotes(notes);
   return whole;
 }

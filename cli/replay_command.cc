@@ -14,6 +14,7 @@
 #include "common/base/json.h"
 #include "common/log/log_reader.h"
 #include "headquarters/app/result_file.h"
+#include "headquarters/log/reading.h"
 
 namespace fabplan {
 namespace {
@@ -91,7 +92,7 @@ absl::Status CheckForManager(const ReplayFlags& flags, const std::string& log, s
 }
 
 absl::Status ShowLeak(const ReplayFlags& flags, const std::string& log, std::ostream& out) {
-  ASSIGN_OR_RETURN(const Case whole, ReadCaseAloud(*flags.leak));
+  ASSIGN_OR_RETURN(const Case whole, ReadCaseAloud(*flags.leak, EditionOfLog(log)));
   ASSIGN_OR_RETURN(const proto::Leak leak, MeasureLeak(log, whole, *flags.leak));
   for (const std::string& note : leak.notes()) std::cerr << "note: " << note << "\n";
   if (flags.json) {

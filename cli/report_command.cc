@@ -10,6 +10,8 @@
 #include "common/base/display.h"
 #include "common/base/files.h"
 #include "common/sheets/formats/workbook_reader.h"
+#include "headquarters/app/result_file.h"
+#include "headquarters/log/reading.h"
 
 namespace fabplan {
 namespace {
@@ -55,7 +57,8 @@ absl::StatusOr<Exit> RunReportCommand(const ReportFlags& flags) {
   RETURN_IF_ERROR(CheckReportFlags(flags));
   std::optional<Case> whole;
   if (flags.case_path) {
-    ASSIGN_OR_RETURN(whole, ReadCaseAloud(*flags.case_path));
+    const Edition edition = EditionOfLog(flags.folder + "/" + kLogFile);
+    ASSIGN_OR_RETURN(whole, ReadCaseAloud(*flags.case_path, edition));
   }
   ASSIGN_OR_RETURN(proto::Report report,
                    report::ReadReport(flags.folder, whole ? &*whole : nullptr));

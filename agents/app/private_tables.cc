@@ -57,7 +57,7 @@ absl::StatusOr<PrivateData> ReadPrivateData(const std::string& case_path,
                                             const std::string& manager,
                                             const std::optional<SealingKeys>& keys, Notes* notes,
                                             const Preparation& preparation) {
-  ASSIGN_OR_RETURN(const Firm firm, ReadFirm(case_path, notes));
+  ASSIGN_OR_RETURN(const Firm firm, ReadFirm(case_path, notes, preparation.edition));
   if (manager == kManufacturing) {
     ASSIGN_OR_RETURN(ManufacturingData data, ReadManufacturing(case_path, firm, notes));
     return Assemble(kManufacturingKind, firm, std::move(data), keys, preparation, notes);

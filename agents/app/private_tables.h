@@ -17,6 +17,7 @@ struct Preparation {
   StandIn stand_in = {};
   std::optional<int> reduce_to = {};      // It keeps no more than this many scenarios.
   std::vector<std::string> periods = {};  // A log's names for the firm's periods, which it takes.
+  Edition edition = Edition::kLatest;     // In which it reads them.
 };
 
 // Opens firm/ and the tables of `manager`, and nothing else.

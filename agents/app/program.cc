@@ -57,9 +57,28 @@ absl::StatusOr<std::unique_ptr<LogWriter>> ContinueOwnLog(const std::string& pat
   return writer;
 }
 
+// `last` asks to rejoin a stored run, with the tables read as they were then; or it is empty.
+absl::StatusOr<PrivateData> ReadAloud(const std::string& name, const ManagerFlags& flags,
+                                      const PartySettings& settings, const proto::Close& last) {
+  Preparation preparation{OwnStandIn(settings.stand_in, settings.endpoint.secret_key),
+                          settings.reduce_scenarios,
+                          {last.periods().begin(), last.periods().end()}};
+  const bool rejoins = last.status() == kRejoin;
+  const auto edition =
+      rejoins ? last.edition() : flags.edition.value_or(static_cast<int>(Edition::kLatest));
+  ASSIGN_OR_RETURN(preparation.edition, EditionNumbered(edition));
+  Notes notes;
+  absl::StatusOr<PrivateData> data =
+      ReadPrivateData(flags.folder, name, settings.sealing, &notes, preparation);
+  if (!rejoins && data.ok()) PrintNotes(notes);
+  if (rejoins && preparation.edition < Edition::kLatest && !flags.local)
+    std::cerr << name << ": reading the tables again, as the release that began this run did\n";
+  return data;
+}
+
 absl::StatusOr<proto::Close> JoinNegotiation(const std::string& name, const ManagerFlags& flags,
                                              const BidderFactory& make_bidder,
-                                             const std::vector<std::string>& periods) {
+                                             const proto::Close& last) {
   const Stopwatch clock;
   const int threads = flags.threads.value_or(std::min(UsableCores(), kMaxThreads));
   if (threads < 1 || threads > kMaxThreads) {
@@ -79,12 +98,7 @@ absl::StatusOr<proto::Close> JoinNegotiation(const std::string& name, const Mana
                                flags.local ? Audience::kOwner : Audience::kOtherParties));
   RETURN_IF_ERROR(CheckReduceFlag(flags.reduce_scenarios));
   if (flags.reduce_scenarios) settings.reduce_scenarios = flags.reduce_scenarios;
-  const Preparation preparation{OwnStandIn(settings.stand_in, settings.endpoint.secret_key),
-                                settings.reduce_scenarios, periods};
-  Notes notes;
-  ASSIGN_OR_RETURN(const PrivateData data,
-                   ReadPrivateData(flags.folder, name, settings.sealing, &notes, preparation));
-  if (periods.empty()) PrintNotes(notes);
+  ASSIGN_OR_RETURN(const PrivateData data, ReadAloud(name, flags, settings, last));
 
   Surroundings outside;
   outside.clock = [&] { return clock.Elapsed(); };
@@ -129,8 +143,7 @@ absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& fla
                                 const BidderFactory& make_bidder) {
   proto::Close close;
   do {
-    const std::vector<std::string> periods(close.periods().begin(), close.periods().end());
-    ASSIGN_OR_RETURN(close, JoinNegotiation(name, flags, make_bidder, periods));
+    ASSIGN_OR_RETURN(close, JoinNegotiation(name, flags, make_bidder, close));
   } while (close.status() == kRejoin);
   return ExitFor(close.status());
 }
@@ -142,7 +155,9 @@ void AddManagerArguments(ManagerFlags& flags, std::vector<Argument>& arguments) 
        {"--script", "FILE", "A policy in Python to allow, besides those in the settings",
         &flags.script},
        {"--reduce-scenarios", "K", "Negotiate on at most K scenarios, chosen to stand for all",
-        &flags.reduce_scenarios}});
+        &flags.reduce_scenarios},
+       {"--edition", "N", "To resume a run of release 0.2.0: 0 passes over the newer columns",
+        &flags.edition}});
 }
 
 Command ManagerProgram(const std::string& manager) {

@@ -16,6 +16,7 @@ struct ManagerFlags {
   std::optional<std::string> log;
   std::optional<std::string> local;
   std::optional<std::string> script;
+  std::optional<int> edition;  // Otherwise the latest, until headquarters asks for another.
   std::optional<int> reduce_scenarios;
 };
 

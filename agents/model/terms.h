@@ -60,11 +60,12 @@ inline constexpr auto kProductCostFields =
          &ProductTerms::inventory_cost},
         {{"outsourcing_cost", Quantity::kCost, "money for each good wafer bought from a foundry"},
          &ProductTerms::outsourcing_cost},
-        {{"outsourcing_minimum", Quantity::kAmount, "wafers a week that are paid for, taken or not",
-          Quantity::kOptional},
+        {{"outsourcing_minimum", Quantity::kAmount,
+          "the wafers that are paid for, taken or not, as a rate like demand", Quantity::kOptional},
          &ProductTerms::outsourcing_minimum},
-        {{"outsourcing_limit", Quantity::kAmount, "the most wafers a week that can be bought",
-          Quantity::kOptional, std::numeric_limits<double>::infinity()},
+        {{"outsourcing_limit", Quantity::kAmount,
+          "the most wafers that can be bought, as a rate like demand", Quantity::kOptional,
+          std::numeric_limits<double>::infinity()},
          &ProductTerms::outsourcing_limit},
         {{"shortage_cost", Quantity::kCost,
           "money for each wafer of demand left unmet; a row with a limit needs it, or a price",
@@ -86,7 +87,7 @@ inline constexpr auto kPreferenceFields = std::to_array<Field<ProductTerms, By<R
 
 inline constexpr auto kStockFields = std::to_array<Field<ProductTerms, By<Technology>>>({
     {{"opening_stock", Quantity::kAmount,
-      "wafers at hand before the first period, in all and not a week", Quantity::kOptional},
+      "wafers at hand before the first period, in all and not as a rate", Quantity::kOptional},
      &ProductTerms::opening_stock},
 });
 

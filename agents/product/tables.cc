@@ -36,9 +36,10 @@ void CheckFoundryTerms(const Row& row, ProductTerms& terms, Period t, Technology
     row.Fault("outsourcing_minimum", "is above outsourcing_limit " + FormatNumber(limit));
   }
   minimum = std::min(minimum, limit);
-  if (!row.IsBlank("outsourcing_limit") && row.IsBlank("shortage_cost")) {
-    row.Fault("outsourcing_limit",
-              "needs a shortage_cost in its row: what each wafer of unmet demand costs");
+  if (!row.IsBlank("outsourcing_limit") && row.IsBlank("shortage_cost") && terms.price(t, i) == 0) {
+    row.Fault(
+        "outsourcing_limit",
+        "needs a shortage_cost in its row: what each wafer of unmet demand costs; or a price");
   }
 }
 
@@ -55,9 +56,10 @@ void ReadProductCosts(Rows& rows, const FirmNames& names, ProductTerms& terms) {
     numbers.Store(terms, *t, *i);
     if (!numbers.sound()) continue;
     CheckFoundryTerms(row, terms, *t, *i);
-    if (terms.shortage_cost(*t, *i) > 0 && row.IsBlank("outsourcing_limit") &&
+    if (terms.shortage_cost(*t, *i) > 0 && !terms.MayFallShort(*t, *i) &&
         !std::exchange(noted_shortage, true)) {
-      row.Note("shortage_cost has no effect in a row with no outsourcing_limit, such as this");
+      row.Note(
+          "shortage_cost has no effect in a row with no outsourcing_limit or price, such as this");
     }
   }
   coverage.ReportMissing();

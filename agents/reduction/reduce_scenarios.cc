@@ -45,8 +45,9 @@ bool ReduceScenarios(const Firm& firm, std::optional<int> count, const std::stri
     const double share = selected.distance == 0 ? 0 : selected.distance / selected.distance_of_one;
     notes->push_back(absl::StrCat(manager, " keeps ", kept.size(), " of its ", possible.size(),
                                   " scenarios, at a Kantorovich distance of ",
-                                  ShowAmount(selected.distance), " wafers a week, which is ",
-                                  ShowPercent(share, 1), " of that of the best single one"));
+                                  ShowAmount(selected.distance), " wafers a ",
+                                  NameOf(firm.amounts_per), ", which is ", ShowPercent(share, 1),
+                                  " of that of the best single one"));
   }
   scenarios = std::move(kept);
   return true;

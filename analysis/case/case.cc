@@ -12,7 +12,7 @@
 
 namespace fabplan {
 
-absl::StatusOr<Case> ReadCase(const std::string& path, Notes* notes) {
+absl::StatusOr<Case> ReadCase(const std::string& path, Notes* notes, Edition edition) {
   const auto read = [](TableSource& source, Diagnostics& diagnostics) -> std::optional<Case> {
     const std::optional<Firm> firm = ReadFirm(source, diagnostics);
     if (!firm) return std::nullopt;
@@ -22,7 +22,7 @@ absl::StatusOr<Case> ReadCase(const std::string& path, Notes* notes) {
     source.NoteUnclaimed(diagnostics);
     return whole;
   };
-  return ReadTablesAt<Case>(path, notes, read);
+  return ReadTablesAt<Case>(path, notes, read, edition);
 }
 
 std::vector<Table> PartTables(const Case& whole, const std::vector<std::string>& parties) {

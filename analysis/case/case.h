@@ -21,7 +21,8 @@ struct Case {
 };
 
 // `path` is a folder or a workbook. The fault lists what is wrong in every party's tables.
-absl::StatusOr<Case> ReadCase(const std::string& path, Notes* notes = nullptr);
+absl::StatusOr<Case> ReadCase(const std::string& path, Notes* notes = nullptr,
+                              Edition edition = Edition::kLatest);
 
 std::vector<Table> CaseTables(const Case& whole);
 // The tables of firm/ and of `parties` (common/model/party.h).

@@ -21,7 +21,7 @@ namespace {
 constexpr char kTemplateIntroduction[] = R"(A fabplan case
 The example rows make a case of eight quarters, in dollars, that runs as it is. Replace them with your own.
 Start with the firm's tables: they declare the names that the others use, so spell each name the same everywhere.
-Amounts are wafers a week, and costs are true costs in one currency. The weeks of each period turn the one into the other.
+Amounts are rates, in the time that the table firm units names, and costs are true costs in one currency. The weeks of each period turn the one into the other.
 Each table's notes give the unit of every column. An optional column may be deleted, or left empty in any row.
 Rows and columns may come in any order, except that the periods give the order of time. Columns of your own are not read.
 Then save it and run these, with its name in place of CASE:
@@ -47,6 +47,10 @@ constexpr TemplateTable kTemplateTables[] = {
 2028Q2,13,0.9
 2028Q3,13,0.89
 2028Q4,13,0.87)"},
+    {"firm/units", R"(One row.
+amounts_per: week, month, quarter or year. Every rate is for that time: demand, capacity, starts and sizes, in the plan too.
+currency (optional): shown beside costs.)",
+     "amounts_per,currency\nweek,USD"},
     {"firm/routes", R"(Where each technology can be made. A pair with no row cannot be made there.
 certified: yes, or no where the route needs a certificate first.)",
      R"(technology,facility,production_cost,certified,yield,capacity_use
@@ -54,6 +58,15 @@ Logic 28nm,North fab,1900,yes,0.93,1
 Logic 28nm,South fab,2150,yes,0.9,1.2
 Power 90nm,North fab,950,no,0.95,0.6
 Power 90nm,South fab,850,yes,0.97,0.7)"},
+    {"firm/yields", "A learning curve, if any. Without a row, the route's own yield holds.",
+     R"(technology,facility,period,yield
+Power 90nm,North fab,2027Q3,0.85
+Power 90nm,North fab,2027Q4,0.9)"},
+    {"firm/production_costs",
+     "Costs that change over time, if any. Without a row, the route's own holds.",
+     R"(technology,facility,period,production_cost
+Logic 28nm,North fab,2027Q1,1950
+Logic 28nm,North fab,2027Q2,1925)"},
     {"firm/reconfiguration",
      "What it costs to leave the configured starts, once demand and capacity are known. One row "
      "for each technology and period.",
@@ -77,7 +90,7 @@ South fab,2027Q3,50,150,1500000,45000,,,,,)"},
      R"(Your own rules, if any. An empty technology, facility, period or project stands for all of them.
 force_expansion, forbid_expansion: at least one, or none, of the expansions at this facility, of this project, is ordered in this period.
 force_certification (by the period, if given), forbid_certification, earliest_certification (needs a period): the period is when the route opens.
-min_starts, max_starts: value, in wafer starts a week, bounds each matching route in each matching period.
+min_starts, max_starts: value, a rate of wafer starts, bounds each matching route in each matching period.
 max_capital: value caps the full, undiscounted prices of what is ordered in the period, or in total if it is empty.)",
      R"(rule,technology,facility,period,value,project
 earliest_certification,Power 90nm,North fab,2027Q3,,
@@ -87,7 +100,7 @@ max_capital,,,,75000000,)"},
      "How capacity may turn out.\nprobability: from 0 to 1; together they add up to 1.",
      "scenario,probability\nTools late,0.25\nOn plan,0.75"},
     {"manufacturing/capacity",
-     R"(Capacity before any expansion, in wafer starts a week, with a column for each period.
+     R"(Capacity before any expansion, as a rate of wafer starts, with a column for each period.
 The long form works too, with the columns scenario, facility, period and capacity.)",
      R"(scenario,facility,2027Q1,2027Q2,2027Q3,2027Q4,2028Q1,2028Q2,2028Q3,2028Q4
 Tools late,North fab,600,600,600,600,610,620,630,640
@@ -103,7 +116,7 @@ On plan,South fab,460,470,480,480,480,480,480,480)"},
      "How demand may turn out.\nprobability: from 0 to 1; together they add up to 1.",
      "scenario,probability\nSlump,0.2\nBase,0.5\nBoom,0.3"},
     {"product/demand",
-     R"(Demand, in good wafers a week, with a column for each period. Write 0 where there is none.
+     R"(Demand, as a rate of good wafers, with a column for each period. Write 0 where there is none.
 The long form works too, with the columns scenario, technology, period and demand.)",
      R"(scenario,technology,2027Q1,2027Q2,2027Q3,2027Q4,2028Q1,2028Q2,2028Q3,2028Q4
 Slump,Logic 28nm,560,570,580,600,610,630,650,660
@@ -113,10 +126,11 @@ Base,Power 90nm,430,460,500,550,600,650,690,720
 Boom,Logic 28nm,640,710,790,880,970,1050,1110,1160
 Boom,Power 90nm,460,520,590,660,740,810,870,920)"},
     {"product/costs",
-     "What holding stock and buying from a foundry cost. One row for each technology and period.",
-     R"(technology,period,inventory_cost,outsourcing_cost,outsourcing_minimum,outsourcing_limit,shortage_cost
-Logic 28nm,*,150,3400,20,200,7000
-Power 90nm,*,70,1700,,,)"},
+     "What holding stock and buying from a foundry cost, and what a wafer sells for. One row for "
+     "each technology and period.",
+     R"(technology,period,inventory_cost,outsourcing_cost,outsourcing_minimum,outsourcing_limit,shortage_cost,price
+Logic 28nm,*,150,3400,20,200,2000,5000
+Power 90nm,*,70,1700,,,,2400)"},
     {"product/preferences", "Where customers want their wafers made, if they care.",
      "technology,facility,share,violation_cost\nPower 90nm,North fab,0.2,250"},
     {"product/stock", "Finished wafers in stock, if any. A technology with no row has none.",
@@ -159,8 +173,9 @@ template <typename... Owners>
 void DescribeColumns(const Table& table, std::vector<std::string>& notes) {
   const auto describe = [&](const Quantity& field) {
     if (std::ranges::count(table.columns, field.name) == 0) return;
-    notes.push_back(absl::StrCat(field.name, field.need == Quantity::kOptional ? " (optional)" : "",
-                                 ": ", field.meaning, "."));
+    const bool optional = field.need == Quantity::kOptional && table.name != "firm/yields";
+    notes.push_back(
+        absl::StrCat(field.name, optional ? " (optional)" : "", ": ", field.meaning, "."));
   };
   (ForEachField<Owners>(describe), ...);
 }

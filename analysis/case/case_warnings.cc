@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <map>
 #include <numeric>
@@ -79,7 +80,9 @@ class MistakeFinder {
   void CheckPeriods() {
     const std::vector<std::string>& names = firm_.period_name.values();
     if (const auto warning = WarnOfPeriodOrder(names)) Warn(kFirmFolder, "periods", *warning);
-    if (const auto warning = WarnOfPeriodLength(PeriodsWithoutWeeks(source_))) {
+    // With amounts in another unit, reading has warned of any period without weeks.
+    if (const auto warning = WarnOfPeriodLength(PeriodsWithoutWeeks(source_));
+        warning && firm_.amounts_per == TimeUnit::kWeek) {
       Warn(kFirmFolder, "periods", *warning);
     }
     if (const auto warning = WarnOfContradictedWeeks(names, firm_.weeks.values())) {
@@ -152,6 +155,12 @@ class MistakeFinder {
     }
   }
 
+  // A fab that is yet to be built rightly has no capacity.
+  static bool IsGreenfield(Technology /*i*/) { return false; }
+  bool IsGreenfield(Facility j) const {
+    return std::ranges::count(parts_.tables.options.expansions, j, &ExpansionOption::facility) > 0;
+  }
+
   template <typename I>
   void CheckScenarios(const std::vector<Scenario<I>>& scenarios, const char* party,
                       const char* table, const By<I, std::string>& names) {
@@ -172,7 +181,7 @@ class MistakeFinder {
           largest = std::max(largest, amount);
         }
       }
-      if (largest == 0) {
+      if (largest == 0 && !IsGreenfield(i)) {
         Warn(party, table, Quoted(names[i]), " has no ", table, " in any scenario or period");
       } else if (next > 0 && largest > kOutlierRatio * next) {
         Warn(party, table, Quoted(names[i]), " has ", FormatNumber(largest), " in ",
@@ -185,35 +194,54 @@ class MistakeFinder {
   // The least and the most that a good wafer of each technology takes of something that is given
   // for each start, over the routes that can be used. Empty where there is none.
   using Extremes = std::optional<std::pair<double, double>>;
-  By<Technology, Extremes> PerGoodWafer(double RouteTerms::*per_start) const {
+  By<Technology, Extremes> PerGoodWafer(
+      const std::function<double(Period, Route)>& per_start) const {
     By<Technology, Extremes> all(firm_.technologies());
     for (Route r : firm_.routes()) {
       if (usable_[r] == 0) continue;
-      const double amount = firm_.route[r].*per_start / firm_.route[r].yield;
-      Extremes& extremes = all[firm_.route[r].technology];
-      const auto [least, most] = extremes.value_or(std::pair(amount, amount));
-      extremes.emplace(std::min(least, amount), std::max(most, amount));
+      for (Period t : firm_.periods()) {
+        const double amount = per_start(t, r) / firm_.Yield(t, r);
+        Extremes& extremes = all[firm_.route[r].technology];
+        const auto [least, most] = extremes.value_or(std::pair(amount, amount));
+        extremes.emplace(std::min(least, amount), std::max(most, amount));
+      }
     }
     return all;
   }
 
+  double CheapestWafer(Period t, Technology i, const Extremes& making) const {
+    const ProductTerms& terms = parts_.tables.product.terms;
+    const double made = making ? making->first : std::numeric_limits<double>::infinity();
+    return terms.outsourcing_limit(t, i) > 0 ? std::min(made, terms.outsourcing_cost(t, i)) : made;
+  }
+
   void CheckDemand() {
     const ProductTerms& terms = parts_.tables.product.terms;
-    const By<Technology, Extremes> making = PerGoodWafer(&RouteTerms::production_cost);
+    const By<Technology, Extremes> making =
+        PerGoodWafer([this](Period t, Route r) { return firm_.ProductionCost(t, r); });
     const By<Technology> demand = MeanTotals(parts_.tables.product.scenarios);
     for (Technology i : firm_.technologies()) {
       if (demand[i] == 0) continue;
       double dearest = 0;
+      bool may_fall_short = false;
+      bool ever_sold = false;
       double least_limit = std::numeric_limits<double>::infinity();
       for (Period t : firm_.periods()) {
         dearest = std::max(dearest, terms.outsourcing_cost(t, i));
         least_limit = std::min(least_limit, terms.outsourcing_limit(t, i));
+        may_fall_short |= terms.MayFallShort(t, i);
+        ever_sold |=
+            terms.price(t, i) == 0 || terms.ShortfallCost(t, i) >= CheapestWafer(t, i, making[i]);
       }
       const std::string name = Quoted(firm_.technology_name[i]);
       if (!making[i]) {
         Warn(kProduct, "demand", name, " has demand but no route that can be used, so ",
-             std::isinf(least_limit) ? "all of it will be outsourced"
-                                     : "what cannot be outsourced will go unmet");
+             may_fall_short ? "what cannot be outsourced will go unmet"
+                            : "all of it will be outsourced");
+      } else if (!ever_sold) {
+        Warn(kProduct, "costs", name,
+             " always has a price below what a good wafer costs to make or buy, so it does not pay "
+             "to meet its demand");
       } else if (ExceedsBeyondRounding(least_limit, 0) && dearest < making[i]->first) {
         Warn(kProduct, "costs", name, " is always cheaper to outsource than to make");
       }
@@ -234,7 +262,8 @@ class MistakeFinder {
     const double capacity =
         std::accumulate(capacities.values().begin(), capacities.values().end(), 0.0) / periods;
     const By<Technology> demands = MeanTotals(parts_.tables.product.scenarios);
-    const By<Technology, Extremes> use = PerGoodWafer(&RouteTerms::capacity_use);
+    const By<Technology, Extremes> use =
+        PerGoodWafer([this](Period, Route r) { return firm_.route[r].capacity_use; });
     double demand = 0;
     double least = 0;
     double most = 0;
@@ -252,7 +281,7 @@ class MistakeFinder {
                                   : absl::StrCat(", which takes ", ShowAmount(need),
                                                  " of capacity after yield and capacity_use,");
     Warn(kProduct, "demand", "mean demand is ", ShowAmount(demand), taken, " and mean capacity ",
-         ShowAmount(capacity), "; both should be in wafers a week");
+         ShowAmount(capacity), "; both should be in wafers a ", NameOf(firm_.amounts_per));
   }
 
   const CaseParts& parts_;

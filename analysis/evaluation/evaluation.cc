@@ -14,6 +14,7 @@
 #include "analysis/evaluation/scenario_pairs.h"
 #include "analysis/statistics/mean.h"
 #include "common/process/self.h"
+#include "common/protocol/units_on_wire.h"
 #include "headquarters/model/first_stage.h"
 
 namespace fabplan {
@@ -147,28 +148,60 @@ void RecordRatios(const Case& whole, const Plan& plan, proto::Evaluation& evalua
   evaluation.set_t_e(expanded / available);
 }
 
-void RecordSpread(proto::Evaluation& evaluation) {
-  std::vector<std::pair<double, double>> costs;  // With their probabilities.
+// Of each pair's `figure`, whose expectation is `mean`.
+proto::Evaluation::Spread SpreadOf(const proto::Evaluation& evaluation,
+                                   double (proto::Evaluation::Pair::*figure)() const, double mean) {
+  std::vector<std::pair<double, double>> values;  // With their probabilities.
   double variance = 0;
   for (const proto::Evaluation::Pair& pair : evaluation.pairs()) {
-    costs.emplace_back(pair.cost(), pair.probability());
-    variance += pair.probability() * std::pow(pair.cost() - evaluation.expected_cost(), 2);
+    values.emplace_back((pair.*figure)(), pair.probability());
+    variance += pair.probability() * std::pow((pair.*figure)() - mean, 2);
   }
-  std::ranges::sort(costs);
-  const auto quantile = [&costs](double level) {
-    for (const auto& [cost, probability] : costs) {
+  std::ranges::sort(values);
+  const auto quantile = [&values](double level) {
+    for (const auto& [value, probability] : values) {
       level -= probability;
-      if (level <= 1e-12) return cost;
+      if (level <= 1e-12) return value;
     }
-    return costs.back().first;
+    return values.back().first;
   };
-  proto::Evaluation::Spread& spread = *evaluation.mutable_spread();
+  proto::Evaluation::Spread spread;
   spread.set_standard_deviation(std::sqrt(variance));
-  spread.set_min(costs.front().first);
+  spread.set_min(values.front().first);
   spread.set_p5(quantile(0.05));
   spread.set_median(quantile(0.5));
   spread.set_p95(quantile(0.95));
-  spread.set_max(costs.back().first);
+  spread.set_max(values.back().first);
+  return spread;
+}
+
+// profit = sum(discount_factor * length * price * demand) - cost, since the cost holds what is
+// lost.
+void RecordProfit(const Firm& firm, const View& view, proto::Evaluation& evaluation) {
+  const Schedule<Technology>& price = view.product->price;
+  if (std::ranges::max(price.values()) == 0) return;
+  std::vector<double> worth(view.demands.size());  // Of each scenario's whole demand.
+  double lost = 0;
+  for (Technology i : firm.technologies()) {
+    for (Period t : firm.periods()) {
+      for (size_t s = 0; s < worth.size(); ++s)
+        worth[s] += firm.RunningWeight(t) * price(t, i) * view.demands[s](t, i);
+      const double unmet = evaluation.outlook(i.value * firm.periods().size() + t.value).shortage();
+      lost += firm.discount_factor[t] * price(t, i) * unmet;
+    }
+  }
+  double expected_worth = 0;
+  for (int k = 0; k < evaluation.pairs_size(); ++k) {
+    proto::Evaluation::Pair& pair = *evaluation.mutable_pairs(k);
+    const double of_demand = worth[view.joint_scenarios[k].demand];
+    pair.set_profit(of_demand - pair.cost());
+    expected_worth += pair.probability() * of_demand;
+  }
+  evaluation.set_expected_profit(expected_worth - evaluation.expected_cost());
+  evaluation.set_expected_revenue(expected_worth - lost);
+  evaluation.set_expected_lost_revenue(lost);
+  *evaluation.mutable_profit_spread() =
+      SpreadOf(evaluation, &proto::Evaluation::Pair::profit, evaluation.expected_profit());
 }
 
 void RecordSample(int draws, proto::Evaluation& evaluation) {
@@ -199,7 +232,10 @@ absl::StatusOr<proto::Evaluation> Evaluate(const Case& whole, const Plan& plan,
   RecordPairs(pairs, CostOf(whole.firm, whole.options, plan), solver.outcomes(), evaluation);
   RecordPayoffs(evaluation);
   RecordRatios(whole, plan, evaluation);
-  RecordSpread(evaluation);
+  *evaluation.mutable_spread() =
+      SpreadOf(evaluation, &proto::Evaluation::Pair::cost, evaluation.expected_cost());
+  RecordProfit(whole.firm, pairs.view, evaluation);
+  RecordUnits(whole.firm, evaluation);
   if (settings.sample) RecordSample(*settings.sample, evaluation);
   return evaluation;
 }

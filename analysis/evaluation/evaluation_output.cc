@@ -22,6 +22,22 @@ Table TableOfMessages(const char* name, const google::protobuf::RepeatedPtrField
   return table;
 }
 
+void AddProfitRows(const proto::Evaluation& evaluation, TextTable& table) {
+  if (!evaluation.has_expected_profit()) return;
+  const proto::Evaluation::Spread& spread = evaluation.profit_spread();
+  const double lost = evaluation.expected_lost_revenue();
+  table.rows.insert(
+      table.rows.end(),
+      {{},
+       {"Expected profit", ShowAmount(evaluation.expected_profit()), evaluation.currency()},
+       {"  revenue", ShowAmount(evaluation.expected_revenue()), "of the demand that is met"},
+       {"  spending", ShowAmount(evaluation.expected_cost() - lost),
+        absl::StrCat("the true cost, less ", ShowAmount(lost), " of revenue that is lost")},
+       {"  lowest profit", ShowAmount(spread.min())},
+       {"  median profit", ShowAmount(spread.median())},
+       {"  highest profit", ShowAmount(spread.max())}});
+}
+
 }  // namespace
 
 std::string DescribeEvaluation(const proto::Evaluation& evaluation) {
@@ -30,9 +46,9 @@ std::string DescribeEvaluation(const proto::Evaluation& evaluation) {
   const double demand = evaluation.expected_demand();
   const double bought = evaluation.expected_outsourcing();
   const double unmet = evaluation.expected_shortage();
-  const TextTable table{
+  TextTable table{
       "lrl",
-      {{"True cost", ShowAmount(evaluation.expected_cost())},
+      {{"True cost", ShowAmount(evaluation.expected_cost()), evaluation.currency()},
        {"  Decided now", ShowAmount(evaluation.first_stage_cost())},
        {"    production", ShowAmount(parts.production())},
        {"    expansion", ShowAmount(parts.expansion())},
@@ -66,6 +82,7 @@ std::string DescribeEvaluation(const proto::Evaluation& evaluation) {
         absl::StrCat("wafers, ", ShowPercent(demand > 0 ? unmet / demand : 0, 1), " of demand")},
        {"t_a", ShowPercent(evaluation.t_a(), 1), "made, over capacity with expansions"},
        {"t_e", ShowPercent(evaluation.t_e(), 1), "expansions, over the same"}}};
+  AddProfitRows(evaluation, table);
   if (!evaluation.has_sample()) return table.ForTerminal();
   const proto::Evaluation::Sample& sample = evaluation.sample();
   return absl::StrCat(table.ForTerminal(), "\nThese are estimates from ",

@@ -147,6 +147,7 @@ std::string DescribeComparison(const proto::Comparison& comparison) {
   TextTable table{"lrrrrrl",
                   {{"policy", "true cost", "loss", "rounds", "time", "numbers", "disclosed"}}};
   const bool leaks = std::ranges::any_of(comparison.policies(), &proto::Trial::has_leak);
+  TextTable profits{"lr"};
   std::string remarks;
   if (leaks) {
     const std::vector<std::string> headings = experiment::LeakHeadings();
@@ -169,10 +170,14 @@ std::string DescribeComparison(const proto::Comparison& comparison) {
           [&](const std::string& name) { return experiment::LeakFigure(trial, name); });
       table.rows.back().insert(table.rows.back().begin() + 3, cells.begin(), cells.end());
     }
+    if (trial.has_expected_profit())
+      profits.rows.push_back({trial.policy(), ShowAmount(trial.expected_profit())});
     if (trial.status() == kOptimal) continue;
     absl::StrAppend(&remarks, ShowText(trial.policy()), " is not proven: it stopped (",
                     trial.status(), ") at a gap of ", ShowPercent(trial.gap()), "\n");
   }
+  if (!profits.rows.empty())
+    absl::StrAppend(&remarks, "\nExpected profit\n", profits.ForTerminal("  "));
   if (!comparison.error().empty()) {
     absl::StrAppend(&remarks, "A run under perfect information failed: ", comparison.error(), "\n");
   }

@@ -126,6 +126,7 @@ absl::StatusOr<proto::Trial> RunTrial(const Case& whole, const Arm& arm, LocalRu
                    ReadPlan(absl::StrCat(run.settings.out, "/", kPlanFolder), whole.firm));
   ASSIGN_OR_RETURN(const proto::Evaluation evaluation, Evaluate(whole, plan));
   trial.set_true_cost(evaluation.expected_cost());
+  if (evaluation.has_expected_profit()) trial.set_expected_profit(evaluation.expected_profit());
   *trial.mutable_payoffs() = evaluation.payoffs();
   trial.set_t_a(evaluation.t_a());
   trial.set_t_e(evaluation.t_e());

@@ -56,6 +56,7 @@ class LocalParties {
   LocalParties(const LocalRun& run, std::string parts) : run_(run), parts_(std::move(parts)) {}
 
   absl::Status Start(const std::string& socket_folder) {
+    const std::string edition = absl::StrCat(static_cast<int>(EditionOfRun(run_.settings)));
     std::vector<std::string> flags = RunFlags(run_.settings);
     const char* progress = run_.quiet ? "none" : isatty(STDERR_FILENO) ? "live" : "plain";
     flags.insert(flags.end(), {"--progress", progress});
@@ -65,6 +66,7 @@ class LocalParties {
     const proto::PolicySettings policy = PolicyWithPaths(run_.settings);
     for (const char* manager : kManagers) {
       flags = FlagsForManager(threads, run_.reduce_scenarios);
+      flags.insert(flags.end(), {"--edition", edition});
       for (const std::string& script : ScriptsOf(policy, manager)) {
         flags.insert(flags.end(), {"--script", script});
       }
@@ -167,7 +169,7 @@ absl::StatusOr<std::string> SplitIfOneWorkbook(const LocalRun& run, const Privat
     return "";
   }
   Notes notes;
-  const absl::StatusOr<Case> whole = ReadCase(run.case_path, &notes);
+  const absl::StatusOr<Case> whole = ReadCase(run.case_path, &notes, EditionOfRun(run.settings));
   if (!run.quiet) PrintNotes(notes);
   RETURN_IF_ERROR(whole.status());
   const std::string parts = absl::StrCat(folder.path(), "/", kPartsEntry);

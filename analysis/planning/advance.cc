@@ -103,6 +103,11 @@ class Advancer {
   void AdvanceFirm(Firm& firm) {
     DropPast(now_, firm.period_name);
     DropPastOfFields(now_, firm);
+    for (RouteTerms& route : firm.route.values()) {
+      for (const RouteCurve& curve : kRouteCurves) {
+        if (!(route.*curve.member).values().empty()) DropPast(now_, route.*curve.member);
+      }
+    }
     Changed("The case now starts with ", Quoted(old_.firm.period_name[now_]), ".");
     for (const Certification& certification : done_.certifications) {
       if (certification.timing().opening() > now_) continue;
@@ -259,7 +264,7 @@ class Advancer {
         absl::StrAppend(&to_come, " It reaches that size ", When(timing.at_full_size()), ".");
       }
       Changed("The capacity of ", Quoted(old_.firm.facility_name[built.facility]), " includes the ",
-              ShowAmount(built.size), " wafer starts a week ",
+              ShowAmount(built.size), " wafer starts a ", NameOf(old_.firm.amounts_per), " ",
               timing.lead_periods > 0 ? "ordered " : "built ", When(built.period), ".", to_come);
     }
     Refresh(

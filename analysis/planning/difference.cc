@@ -287,6 +287,35 @@ std::string DescribeCosts(const proto::Difference& difference, const char* title
   return "\n" + table.ForTerminal();
 }
 
+void ContrastProfits(const proto::Evaluation& first, const proto::Evaluation& second,
+                     proto::Difference& difference) {
+  if (!first.has_expected_profit() || !second.has_expected_profit()) return;
+  proto::Difference::Cost& profit = *difference.mutable_expected_profit();
+  profit.set_part("expected");
+  profit.set_first(first.expected_profit());
+  profit.set_second(second.expected_profit());
+  profit.set_difference(profit.second() - profit.first());
+}
+
+// Empty for a plan with neither a run nor a case.
+std::string TimeOfRates(const Contender& side) {
+  if (!side.result && !side.evaluation) return "";
+  const std::string time =
+      side.result ? side.result->amounts_per() : side.evaluation->amounts_per();
+  return time.empty() ? "week" : ShowText(time);
+}
+
+void ContrastUnits(const Contender& first, const Contender& second, proto::Difference& difference) {
+  const std::string one = TimeOfRates(first);
+  const std::string other = TimeOfRates(second);
+  if (one.empty() || other.empty() || one == other) {
+    return difference.set_amounts_per(one.empty() ? other : one);
+  }
+  difference.add_notes(absl::StrCat("The sizes and starts of ", first.name, " are for a ", one,
+                                    " and those of ", second.name, " for a ", other,
+                                    "; they are shown as they stand."));
+}
+
 }  // namespace
 
 absl::StatusOr<Contender> ReadContender(const std::string& path, Notes& notes) {
@@ -320,19 +349,23 @@ proto::Difference Contrast(const Contender& first, const Contender& second) {
     *difference.mutable_true_costs() =
         ContrastCosts(first.evaluation->parts(), second.evaluation->parts(),
                       first.evaluation->expected_cost(), second.evaluation->expected_cost());
+    ContrastProfits(*first.evaluation, *second.evaluation, difference);
   }
+  ContrastUnits(first, second, difference);
   return difference;
 }
 
 std::string DescribeDifference(const proto::Difference& difference) {
   const Decisions& expansions = difference.expansions();
   const Decisions& starts = difference.starts();
+  const std::string starts_title = absl::StrCat(
+      "Wafer starts", difference.amounts_per().empty() ? "" : " a ", difference.amounts_per());
   std::string text =
       absl::StrCat(DescribeAmounts(difference, "Expansions", {expansions.begin(), expansions.end()},
                                    expansions.size()),
                    "\n", DescribeCertificates(difference), "\n",
-                   DescribeAmounts(difference, "Wafer starts a week",
-                                   {starts.begin(), starts.end()}, kStartsShown),
+                   DescribeAmounts(difference, starts_title.c_str(), {starts.begin(), starts.end()},
+                                   kStartsShown),
                    DescribeCosts(difference, "Cost as negotiated", difference.negotiated_costs()));
   if (difference.has_optimum_difference_low()) {
     const double low = difference.optimum_difference_low();
@@ -342,6 +375,9 @@ std::string DescribeDifference(const proto::Difference& difference) {
                     low < 0 && high > 0 ? "; a smaller --gap would narrow that.\n" : ".\n");
   }
   absl::StrAppend(&text, DescribeCosts(difference, "True cost", difference.true_costs()));
+  CostRows profits;
+  if (difference.has_expected_profit()) *profits.Add() = difference.expected_profit();
+  absl::StrAppend(&text, DescribeCosts(difference, "Profit", profits));
   for (const std::string& note : difference.notes()) absl::StrAppend(&text, "\n", note, "\n");
   return text;
 }

@@ -233,6 +233,7 @@ Forecast ReadForecastFrom(TableSource& source, const Firm* firm, Diagnostics& di
 
 absl::StatusOr<Forecast> ReadForecast(const std::string& path, const Firm* firm, Notes* notes) {
   ASSIGN_OR_RETURN(TableSource source, TableSource::OpenTable(path));
+  if (firm != nullptr) AdoptConventions(*firm, source);
   Diagnostics diagnostics;
   Forecast forecast = ReadForecastFrom(source, firm, diagnostics);
   RETURN_IF_ERROR(diagnostics.Conclude(notes));

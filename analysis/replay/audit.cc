@@ -18,6 +18,7 @@
 #include "common/process/self.h"
 #include "common/protocol/method_version.h"
 #include "common/protocol/wire.h"
+#include "headquarters/log/reading.h"
 #include "proto/script.pb.h"
 
 namespace fabplan {
@@ -92,7 +93,7 @@ absl::StatusOr<std::optional<SealingKeys>> KeysInLog(const std::string& log_path
 struct AuditedTables {
   absl::StatusOr<PrivateData> Read(const proto::Hello& hello) const {
     RETURN_IF_ERROR(CheckStandIn("the log's stand_in", hello.stand_in()));
-    Preparation preparation{.periods = periods};
+    Preparation preparation{.periods = periods, .edition = edition};
     if (keys) preparation.stand_in = OwnStandIn(hello.stand_in(), keys->own);
     if (const int count = static_cast<int>(hello.reduced_to()); count > 0) {
       preparation.reduce_to = count;
@@ -104,6 +105,7 @@ struct AuditedTables {
   std::string manager;
   std::optional<SealingKeys> keys;
   std::vector<std::string> periods;  // As the log names them.
+  Edition edition;
 };
 
 // A log never decides what is run. Unless the user gives the script, the mean table takes its
@@ -294,7 +296,8 @@ absl::StatusOr<std::string> AuditBids(const std::string& log_path, const std::st
   ASSIGN_OR_RETURN(const proto::Header header, HeaderOfLog(log_path));
   ASSIGN_OR_RETURN(const std::optional<SealingKeys> keys, KeysInLog(log_path, case_path, manager));
   const auto& periods = header.firm().periods();
-  const AuditedTables tables{case_path, manager, keys, {periods.begin(), periods.end()}};
+  const AuditedTables tables{
+      case_path, manager, keys, {periods.begin(), periods.end()}, EditionOfLog(log_path)};
   ASSIGN_OR_RETURN(PrivateData data, tables.Read(proto::Hello()));
   RETURN_IF_ERROR(
       CheckBasis(case_path, data.hello().basis(), "the log", WithTodaysVersions(header.basis())));

@@ -230,7 +230,10 @@ Plot CapacityPlot(const Case& whole, const Plan& plan, double width) {
       configured[t] += firm.route[r].capacity_use * plan.starts(period, r);
     top = std::max({top, demand.high[t], configured[t], capacity.high[t] + added[t]});
   }
-  Plot::Layout layout{.width = width, .height = 286, .y_title = "Capacity, in wafer starts a week"};
+  Plot::Layout layout{
+      .width = width,
+      .height = 286,
+      .y_title = std::string("Capacity, in wafer starts a ") + NameOf(firm.amounts_per)};
   layout.legend = {{"Expected capacity", kPaleBlue},
                    {"Expected demand", kPaleOrange},
                    {"Configured starts", kGreen}};

@@ -29,12 +29,17 @@ absl::Status Grid::Add(int line, int column, const Value& value) {
   if (text.empty()) return absl::OkStatus();
   if (cells_.size() >= limits::kCells) return over(limits::kCells, "cells");
   if (text_.size() + text.size() > limits::kFileBytes) return over(limits::kFileBytes, "bytes");
-  const size_t symbol = std::ranges::find(symbols_, value.symbol) - symbols_.begin();
-  if (symbol > UINT8_MAX) return over(UINT8_MAX, "currencies");
-  if (symbol == symbols_.size()) symbols_.emplace_back(value.symbol);
+  const auto enter = [this](std::string_view shown) {
+    const size_t position = std::ranges::find(symbols_, shown) - symbols_.begin();
+    if (position == symbols_.size()) symbols_.emplace_back(shown);
+    return static_cast<std::uint8_t>(position);
+  };
+  const std::uint8_t symbol = enter(value.symbol);
+  const std::uint8_t unit = enter(value.unit);
+  if (symbols_.size() > UINT8_MAX + 1) return over(UINT8_MAX, "currencies and units");
   cells_.push_back({static_cast<std::uint32_t>(text_.size()),
                     static_cast<std::uint32_t>(text.size()), static_cast<std::uint16_t>(column),
-                    value.kind, value.doubt, static_cast<std::uint8_t>(symbol)});
+                    value.kind, value.doubt, symbol, unit});
   text_ += text;
   ++lines_.back().end_cell;
   return absl::OkStatus();

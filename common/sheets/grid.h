@@ -35,6 +35,7 @@ class Grid {
     Kind kind = Kind::kText;
     Doubt doubt = Doubt::kNone;
     std::string_view symbol = {};  // The currency or "%" that a number's format shows beside it.
+    std::string_view unit = {};    // What it shows of a time, such as "wafers per month".
   };
   struct Cell {
     std::uint32_t offset;
@@ -42,7 +43,8 @@ class Grid {
     std::uint16_t column;  // From 0.
     Kind kind;
     Doubt doubt;
-    std::uint8_t symbol;  // Its position in symbols_.
+    std::uint8_t symbol;  // Its position in symbols_, like the next.
+    std::uint8_t unit = 0;
   };
   struct Line {
     int number;  // From 1, as an editor or a spreadsheet shows it.
@@ -71,6 +73,7 @@ class Grid {
   const Cell* At(const Line& line, int column) const;
   std::string_view Text(const Cell& cell) const { return {text_.data() + cell.offset, cell.size}; }
   std::string_view Symbol(const Cell& cell) const { return symbols_[cell.symbol]; }
+  std::string_view UnitInFormat(const Cell& cell) const { return symbols_[cell.unit]; }
   // As `"Fab" (column A)`.
   std::string Describe(const Cell& cell) const;
 

@@ -278,17 +278,19 @@ class RowCollector {
 }  // namespace
 
 std::optional<Layout> FindLayout(Grid& grid, const Schema& schema, const KnownNames& known,
-                                 Diagnostics& diagnostics) {
-  const TableContext table{grid, schema, known, Headings(schema), diagnostics};
-  const int faults_before = diagnostics.fault_count();
+                                 const Conventions& conventions, Diagnostics& diagnostics) {
+  const TableContext table{
+      grid, schema, known, conventions, Headings(schema, conventions.edition), diagnostics};
   std::optional<Header> header = FindHeader(table);
   if (!header) return std::nullopt;
-  std::string currency = CheckUnits(table, *header);
-  if (diagnostics.fault_count() > faults_before) return std::nullopt;
+  const Grid::Line* row_of_units = TakeRowOfUnits(table, *header);
   const std::vector<BodyLine> lines = SortBodyLines(table, *header);
   ReportShiftedLines(table, *header, lines);
   std::optional<Layout> layout = RowCollector(table, *header, lines).Collect();
-  if (layout) layout->currency = std::move(currency);
+  if (!layout) return std::nullopt;
+  const int faults_before = diagnostics.fault_count();
+  AttachUnits(table, *header, row_of_units, *layout);
+  if (diagnostics.fault_count() > faults_before) return std::nullopt;
   return layout;
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/sheets/conversion.h"
 #include "common/sheets/diagnostics.h"
 #include "common/sheets/grid.h"
 #include "common/sheets/names.h"
@@ -22,8 +23,15 @@ struct Layout {
     const Grid::Cell* cell;  // Null where it is empty.
     int column;              // Negative where no column holds it.
     int line = 0;            // Its own, where a row is gathered from several lines; or 0.
+    int unit = 0;            // Its position in `units`.
   };
   std::vector<Slot> slots;
+
+  struct StatedUnit {
+    Unit unit = {};
+    double factor = 1;  // To the unit that the column has in the case.
+  };
+  std::vector<StatedUnit> units = {{}};  // The first is for a number with none.
 
   std::vector<std::string> implied;   // The columns that the table leaves out: period, scenario.
   std::vector<bool> percent_heading;  // By the schema's column.
@@ -32,6 +40,6 @@ struct Layout {
 
 // Empty after a fault in the header. Notes each guess, and each column or line that it leaves out.
 std::optional<Layout> FindLayout(Grid& grid, const Schema& schema, const KnownNames& known,
-                                 Diagnostics& diagnostics);
+                                 const Conventions& conventions, Diagnostics& diagnostics);
 
 }  // namespace fabplan

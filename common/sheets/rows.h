@@ -59,6 +59,9 @@ class Row {
   std::optional<double> ChooseReading(std::string_view column,
                                       const NumberReadings& readings) const;
 
+  // In the unit that its column has in the case. Empty, with a fault, if the cell's format names
+  // one that will not do.
+  std::optional<double> Convert(std::string_view column, double number) const;
   // False, with a fault, for a second currency in the table.
   bool CheckCurrency(std::string_view column, std::string_view currency) const;
   // As `demand "12" (column D)`.
@@ -103,6 +106,7 @@ class Rows {
   };
 
   Rows(TableSource& source, Grid grid, const Schema& schema, Diagnostics& diagnostics);
+  void NoteWhatNowCounts();
   size_t ColumnNamed(std::string_view name) const;
   // By column, and last for the table as a whole.
   const std::vector<DecimalMarks>& Marks();

@@ -9,6 +9,7 @@
 
 #include "common/base/display.h"
 #include "common/model/party.h"
+#include "common/sheets/cells/numbers.h"
 #include "common/sheets/cells/text.h"
 #include "common/sheets/formats/csv_reader.h"
 #include "common/sheets/formats/workbook_reader.h"
@@ -53,14 +54,19 @@ bool SharesWorkbookWithOtherDivision(const Workbook& workbook, const std::string
   });
 }
 
+// Whether the first edition lacked it, so that a stored workbook may use the name for its own ends.
+bool IsLateTable(const std::string& table) {
+  return table == "units" || table == "yields" || table == "production_costs";
+}
+
 // Whether a sheet in `owner`'s workbook is plainly a table that is read from another file. A bare
 // "costs" or "capacity" may be the owner's own workings.
 bool IsStraySheet(const std::string& key, const std::string& owner) {
   if (owner.empty()) return false;
   for (const auto& [folder, tables] : TablesByFolder()) {
     for (const std::string& table : tables) {
-      if (folder != owner && (key == folder + table || (folder == kFirmFolder && key == table)))
-        return true;
+      const bool plain = folder == kFirmFolder && key == table && !IsLateTable(table);
+      if (folder != owner && (key == LooseKey(folder + table) || plain)) return true;
     }
   }
   return false;
@@ -125,10 +131,13 @@ void TableSource::SearchWorkbook(const std::string& file, const std::string& fol
   search.workbooks.push_back(file);
   const std::vector<Workbook::Sheet>& sheets = (*workbook)->sheets();
   const bool lone = std::ranges::count(sheets, false, &Workbook::Sheet::chart) == 1;
-  const bool named_after_table = one_table_ || StemKey(fs::path(file).filename()) == table;
-  // Beside "product demand", a sheet "Demand" is the owner's own workings.
+  const std::string wanted = LooseKey(table);
+  const bool named_after_table = one_table_ || StemKey(fs::path(file).filename()) == wanted;
+  // Beside "product demand", a sheet "Demand" is the owner's own workings. So is "Yields" beside
+  // "firm routes", since it may be older than that table.
   const bool has_full_name = std::ranges::any_of(sheets, [&](const Workbook::Sheet& sheet) {
-    return !sheet.chart && StemKey(sheet.name) == folder + table;
+    const std::string key = sheet.chart ? "" : StemKey(sheet.name);
+    return key == folder + wanted || (IsLateTable(table) && key == folder + "routes");
   });
   const bool short_name_will_do =
       !has_full_name &&
@@ -136,7 +145,7 @@ void TableSource::SearchWorkbook(const std::string& file, const std::string& fol
   for (const auto& [sheet, hidden, chart] : sheets) {
     const std::string key = chart ? "" : StemKey(sheet);
     const Entry entry{absl::StrCat(file, "[", sheet, "]"), file, sheet, hidden, chart};
-    if (key == folder + table || (key == table && short_name_will_do) ||
+    if (key == folder + wanted || (key == wanted && short_name_will_do) ||
         (named_after_table && lone && !chart)) {
       search.candidates.push_back(entry);
     } else if (only_workbook_.empty() && IsStraySheet(key, folder)) {
@@ -152,14 +161,15 @@ void TableSource::SearchWorkbook(const std::string& file, const std::string& fol
 void TableSource::SearchFolder(const std::string& folder, const std::string& table,
                                Search& search) {
   const std::string owner = LooseKey(folder);
+  const std::string wanted = LooseKey(table);
   for (const std::string& name : Entries(folder)) {
     const std::string file = JoinPath(folder, name);
     // A plan's files have no folder to tell them from headquarters' tables of the same names.
     const bool plans = folder.empty() && !IsWorkbookName(name);
     const Entry entry{plans ? JoinPath(root_, name) : file, file, std::nullopt};
-    if (IsCsvName(name) && StemKey(name) == table) {
+    if (IsCsvName(name) && StemKey(name) == wanted) {
       search.candidates.push_back(entry);
-    } else if (IsWorkbookName(name) && (StemKey(name) == table || StemKey(name) == owner)) {
+    } else if (IsWorkbookName(name) && (StemKey(name) == wanted || StemKey(name) == owner)) {
       SearchWorkbook(file, owner, table, search);
     } else {
       search.others.push_back(entry);
@@ -190,6 +200,11 @@ TableSource::Search TableSource::Locate(const std::string& folder, const std::st
 
 std::optional<Grid> TableSource::Read(const Schema& schema, Diagnostics& diagnostics) {
   const Search search = Locate(schema.folder, schema.name);
+  if (schema.since > conventions_.edition) {
+    for (const Entry& entry : search.candidates)
+      diagnostics.Note(entry.label, absl::StrCat("this table", kPassedOverAsThen));
+    return std::nullopt;
+  }
   absl::Status status = search.status;
   if (status.ok() && search.candidates.size() == 1) {
     const auto& [label, file, sheet, hidden, chart] = search.candidates.front();
@@ -231,6 +246,12 @@ void TableSource::CompareCurrency(const std::string& label, const std::string& c
     diagnostics.Warn(label, absl::StrCat("is in ", currency, " and ", currency_label_, " is in ",
                                          currency_, "; no currency is converted"));
   }
+}
+
+void TableSource::DeclareCurrency(const std::string& currency) {
+  if (CurrencyNamed(currency).empty()) return;
+  currency_ = CurrencyNamed(currency);
+  currency_label_ = Label(kFirmFolder, "units");
 }
 
 bool TableSource::HoldsAnyOf(const std::string& folder) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "common/sheets/conversion.h"
 #include "common/sheets/diagnostics.h"
 #include "common/sheets/grid.h"
 #include "common/sheets/schema.h"
@@ -37,6 +38,8 @@ class TableSource {
   // Whether one workbook holds every table.
   bool is_one_workbook() const { return !only_workbook_.empty(); }
 
+  Conventions& conventions() { return conventions_; }
+
   // Empty, with a fault, unless there is exactly one candidate and it can be read. An optional
   // table may be absent.
   std::optional<Grid> Read(const Schema& schema, Diagnostics& diagnostics);
@@ -50,6 +53,9 @@ class TableSource {
   // Warns when a table's amounts are in another currency than an earlier table's.
   void CompareCurrency(const std::string& label, const std::string& currency,
                        Diagnostics& diagnostics);
+
+  // The one that firm/units.csv names, which comes before any table's.
+  void DeclareCurrency(const std::string& currency);
 
   // Things, such as `technology "N 5"`, that a fault has called a slip. No table need have rows for
   // them.
@@ -100,6 +106,7 @@ class TableSource {
   std::string root_;
   std::string only_workbook_;  // Holds every table, if it is not empty.
   bool one_table_ = false;     // Whether `path_` is the table itself.
+  Conventions conventions_;
   std::vector<std::string> slips_;
   std::string currency_;
   std::string currency_label_;   // The first table that named one.
@@ -110,8 +117,10 @@ class TableSource {
 
 // Calls `read(source, diagnostics)` on the tables at `path`, and turns its faults into a status.
 template <typename T, typename Reader>
-absl::StatusOr<T> ReadTablesAt(const std::string& path, Notes* notes, Reader read) {
+absl::StatusOr<T> ReadTablesAt(const std::string& path, Notes* notes, Reader read,
+                               Edition edition = Edition::kLatest) {
   ASSIGN_OR_RETURN(TableSource source, TableSource::Open(path));
+  source.conventions().edition = edition;
   Diagnostics diagnostics;
   std::optional<T> result = read(source, diagnostics);
   RETURN_IF_ERROR(diagnostics.Conclude(notes));

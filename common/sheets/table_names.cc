@@ -9,7 +9,8 @@ namespace fabplan {
 
 const std::map<std::string, std::vector<std::string>>& TablesByFolder() {
   static const std::map<std::string, std::vector<std::string>> tables = {
-      {kFirmFolder, {"periods", "routes", "reconfiguration"}},
+      {kFirmFolder,
+       {"periods", "routes", "reconfiguration", "units", "yields", "production_costs"}},
       {kHeadquarters, {"expansions", "certifications", "rules"}},
       {kManufacturing, {"capacity", "limits", "utilization", "scenarios"}},
       {kProduct, {"demand", "costs", "preferences", "scenarios", "stock"}}};

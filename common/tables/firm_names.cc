@@ -18,7 +18,16 @@ FirmNames::FirmNames(const Firm& firm, TableSource& source)
       technologies{"technology",
                    {firm.technology_name.values(), source.Label(kFirmFolder, "routes")}},
       facilities{"facility", {firm.facility_name.values(), technologies.names.home()}},
-      firm_(firm) {}
+      firm_(firm) {
+  AdoptConventions(firm, source);
+}
+
+void AdoptConventions(const Firm& firm, TableSource& source) {
+  const std::vector<double>& weeks = firm.weeks.values();
+  const bool even = !weeks.empty() && std::ranges::count(weeks, weeks[0]) == std::ssize(weeks);
+  source.conventions() = {firm.edition, firm.amounts_per, even ? weeks[0] : 0};
+  source.DeclareCurrency(firm.currency);
+}
 
 std::optional<FirmNames::Pair> FirmNames::PairOf(const Row& row) const {
   const std::optional<Technology> i = technologies.Of(row);

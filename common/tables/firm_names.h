@@ -28,7 +28,8 @@ struct Axis {
 
 class FirmNames {
  public:
-  // Messages name the firm's tables as `source` holds them.
+  // Messages name the firm's tables as `source` holds them. It then reads by the firm's
+  // conventions.
   FirmNames(const Firm& firm, TableSource& source);
 
   // A row's technology and facility, which need not make a route.
@@ -73,6 +74,9 @@ class PeriodCoverage {
   int series_;
   std::function<std::string(int)> describe_;
 };
+
+// Has `source` read in the firm's edition, units and currency.
+void AdoptConventions(const Firm& firm, TableSource& source);
 
 // The position of the period that a stored plan or log means by `name`, or -1. A date in a workbook
 // is named as it is shown, "2027" or "2027-06", but release 0.1.0 stored more of it: "2027-06-30".

@@ -10,6 +10,7 @@
 #include "common/sheets/limits.h"
 #include "common/sheets/source.h"
 #include "common/tables/field_tables.h"
+#include "common/tables/firm_facts.h"
 #include "common/tables/firm_names.h"
 
 namespace fabplan {
@@ -47,10 +48,11 @@ std::vector<Row> ReadPeriodNames(Rows& rows, Firm& firm) {
   return period_rows;
 }
 
-// Among longer or discounted periods, an empty cell is likely one that was forgotten. Only the
-// first periods may well be undiscounted.
+// Among longer or discounted periods, or with amounts by the month, an empty cell is likely one
+// that was forgotten. Only the first periods may well be undiscounted.
 void WarnOfEmptyPeriodCells(const std::vector<Row>& rows, const Firm& firm) {
-  const bool any_length = std::ranges::count(firm.weeks.values(), 1.0) < std::ssize(rows);
+  const bool any_length = firm.amounts_per != TimeUnit::kWeek ||
+                          std::ranges::count(firm.weeks.values(), 1.0) < std::ssize(rows);
   bool discounted = false;
   for (Period t : firm.periods()) {
     const Row& row = rows[t.value];
@@ -141,11 +143,14 @@ void ReadReconfiguration(Rows& rows, Rows& routes, const FirmNames& names, Firm&
 
 std::optional<Firm> ReadFirmTables(TableSource& source, Diagnostics& diagnostics) {
   Firm firm;
+  firm.edition = source.conventions().edition;
+  ReadFirmUnits(source, firm, diagnostics);
   if (const auto listed = Rows::Read(source, kPeriodsTable, diagnostics)) {
     const std::vector<Row> rows = ReadPeriodNames(*listed, firm);
     for (Period t : firm.periods()) RowNumbers(rows[t.value], kPeriodFields).Store(firm, t);
     WarnOfEmptyPeriodCells(rows, firm);
   }
+  AdoptConventions(firm, source);
   const auto routes = Rows::Read(source, kRoutesTable, diagnostics);
   const Names periods(firm.period_name.values(), source.Label(kFirmFolder, "periods"),
                       Names::kPeriods);
@@ -171,6 +176,7 @@ std::optional<Firm> ReadFirmTables(TableSource& source, Diagnostics& diagnostics
   ReadRoutes(*routes, names, firm);
   for (const auto& field : kReconfigurationFields) Fill(firm, field.fallback, firm.*field.member);
   if (reconfiguration) ReadReconfiguration(*reconfiguration, *routes, names, firm);
+  ReadRouteCurves(source, names, firm, diagnostics);
   return firm;
 }
 
@@ -188,10 +194,11 @@ std::optional<Firm> ReadFirm(TableSource& source, Diagnostics& diagnostics) {
   return firm;
 }
 
-absl::StatusOr<Firm> ReadFirm(const std::string& case_path, Notes* notes) {
-  return ReadTablesAt<Firm>(case_path, notes, [](TableSource& source, Diagnostics& diagnostics) {
+absl::StatusOr<Firm> ReadFirm(const std::string& case_path, Notes* notes, Edition edition) {
+  const auto read = [](TableSource& source, Diagnostics& diagnostics) {
     return ReadFirm(source, diagnostics);
-  });
+  };
+  return ReadTablesAt<Firm>(case_path, notes, read, edition);
 }
 
 std::vector<std::string> PeriodsWithoutWeeks(TableSource& source) {
@@ -223,8 +230,10 @@ std::vector<Table> FirmTables(const Firm& firm) {
                              firm, t, i);
     }
   }
-  return {std::move(periods).Finish(), std::move(routes).Finish(),
-          std::move(reconfiguration).Finish()};
+  std::vector<Table> tables = {std::move(periods).Finish(), std::move(routes).Finish(),
+                               std::move(reconfiguration).Finish()};
+  AddFactTables(firm, tables);
+  return tables;
 }
 
 }  // namespace fabplan

@@ -12,7 +12,8 @@
 namespace fabplan {
 
 // `case_path` is a case or one party's part of it: a folder or a workbook.
-absl::StatusOr<Firm> ReadFirm(const std::string& case_path, Notes* notes = nullptr);
+absl::StatusOr<Firm> ReadFirm(const std::string& case_path, Notes* notes = nullptr,
+                              Edition edition = Edition::kLatest);
 
 // Carries on past faults. Empty if they leave no names to check the other tables against.
 std::optional<Firm> ReadFirm(TableSource& source, Diagnostics& diagnostics);

@@ -197,11 +197,18 @@ FolderClaim::~FolderClaim() {
   if (fd_ >= 0) close(fd_);
 }
 
+Edition EditionOfRun(const RunSettings& settings, bool resume_unfinished) {
+  Notes said_later;
+  const auto log = FindLog(settings, resume_unfinished, said_later);
+  return log.ok() && *log ? EditionOfLog((*log)->name()) : Edition::kLatest;
+}
+
 absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSettings& settings,
                                   bool resume_unfinished, Notes& notes) {
   RETURN_IF_ERROR(CheckRunSettings(settings));
   ASSIGN_OR_RETURN(const proto::PolicySettings policy, PolicyOfRun(settings));
-  ASSIGN_OR_RETURN(const Firm firm, ReadFirm(case_path, &notes));
+  ASSIGN_OR_RETURN(const Firm firm,
+                   ReadFirm(case_path, &notes, EditionOfRun(settings, resume_unfinished)));
   ASSIGN_OR_RETURN(const Options options, ReadOptions(case_path, firm, &notes));
   const double gap = settings.gap.value_or(kDefaultGap);
   proto::Header fresh = NewHeader(firm, options, policy, gap);

@@ -37,6 +37,9 @@ struct RunFolder {
   Fingerprints respelt_firm;  // As in Negotiation::Settings.
 };
 
+// In which to read the case: that of the log which would be carried on, or else the latest.
+Edition EditionOfRun(const RunSettings& settings, bool resume_unfinished = false);
+
 // Reads firm/ and headquarters/ from `case_path`, and holds them against any log in the run's
 // folder. With `resume_unfinished`, a log without a result is carried on even without --resume.
 // Changes no file.

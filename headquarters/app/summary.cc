@@ -6,6 +6,7 @@
 
 #include "common/base/display.h"
 #include "common/model/party.h"
+#include "common/protocol/units_on_wire.h"
 #include "headquarters/app/alternatives.h"
 #include "headquarters/app/result_file.h"
 
@@ -35,7 +36,7 @@ std::string Verdict(const proto::Result& result) {
   return text + absl::StrFormat(
                     "The plan costs %s and none costs less than %s: a gap of %.3g%% "
                     "(%.3g%% was asked for).\n",
-                    ShowAmount(result.objective()), ShowAmount(result.lower_bound()),
+                    ShowMoney(result.objective(), result), ShowAmount(result.lower_bound()),
                     100 * result.gap(), 100 * result.requested_gap());
 }
 
@@ -64,7 +65,7 @@ std::string Decisions(const proto::Result& result) {
   for (const proto::Result::Expansion& expansion : result.expansions()) {
     expansions.rows.push_back({expansion.facility(), "in " + expansion.period() + " by",
                                ShowAmount(expansion.size()),
-                               "wafer starts a week" + Particulars(expansion)});
+                               UnitOfStarts(result) + Particulars(expansion)});
   }
   TextTable certifications{"llll"};
   for (const proto::Result::Certification& route : result.certifications()) {

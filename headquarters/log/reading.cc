@@ -1,6 +1,7 @@
 #include "headquarters/log/reading.h"
 
 #include "common/base/display.h"
+#include "common/protocol/proto_conversion.h"
 #include "common/protocol/wire.h"
 
 namespace fabplan {
@@ -20,6 +21,13 @@ absl::Status EnterRecord(const proto::Record& record, proto::Message& message, R
 }
 
 }  // namespace
+
+Edition EditionOfLog(const std::string& path) {
+  absl::StatusOr<LogReader> log = LogReader::Open(path);
+  const absl::StatusOr<proto::Header> header = log.ok() ? log->ReadHeader() : log.status();
+  if (!header.ok()) return Edition::kLatest;
+  return EditionNumbered(header->firm().edition()).value_or(Edition::kLatest);
+}
 
 absl::StatusOr<std::unique_ptr<RunState>> OpenRunState(LogReader& log) {
   ASSIGN_OR_RETURN(proto::Header header, log.ReadHeader());

@@ -2,11 +2,16 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 #include "common/log/log_reader.h"
 #include "headquarters/protocol/run_state.h"
 
 namespace fabplan {
+
+// That in which the tables were read for any party's log. If the log does not open it is the
+// latest, and whoever reads the log next reports why.
+Edition EditionOfLog(const std::string& path);
 
 // Reads the header.
 absl::StatusOr<std::unique_ptr<RunState>> OpenRunState(LogReader& log);

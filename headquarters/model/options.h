@@ -37,12 +37,12 @@ struct ExpansionOption {
 };
 
 inline constexpr auto kExpansionFields = std::to_array<Field<ExpansionOption, double>>({
-    {{"min_size", Quantity::kAmount, "the least that it adds, in wafer starts a week"},
+    {{"min_size", Quantity::kAmount, "the least that it adds, as a rate like capacity"},
      &ExpansionOption::min_size},
-    {{"max_size", Quantity::kAmount, "the most that it adds, in wafer starts a week"},
+    {{"max_size", Quantity::kAmount, "the most that it adds, as a rate like capacity"},
      &ExpansionOption::max_size},
     {{"fixed_cost", Quantity::kCost, "money, paid once"}, &ExpansionOption::fixed_cost},
-    {{"unit_cost", Quantity::kCost, "money, paid once, for each wafer start a week that it adds"},
+    {{"unit_cost", Quantity::kCost, "money, paid once, for each unit of its size"},
      &ExpansionOption::unit_cost},
     {kLeadPeriods, &ExpansionOption::lead_periods},
     {kRampPeriods, &ExpansionOption::ramp_periods},

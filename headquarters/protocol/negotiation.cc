@@ -126,8 +126,15 @@ void Negotiation::ReceiveAfterEnd(int m, const proto::Message& message, const En
 }
 
 void Negotiation::Greet(int m, const proto::Message& hello, const Encoded& bytes) {
-  if (!settings_.respelt_firm.empty() &&
-      DifferingTables(settings_.respelt_firm, hello.hello().basis().firm()).empty()) {
+  const proto::Basis& basis = hello.hello().basis();
+  const bool respelt = !settings_.respelt_firm.empty() &&
+                       DifferingTables(settings_.respelt_firm, basis.firm()).empty();
+  // A later edition will do if it finds the same tables as the log's did.
+  const std::uint32_t edition = run_->header().firm().edition();
+  const bool other_edition = basis.release() == sequencer_.basis().release() &&
+                             (basis.edition() < edition ||
+                              (basis.edition() > edition && !CheckHello(m, hello.hello()).ok()));
+  if (respelt || other_edition) {
     LogMessage(m, Direction::kIn, Traffic::REPEAT, hello, bytes);
     return AskToRejoin(m);
   }
@@ -377,6 +384,7 @@ void Negotiation::AskToRejoin(int m) {
   proto::Message message;
   message.mutable_close()->set_status(kRejoin);
   *message.mutable_close()->mutable_periods() = run_->header().firm().periods();
+  message.mutable_close()->set_edition(run_->header().firm().edition());
   SendClose(m, Traffic::REPEAT, message);
 }
 

@@ -8,6 +8,7 @@
 #include "common/policy/policy_settings.h"
 #include "common/protocol/numbers_on_wire.h"
 #include "common/protocol/proto_conversion.h"
+#include "common/protocol/units_on_wire.h"
 #include "common/protocol/wire.h"
 #include "headquarters/model/rules.h"
 #include "headquarters/protocol/options_conversion.h"
@@ -250,6 +251,7 @@ proto::Result RunState::Result() const {
   result.set_requested_gap(closing_ ? closing_->gap() : gap_);
   result.set_policy(PolicyLabel(header_.policy()));
   result.set_alpha(header_.policy().alpha());
+  RecordUnits(firm(), result);
   result.set_lower_bound(bounds_.lower_bound);
   result.set_gap(bounds_.gap());
   result.set_rounds(bounds_.rounds);

@@ -32,6 +32,16 @@ TEST(RandomCases, AreProvenAtTheExtensiveFormsOptimum) {
   }
 }
 
+TEST(RandomCases, WithAFirmsFactsAreProvenAtTheExtensiveFormsOptimum) {
+  for (const std::uint64_t seed : Seeds(100)) {
+    SCOPED_TRACE(absl::StrCat("seed ", seed));
+    Random random(seed, 24);
+    const Case whole =
+        RandomCase(random, {.units = seed % 3 > 0, .timing = seed % 2 == 0, .facts = true});
+    ExpectAgreement(whole, RandomViews(whole, random));
+  }
+}
+
 TEST(RandomCases, WithRulesAreProvenOrRefused) {
   int proven = 0;
   int refused = 0;

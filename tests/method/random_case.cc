@@ -147,6 +147,25 @@ void DrawTiming(const Firm& firm, Options& options, Random& random) {
   for (CertificationOption& option : options.certifications) option.lead_periods = random.Below(3);
 }
 
+void DrawFacts(Case& whole, Random& random) {
+  Firm& firm = whole.firm;
+  firm.amounts_per = kTimeUnits[random.Below(kTimeUnits.size())];
+  firm.currency = std::array{"", "USD", "€"}[random.Below(3)];
+  // Mostly the periods grow with the unit, so that investments stay close calls.
+  if (random.Below(4) > 0) {
+    for (double& weeks : firm.weeks.values()) weeks *= WeeksIn(firm.amounts_per);
+  }
+  for (RouteTerms& route : firm.route.values()) {
+    if (random.Below(2) == 0) route.yields = By<Period>(firm.periods());
+    for (double& yield : route.yields.values()) yield = random.Uniform(0.3, 1);
+    if (random.Below(2) == 0) route.production_costs = By<Period>(firm.periods());
+    for (double& cost : route.production_costs.values()) cost = random.Uniform(0, 150);
+  }
+  // On either side of the foundry's price, with a limit and without.
+  for (double& price : whole.product.terms.price.values())
+    price = random.Below(3) > 0 ? Amount(random, 1200) : 0;
+}
+
 // The numbers of one column, and whether a planner might make them huge.
 struct Cells {
   std::vector<double*> numbers;
@@ -229,6 +248,7 @@ Case RandomCase(Random& random, const Draws& draws) {
   whole.product.scenarios = Scenarios(firm, firm.technologies(), 600, most_scenarios, random);
   if (draws.units) DrawUnits(whole, random);
   if (draws.hard_numbers) DrawHardNumbers(whole, random);
+  if (draws.facts) DrawFacts(whole, random);
   if (draws.timing) DrawTiming(firm, whole.options, random);
   return whole;
 }

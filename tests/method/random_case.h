@@ -11,10 +11,11 @@
 namespace fabplan::test {
 
 struct Draws {
-  bool units = false;  // The optional columns of docs/cases.md, but for those of `timing`.
+  bool units = false;  // The optional columns of docs/cases.md, but for those below.
   // A few huge numbers and residues, in a case that is small enough to solve in exact arithmetic.
   bool hard_numbers = false;
   bool timing = false;  // Lead times, ramps, lives, `requires` and several projects at one fab.
+  bool facts = false;   // A unit of time, a currency, prices, and yields and costs by period.
 };
 
 Case RandomCase(Random& random, const Draws& draws = {});

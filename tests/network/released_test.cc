@@ -43,6 +43,19 @@ TEST_P(ReleasedParties, CarryOnASealedLogThatWasCutShort) {
               testing::HasSubstr("The logs agree"));
 }
 
+TEST_P(ReleasedParties, PassOverAPriceAsTheirReleaseDid) {
+  fs::copy(Sample("cut-keyed"), Out());
+  const std::string costs = Folder("product") + "/product/costs.csv";
+  std::string priced = absl::StrReplaceAll(BytesOf(costs), {{"\n", ",100\n"}});
+  ASSERT_OK(
+      WriteFile(costs, priced.replace(priced.find(",100\n"), 4, ",price"), Overwrite::kReplace));
+  const std::unique_ptr<Child> managers[] = {Start("manufacturing"), Start("product")};
+  RunOrThrow(Words("headquarters"));
+  EXPECT_EQ(Finish(*managers[0]).exit_status, 0);
+  EXPECT_THAT(Finish(*managers[1]).errors, testing::HasSubstr("reading the tables again"));
+  ExpectProven(Out(), kSampleOptimum);
+}
+
 TEST_P(ReleasedParties, AreLaunchedFromTheHostsFile) {
   fs::create_directory_symlink(Executable("fabplan").parent_path(), scratch_ / "bin");
   ASSERT_OK(WriteFile(scratch_ / "stand-in-for-ssh",

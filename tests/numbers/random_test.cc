@@ -117,7 +117,7 @@ TEST(HugeViolationCost, OnARouteThatNeedsACertificateIsProven) {
 TEST(RandomUnits, AreProvenAtTheExtensiveFormsOptimum) {
   int proven = 0;
   for (const std::uint64_t seed : Seeds(40)) {
-    const auto [whole, label, views] = DrawProblem(seed, {.units = true});
+    const auto [whole, label, views] = DrawProblem(seed, {.units = true, .facts = seed % 2 == 0});
     SCOPED_TRACE(label);
     if (!CheckRules(whole.firm, whole.options).ok()) continue;
     EXPECT_NO_THROW(ExpectAgreement(whole, views, 1e-3));

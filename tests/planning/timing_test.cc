@@ -152,9 +152,9 @@ TEST_F(Timed, AnOfferThatCannotOpenIsWarnedOfAndNotBuilt) {
   EXPECT_EQ(Solve().expansions_size(), 0);
 }
 
-TEST_F(Timed, ALeadTimeUnderAnotherHeadingIsWarnedOf) {
+TEST_F(Timed, ALeadTimeWithNoUnitIsWarnedOf) {
   Write("", {{"headquarters/expansions",
-              "Project,Fab,Min size,Max size,Fixed cost,Unit cost,Lead time (qtrs)\n"
+              "Project,Fab,Min size,Max size,Fixed cost,Unit cost,Lead time\n"
               "Annex,N,100,400,3000,30,6\n"}});
   EXPECT_THAT(Succeeds({"fabplan", "check", scratch_ / "case"}),
               testing::ContainsRegex("warning.*Lead time.*did you mean \"lead_periods\""));

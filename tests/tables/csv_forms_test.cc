@@ -128,23 +128,23 @@ TEST(Units, ThatScaleNothingAreAccepted) {
   copy.Replace(kOffers, "unit_cost\n", "unit_cost\n,-,wafers/week,[WSPW],USD,$ per wafer\n");
   copy.Replace("firm/routes.csv", "certified\n", "certified\nUnits,,€,yes/no\n");
   copy.Replace("product/demand.csv", "period,demand", "period,Demand (wafer starts per week)");
-  copy.Replace(kCertificates, "technology", "Costs in thousands\ntechnology");
+  copy.Replace(kCertificates, "technology", "Quarterly review of costs, in $\ntechnology");
   ASSERT_EQ(copy.Faults(), "");
   EXPECT_EQ(Dump(copy.Read()), DumpOfTiny());
   EXPECT_THAT(copy.NotesText(), HasSubstr("expansions.csv:2: this row of units is left out"));
-  EXPECT_THAT(copy.NotesText(), HasSubstr("thousands\" (column A) is a title; the numbers are"));
 }
 
-TEST(Units, ThatMayScaleTheNumbersAreRefused) {
+TEST(Units, ThatCannotBeConvertedAreRefused) {
   const std::string header = "facility,period,min_size,max_size,fixed_cost,unit_cost\n";
   const CaseCopy copy;
   for (const auto& [text, fault] : std::vector<std::pair<std::string, std::string>>{
-           {header + ",,,,k$,$", ":2: the unit \"k$\" (column E) may scale the numbers"},
-           {header + ",,wafers/month,,,", "(column C) may scale the numbers"},
-           {header + ",,%,,,", "(column C) may scale the numbers"},
+           {header + ",,,,lakh,$", ":2: \"lakh\" (column E) is no unit that is known"},
+           {header + ",,wafers/month,,,", "unit_cost needs its unit in its heading too"},
+           {header + ",,%,,,", "(column C) is no unit that is known"},
            {header + ",,,,$,EUR", "(column F) is in another currency"},
            {header + "fab-2,2028,-,-,-,-", "min_size \"-\" (column C) is not a number"},
-           {"facility,period,min_size,max_size,fixed_cost (k$),unit_cost", "no column for"},
+           {"facility,period,min_size,max_size,fixed_cost (lakh),unit_cost",
+            "may scale the numbers"},
            {"facility,period,min_size,max_size,fixed_cost ($),unit_cost (€)",
             "another currency"}}) {
     copy.Put(kOffers, text + "\nfab-1,2028,1,2,3,4\n");

@@ -41,8 +41,8 @@ const Slip kSlips[] = {
     {kDemand, "demand-5,tech-03,2028", "demnad-5,tech-03,2028",
      ":31: scenario \"demnad-5\" (column A) is not in product/scenarios.csv; did you mean "
      "\"demand-5\"?"},
-    {kDemand, "period,demand", "period,Demand (k wafers)",
-     ":1: the header has no column for \"demand\"; is \"Demand (k wafers)\" (column D) meant to be "
+    {kDemand, "period,demand", "period,Wafers wanted",
+     ":1: the header has no column for \"demand\"; is \"Wafers wanted\" (column D) meant to be "
      "it?"},
     {kDemand, "period,demand", "period,demand,Demand", ":1: columns D and E are both \"demand\""},
     {"product/scenarios.csv", "0.363145278229", "0.263145278229",

@@ -161,7 +161,8 @@ TEST(Fuzz, Cells) {
     if (const absl::StatusOr<std::string> name = CleanName(text); name.ok()) {
       EXPECT_EQ(ShowText(*name), *name);
     }
-    if (const std::optional<PlainUnit> unit = ReadPlainUnit(text)) {
+    if (const std::optional<Unit> unit = ReadUnit(text)) {
+      EXPECT_TRUE(unit->scale >= 1e-9 && unit->scale <= 1e9);
       EXPECT_EQ(CurrencyNamed(unit->currency), unit->currency);
     }
     EXPECT_LE(NumberFormat::OfCode(text).symbol.size(), text.size());

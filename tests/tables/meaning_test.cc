@@ -15,52 +15,13 @@
 #include "headquarters/tables/rule_table.h"
 #include "tests/method/random_case.h"
 #include "tests/support/status.h"
-#include "tests/tables/case_copy.h"
+#include "tests/tables/one_fab_case.h"
 
 namespace fabplan::test {
 namespace {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
-
-constexpr char kCostsFile[] = "product/costs.csv";
-constexpr char kOffersFile[] = "headquarters/expansions.csv";
-constexpr char kPeriodsFile[] = "firm/periods.csv";
-
-// One technology at one fab, for two years.
-class OneFabCase : public CaseCopy {
- public:
-  OneFabCase() {
-    for (const char* folder : {"firm", "headquarters", "manufacturing", "product"}) Remove(folder);
-    Put(kPeriodsFile, "period,weeks\n2027,52\n2028,52");
-    PutRoute("10,1,1");
-    Put("firm/reconfiguration.csv", "technology,increase_cost,decrease_cost\nA,5,5");
-    Put("manufacturing/capacity.csv", "facility,capacity\nN,100");
-    Put("manufacturing/utilization.csv", "facility,target,idle_cost\nN,0,0");
-    Put(kCostsFile, "technology,inventory_cost,outsourcing_cost\nA,1,50");
-    PutDemand("100,100");
-  }
-
-  void PutRoute(const std::string& numbers) const {
-    Put("firm/routes.csv",
-        "technology,facility,certified,production_cost,yield,capacity_use\nA,N,yes," + numbers);
-  }
-  void PutDemand(const std::string& numbers) const {
-    Put("product/demand.csv", "technology,2027,2028\nA," + numbers);
-  }
-  std::vector<double> Demand() const { return Read().product.scenarios.at(0).table.values(); }
-
-  // All that `check` gives, one a line.
-  std::string Warnings() const {
-    TableSource source = Must(TableSource::Open(path()));
-    Diagnostics diagnostics;
-    const CaseParts parts = ReadParts(source, std::nullopt, diagnostics);
-    if (diagnostics.fault_count() > 0) return "fault: " + diagnostics.faults().front();
-    std::vector<std::string> warnings = LikelyMistakes(parts, source);
-    warnings.insert(warnings.end(), diagnostics.warnings().begin(), diagnostics.warnings().end());
-    return absl::StrJoin(warnings, "\n");
-  }
-};
 
 TEST(Outsourcing, ThatIsForbiddenNeedsNoPriceAndGetsNoWarning) {
   const OneFabCase copy;
@@ -232,8 +193,10 @@ void ExpectSameData(const Data& read, const Data& written) {
 
 Case RandomCaseToWrite(std::uint64_t seed) {
   Random random(seed);
-  Case whole = RandomCase(
-      random, {.units = seed % 4 > 0, .hard_numbers = seed % 3 == 0, .timing = seed % 2 == 0});
+  Case whole = RandomCase(random, {.units = seed % 4 > 0,
+                                   .hard_numbers = seed % 3 == 0,
+                                   .timing = seed % 2 == 0,
+                                   .facts = seed % 5 < 3});
   // A writer leaves out a column that holds only its fallback, so make some that do.
   ForEachField<ProductTerms>([&](const auto& field) {
     if (random.Below(3) == 0) Fill(whole.firm, field.fallback, whole.product.terms.*field.member);

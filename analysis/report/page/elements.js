@@ -1,6 +1,9 @@
 // Numbers, names and elements. Strings only ever become text nodes, never markup, which is what
 // keeps a user's names harmless. Figures are the exception: see figures.js.
 
+/** The firm's own, once `showReport` has found them. */
+const units = { time: "week", currency: "the case's own currency" };
+
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);

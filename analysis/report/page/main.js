@@ -29,6 +29,9 @@ function runPage(run, meanings) {
 }
 
 function showReport(report) {
+  const result = report.run?.result ?? report.comparison?.results[0];
+  units.time = result?.amounts_per ?? units.time;
+  units.currency = result?.currency ?? units.currency;
   const {
     kind,
     headline,
@@ -63,7 +66,7 @@ function showReport(report) {
     html(
       "footer",
       {},
-      `Written by fabplan ${report.version}. Costs are in the case's own currency.`,
+      `Written by fabplan ${report.version}. Costs are in ${units.currency}.`,
       html("span", { class: "screen" }, " Choose a column's heading to sort a table by it."),
     ),
   );

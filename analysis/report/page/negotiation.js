@@ -37,7 +37,7 @@ function capacityPriceBlock({ capacity_frame: frame, result }, firm, whose) {
   if (!frame || result.explanation?.capacity_values.length > 0) return null;
   const prices = pricesOf(frame.capacity, whose);
   return block(
-    "What one more wafer start a week of capacity would save",
+    `What one more wafer start a ${units.time} of capacity would save`,
     facilityTable(firm, (j) => firm.ofFacility(prices, j), new Shades(prices)),
     frame.round !== result.plan_round &&
       aside(`From round ${whole(frame.round)}, whose expansions came nearest to this plan's.`),
@@ -65,7 +65,7 @@ function pricesSection(run, firm) {
     lead(
       "A ",
       term("bid price"),
-      " is what one more wafer start a week would save a manager. ",
+      ` is what one more wafer start a ${units.time} would save a manager. `,
       `These were bid in round ${whole(frame.round)}, when this plan was put to them. `,
       "Deep blue marks a bottleneck; orange means that more would add cost. ",
       "A price holds only for a small change in that one period, and can jump where the plan sits right at a limit.",

@@ -31,11 +31,11 @@ function capacitySection(run, firm) {
     "Capacity",
     "Capacity against demand",
     lead(
-      "Wafer starts a week for the whole firm. Whiskers reach from the lowest scenario to the highest. ",
+      `Wafer starts a ${units.time} for the whole firm. Whiskers reach from the lowest scenario to the highest. `,
       demand > 0 &&
         `On average, ${formatFor(10)((100 * bought) / demand)}% of demand is bought outside.`,
       unmet > 0 && ` ${formatFor(10)((100 * unmet) / demand)}% goes unmet.`,
-      firm.routes.some((route) => route.yield || route.capacity_use) &&
+      firm.routes.some((route) => route.yield || route.yields.length || route.capacity_use) &&
         " Demand and configured starts are shown as the capacity that they take, allowing for yield.",
     ),
     figureOf(run, "capacity"),
@@ -258,6 +258,8 @@ function riskSection(run) {
     lead(
       `The plan's total cost in each of the ${whole(run.pair_count)} ways that capacity and demand may turn out. `,
       "A high cost need not be bad news, since it also costs more to meet more demand.",
+      evaluation.expected_profit !== undefined &&
+        ` Costs include lost revenue. The expected profit is ${money(evaluation.expected_profit)}.`,
     ),
     cards(
       card("Lowest", money(spread.min), when(spread.min)),

@@ -94,7 +94,7 @@ function planCards(run) {
       ),
       `${counted(expansions.length, "expansion")}, ${counted(certifications.length, "certification")}`,
     ),
-    card("Capacity added", amount(added), "wafer starts a week"),
+    card("Capacity added", amount(added), `wafer starts a ${units.time}`),
   );
 }
 
@@ -111,7 +111,7 @@ function expansionTable({ result, expansion_costs: costs }, firm) {
       cost !== undefined && money(cost),
     ]);
   const added = sum(result.expansions.map(({ size }) => size));
-  return table("llrr", ["Fab", "Ordered", "Starts a week", "Cost"], rows, [
+  return table("llrr", ["Fab", "Ordered", `Starts a ${units.time}`, "Cost"], rows, [
     "Total",
     "",
     "+" + amount(added),
@@ -229,7 +229,7 @@ function configurationSection({ result, starts }, firm) {
     lead(
       "The ",
       term("configuration"),
-      " is the wafer starts a week that each fab is set up for. Making more or fewer costs extra.",
+      ` is the wafer starts a ${units.time} that each fab is set up for. Making more or fewer costs extra.`,
       result.expansions.length > 0 &&
         " ▲ gives the size of an expansion, in the period when it opens.",
     ),

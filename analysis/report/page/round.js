@@ -115,7 +115,7 @@ function roundInFull(frame, kind, firm, views) {
       chips(announcedInvestments(frame, firm)),
       starts.length > 0 && [
         facilityTable(firm, (j) => totals[j], new Shades(totals.flat())),
-        aside("Wafer starts a week."),
+        aside(`Wafer starts a ${units.time}.`),
       ],
     ),
     block(

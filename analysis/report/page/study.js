@@ -172,7 +172,7 @@ function comparisonPage({ comparison, results, figures }, meanings) {
           "Decisions",
           "What each plan decides",
           lead(
-            "Expansions are in wafer starts a week. A decision that every plan shares does not hang on the policy.",
+            `Expansions are in wafer starts a ${units.time}. A decision that every plan shares does not hang on the policy.`,
           ),
           investmentMatrix(plans),
         ),

@@ -136,7 +136,7 @@ function capacityValueBlock(values) {
     details: series.map(otherSide),
   }));
   return block(
-    "What one more wafer start a week of capacity is worth",
+    `What one more wafer start a ${units.time} of capacity is worth`,
     heatTable({ corner: "Fab", header: periods, rows, shades }),
     aside(
       "The saving from having it in that period alone; add along a row for capacity that stays. ",

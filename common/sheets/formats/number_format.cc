@@ -1,8 +1,6 @@
 #include "common/sheets/formats/number_format.h"
 
 #include <algorithm>
-#include <array>
-#include <utility>
 #include <vector>
 
 #include "absl/strings/ascii.h"
@@ -12,6 +10,7 @@
 
 #include "common/sheets/cells/numbers.h"
 #include "common/sheets/cells/text.h"
+#include "common/sheets/cells/units.h"
 
 namespace fabplan {
 namespace {
@@ -58,22 +57,6 @@ std::vector<FormatParts> SectionsOfFormat(std::string_view code) {
 std::vector<std::string> WordsOfFormat(const FormatParts& parts) {
   return absl::StrSplit(parts.literals.substr(0, parts.literals.find('/')),
                         absl::ByAnyChar(" ().,'"), absl::SkipEmpty());
-}
-
-// The power of ten that a word such as "k", "Mio" or "M€" stands for, or 0.
-int PowerNamed(std::string_view word) {
-  constexpr auto kPowers = std::to_array<std::pair<int, const char*>>(
-      {{3, " k t tsd thousand thousands 000 000s kwpm kwpw kwspm kwspw 千 千円 千元 천 "},
-       {4, " 万 萬 万円 万元 萬元 만 "},
-       {6, " m mm mn mil mio million millions 百万 百万円 百萬 백만 "},
-       {8, " 億 亿 億円 億元 亿元 억 "},
-       {9, " b bn mrd billion billions "}});
-  TakeCurrency(word);
-  const std::string spaced = " " + absl::AsciiStrToLower(std::string(word)) + " ";
-  for (const auto& [power, words] : kPowers) {
-    if (absl::StrContains(words, spaced)) return power;
-  }
-  return 0;
 }
 
 // Each comma with no digit after it divides what is shown by 1000, so #,##0,"k" holds the full
@@ -131,6 +114,9 @@ NumberFormat NumberFormat::OfCode(std::string_view code) {
   }
   for (const FormatParts& section : sections) {
     if (format.scale.empty()) format.scale = UnmatchedScale(section);
+  }
+  for (const Unit& unit : UnitsIn(first.literals)) {
+    if (unit.per || unit.span || unit.per_period) format.unit = unit.text;
   }
   return format;
 }

@@ -15,6 +15,7 @@ struct NumberFormat {
   double divisor = 1;
   // A word such as "k" that is shown beside a number which the format has not divided to match.
   std::string scale = {};
+  std::string unit = {};    // What else is shown that names a time, such as "wafers per month".
   double tick_seconds = 1;  // What a date's time is rounded to before it is shown.
 
   // One of the formats that a workbook may use without giving its code.

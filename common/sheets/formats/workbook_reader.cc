@@ -32,6 +32,7 @@ struct SheetValue {
   Grid::Kind kind = Grid::Kind::kText;
   Grid::Doubt doubt = Grid::Doubt::kNone;
   std::string_view symbol = {};
+  std::string_view unit = {};
 };
 
 // Takes an escape such as _x000D_ off the front, and gives its UTF-16 unit.
@@ -155,8 +156,8 @@ class XlsxWorkbook : public Workbook {
       if (values.empty()) continue;
       merged.Fill(line, values);
       for (const auto& [column, value] : values)
-        RETURN_IF_ERROR(
-            grid.Add(line, column, {value.text, value.kind, value.doubt, value.symbol}));
+        RETURN_IF_ERROR(grid.Add(line, column,
+                                 {value.text, value.kind, value.doubt, value.symbol, value.unit}));
     }
     return grid;
   }
@@ -256,7 +257,7 @@ class XlsxWorkbook : public Workbook {
       return {FormatNumber(number), Grid::Kind::kScaled, Grid::Doubt::kNone, format.scale};
     if (format.shown == NumberFormat::kAsNumber || !(number >= 0 && number <= kLastSerialDay)) {
       return {FormatNumber(number / format.divisor), Grid::Kind::kNumber, Grid::Doubt::kNone,
-              format.symbol};
+              format.symbol, format.unit};
     }
     const int day = static_cast<int>(number + format.tick_seconds / 2 / kSecondsInADay);
     return DateAsShown(DateOfSerialDay(day + (counts_from_1904_ ? kDaysFrom1900To1904 : 0)),

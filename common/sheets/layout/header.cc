@@ -49,6 +49,7 @@ class HeaderFinder {
     for (size_t c = 0; c < columns_.size(); ++c) {
       if (table_.NamesOf(c) != nullptr && !header_.Gives(c)) FindKeyByItsNames(c);
     }
+    FindUnitColumn();
     ReportMissingAndUnread(table_, header_);
     if (table_.diagnostics.fault_count() > faults_before) return std::nullopt;
     return header_;
@@ -228,7 +229,7 @@ class HeaderFinder {
                                ColumnLetters(cells[1]->column), " are both ", name, "; keep one")
                 : absl::StrCat(grid_.Describe(*cells[0]), " and ", grid_.Describe(*cells[1]),
                                " could each be ", name, "; give one of them that heading"));
-    } else if (!exact) {
+    } else if (!exact && LooseKey(NameAndUnit(grid_.Text(*cells[0])).first) != LooseKey(name)) {
       table_.diagnostics.Note(
           Place(), absl::StrCat(grid_.Describe(*cells[0]), with_year, " is read as ", name));
     }
@@ -281,6 +282,23 @@ class HeaderFinder {
       header_.section_key = c;
     }
     if (!holders.empty()) header_.column[c] = holders[0];
+  }
+
+  // Under "Unit" may also stand a business unit, so the column must hold a unit to be taken.
+  void FindUnitColumn() {
+    if (table_.conventions.edition < Edition::kRealFirms) return;
+    const std::vector<int> taken = ColumnsRead(table_.schema, header_);
+    for (const Grid::Cell& heading : grid_.CellsOf(*header_.line)) {
+      const std::string key = LooseKey(grid_.Text(heading));
+      if (key != "unit" && key != "units" && key != "uom" && key != "unitofmeasure") continue;
+      const auto holds_unit = [&](const Grid::Line& line) {
+        const Grid::Cell* cell = grid_.At(line, heading.column);
+        return cell != nullptr && ReadUnit(grid_.Text(*cell)).value_or(Unit()).Matters();
+      };
+      if (!std::ranges::binary_search(taken, heading.column) &&
+          std::ranges::any_of(header_.body, holds_unit))
+        header_.unit_column = heading.column;
+    }
   }
 
   const TableContext& table_;

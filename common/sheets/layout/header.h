@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "common/sheets/conversion.h"
 #include "common/sheets/diagnostics.h"
 #include "common/sheets/grid.h"
 #include "common/sheets/layout/headings.h"
@@ -21,6 +22,7 @@ struct TableContext {
   Grid& grid;
   const Schema& schema;
   const KnownNames& known;
+  const Conventions& conventions;
   const Headings headings;
   Diagnostics& diagnostics;
 
@@ -49,6 +51,7 @@ struct Header {
   // A column that says which of the schema's numbers each line holds, and those that it names.
   int measure_column = kNoColumn;
   std::vector<size_t> measures;
+  int unit_column = kNoColumn;  // Says what each line's numbers are in.
 
   // Whether the table gives this column of the schema in any way.
   bool Gives(size_t c) const;

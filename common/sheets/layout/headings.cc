@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <map>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_join.h"
 
 #include "common/sheets/cells/numbers.h"
 #include "common/sheets/cells/text.h"
-#include "common/sheets/cells/units.h"
+#include "common/sheets/conversion.h"
 
 namespace fabplan {
 namespace {
@@ -33,9 +35,22 @@ const std::map<std::string, const char*>& OtherWordsForColumns() {
   return words;
 }
 
-std::string_view WithoutPlainUnit(std::string_view heading) {
-  const auto [name, unit] = NameAndUnit(heading);
-  return !name.empty() && !unit.empty() && ReadPlainUnit(unit) ? Trimmed(name) : heading;
+// Other words that will do only with their unit, since "Lead time" may be in weeks or in quarters.
+const std::map<std::string, const char*>& WordsThatNeedAUnit() {
+  static const std::map<std::string, const char*> words = {
+      {"min_size", " min minimum "},
+      {"max_size", " max maximum "},
+      {"lead_periods", " lead leadtime duration "},
+      {"ramp_periods", " ramp rampup ramptime "},
+      {"life_years", " life lifetime usefullife "},
+      {"price", " asp "}};
+  return words;
+}
+
+bool IsWordFor(const std::map<std::string, const char*>& words, const Column& column,
+               const std::string& key) {
+  const auto found = words.find(column.name);
+  return found != words.end() && absl::StrContains(found->second, " " + key + " ");
 }
 
 std::vector<int> NamesSpeltAs(std::string_view text, const Names& names) {
@@ -56,20 +71,67 @@ std::pair<std::string_view, std::string_view> NameAndUnit(std::string_view headi
   return {heading.substr(0, bracket), heading.substr(bracket)};
 }
 
-Headings::Headings(const Schema& schema) : schema_(schema) {
+Headings::Headings(const Schema& schema, Edition edition) : schema_(schema), edition_(edition) {
   for (const Column& column : schema.columns) keys_.push_back(LooseKey(column.name));
 }
 
-std::optional<Headings::Meaning> Headings::Match(std::string_view text) const {
-  const std::string key = LooseKey(WithoutPlainUnit(text));
-  const size_t exact = std::ranges::find(keys_, key) - keys_.begin();
-  if (exact < keys_.size()) return Meaning{exact, true};
+std::optional<Unit> Headings::UnitInBrackets(std::string_view text) const {
+  const auto [name, unit] = NameAndUnit(text);
+  if (name.empty() || unit.empty()) return std::nullopt;
+  return edition_ >= Edition::kRealFirms || IsPlainUnit(unit) ? ReadUnit(unit) : std::nullopt;
+}
+
+std::optional<Headings::Meaning> Headings::MatchName(std::string_view name,
+                                                     const std::optional<Unit>& unit) const {
+  const std::string key = LooseKey(name);
+  // Beside "demand", a column "Demand (k)" is the owner's own.
+  const bool plain = !unit || IsPlainUnit(unit->text);
+  const bool has_unit = unit && unit->Matters() && edition_ >= Edition::kRealFirms;
+  std::optional<Meaning> by_other_word;
   for (size_t c = 0; c < keys_.size(); ++c) {
-    const auto words = OtherWordsForColumns().find(schema_.columns[c].name);
-    if (words != OtherWordsForColumns().end() && absl::StrContains(words->second, " " + key + " "))
-      return Meaning{c, false};
+    const Column& column = schema_.columns[c];
+    if (column.since > edition_ || (column.kind == Column::kName && !plain)) continue;
+    if (key == keys_[c]) return Meaning{c, plain, unit};
+    if (!by_other_word && (IsWordFor(OtherWordsForColumns(), column, key) ||
+                           (has_unit && IsWordFor(WordsThatNeedAUnit(), column, key))))
+      by_other_word = Meaning{c, false, unit};
+  }
+  return by_other_word;
+}
+
+// As "Monthly demand", "Demand per month" and "Cost $M".
+std::optional<Headings::Meaning> Headings::MatchAmongUnitWords(std::string_view text) const {
+  constexpr size_t kLongestHeading = 60;
+  constexpr size_t kMostWordsBefore = 2;
+  if (text.empty() || text.size() > kLongestHeading || absl::ascii_isdigit(text.front()) ||
+      text.find_first_of(" _/\n") == text.npos)
+    return std::nullopt;
+  const std::vector<std::string> words = UnitWords(text);
+  for (size_t first = 0; first <= kMostWordsBefore; ++first) {
+    for (size_t end = words.size(); end > first; --end) {
+      std::vector<std::string> rest(words.begin(), words.begin() + first);
+      rest.insert(rest.end(), words.begin() + end, words.end());
+      const std::optional<Unit> unit = ReadUnit(absl::StrJoin(rest, " "));
+      if (!unit) break;
+      if (!unit->Matters()) continue;
+      const auto meaning =
+          MatchName(absl::StrJoin(words.begin() + first, words.begin() + end, ""), unit);
+      if (meaning && DimensionOf(schema_.columns[meaning->column]) != Dimension::kNone)
+        return Meaning{meaning->column, false, unit};
+    }
   }
   return std::nullopt;
+}
+
+std::optional<Headings::Meaning> Headings::Match(std::string_view text) const {
+  const std::optional<Unit> unit = UnitInBrackets(text);
+  const std::optional<Meaning> meaning = MatchName(unit ? NameAndUnit(text).first : text, unit);
+  return meaning || edition_ < Edition::kRealFirms ? meaning : MatchAmongUnitWords(text);
+}
+
+std::optional<Unit> Headings::UnitIn(std::string_view text) const {
+  const std::optional<Meaning> meaning = Match(text);
+  return meaning ? meaning->unit : UnitInBrackets(text);
 }
 
 std::vector<int> Headings::NamesIn(std::string_view text, const Names& names) const {
@@ -81,7 +143,7 @@ std::vector<int> Headings::NamesIn(std::string_view text, const Names& names) co
       bracket.size() > 2 && ReadNumber(bracket.substr(1, bracket.size() - 2)).percent;
   if (!weight && absl::StrContains(name, '%')) return {};
   std::string rest;
-  for (const std::string& word : Words(weight ? before : WithoutPlainUnit(name))) {
+  for (const std::string& word : Words(weight || UnitInBrackets(name) ? before : name)) {
     if (word != "case" && std::ranges::count(keys_, word) == 0)
       rest += (rest.empty() ? "" : " ") + word;
   }

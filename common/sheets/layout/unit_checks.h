@@ -1,14 +1,17 @@
-// Units may stand in a title, in the headings, or in a row of their own below those. None is
-// converted, so one that may scale the numbers is a fault.
+// Units may stand in a title, in the headings, in a row below those or in a column of their own.
 #pragma once
 
-#include <string>
-
+#include "common/sheets/layout.h"
 #include "common/sheets/layout/header.h"
 
 namespace fabplan {
 
-// Takes a row of units off `header.body`. Gives the currency that the units name, or nothing.
-std::string CheckUnits(const TableContext& table, Header& header);
+// Takes a row of units off `header.body`, and gives it. Null if there is none.
+const Grid::Line* TakeRowOfUnits(const TableContext& table, Header& header);
+
+// Gives each number of the layout the unit that is stated for it, and the layout its currency. A
+// unit that does not fit its column is a fault.
+void AttachUnits(const TableContext& table, const Header& header, const Grid::Line* row_of_units,
+                 Layout& layout);
 
 }  // namespace fabplan

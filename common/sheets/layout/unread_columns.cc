@@ -39,7 +39,7 @@ class ColumnReport {
         unread_, [this](const Grid::Cell* cell) { return IsNameWithUnit(*cell); });
     if (scaled != unread_.end()) {
       cause_ = absl::StrCat("; the unit in ", grid_.Describe(**scaled),
-                            " may scale the numbers, and no unit is converted");
+                            " is not known, and may scale the numbers");
     }
     if (uncomputed != unread_.end()) {
       cause_ = absl::StrCat(
@@ -68,9 +68,13 @@ class ColumnReport {
     return header_.Gives(std::ranges::find(all, column.excused_by, &Column::name) - all.begin());
   }
 
-  // As "2027 (k wafers)".
+  // As "2027 (lots)" or "Cost (crore)".
   bool IsNameWithUnit(const Grid::Cell& cell) const {
     const auto [name, unit] = NameAndUnit(grid_.Text(cell));
+    const auto meaning = table_.headings.Match(name);
+    if (meaning && !unit.empty() && !header_.Gives(meaning->column) &&
+        table_.schema.columns[meaning->column].kind != Column::kName)
+      return true;
     for (size_t c = 0; c < header_.column.size() && !unit.empty(); ++c) {
       const Names* names = table_.NamesOf(c);
       if (names != nullptr && !table_.headings.NamesIn(Trimmed(name), *names).empty()) return true;
@@ -109,8 +113,16 @@ class ColumnReport {
     }
   }
 
+  bool CountsToday(std::string_view heading) const {
+    const auto meaning = Headings(table_.schema).Match(heading);
+    return meaning && !header_.Gives(meaning->column);
+  }
+
   void NoteUnread(const Grid::Cell& cell) {
     const std::string_view text = grid_.Text(cell);
+    if (table_.conventions.edition < Edition::kLatest && CountsToday(text)) {
+      return table_.diagnostics.Note(Place(), grid_.Describe(cell) + kPassedOverAsThen);
+    }
     std::vector<std::string> all;
     std::vector<std::string> absent;
     for (size_t c = 0; c < table_.schema.columns.size(); ++c) {
@@ -125,7 +137,9 @@ class ColumnReport {
                            table_.NamesOf(c)->home(), ", and is left out");
     }
     const std::optional<TableName> table = NearestTable(text, table_.schema.folder);
-    if (const std::string* nearest = NearestInWords(text, absent)) {
+    if (IsNameWithUnit(cell)) {
+      table_.diagnostics.Warn(Place(), start + "; its unit is not known");
+    } else if (const std::string* nearest = NearestInWords(text, absent)) {
       table_.diagnostics.Warn(Place(),
                               absl::StrCat(start, "; did you mean ", Quoted(*nearest), "?"));
     } else if (!header_.blocks.empty()) {
@@ -172,7 +186,7 @@ std::vector<int> ColumnsRead(const Schema& schema, const Header& header) {
   const std::vector<int> numbers = header.NumberColumns(schema);
   std::set<int> all(numbers.begin(), numbers.end());
   all.insert(header.column.begin(), header.column.end());
-  all.insert({header.year_column, header.measure_column});
+  all.insert({header.year_column, header.measure_column, header.unit_column});
   return {all.upper_bound(kNoColumn), all.end()};
 }
 
