@@ -1,8 +1,8 @@
 fabplan_library(fabplan_agents fabplan_common)
 fabplan_optimise(reduction)
 fabplan_optimise(subproblem)
-set_property(SOURCE subproblem/saddle_point.cc APPEND PROPERTY COMPILE_OPTIONS
-  -fopenmp-simd -fno-trapping-math $<$<BOOL:${FABPLAN_SANITIZE}>:-DFABPLAN_SANITIZE>)
+# Its vectors are passed only between inlined functions, so their calling convention is of no matter.
+set_property(SOURCE subproblem/saddle_point.cc APPEND PROPERTY COMPILE_OPTIONS -Wno-psabi)
 
 # The program that calls a policy in Python is compiled in, so a manager needs no other file.
 file(READ script/host.py host)

@@ -115,6 +115,7 @@ class Bidder::Work {
       const Schedule<Route> own_prices = prices.by_scenario.Of(s);
       const CompactRecourse recourse(*lowered_, scenarios_[s], announcement.invested,
                                      CompactRecourse::Charge::kPrices, own_prices);
+      if (iterate_) warm_[s].priced.guess = iterate_->mu.Of(s);
       const absl::StatusOr<RecourseSolution> solution =
           solver.Solve(recourse, warm_[s].priced, stop);
       if (!solution.ok()) return solution.status();
@@ -139,6 +140,7 @@ class Bidder::Work {
                                CompactRecourse::Charge::kForLeavingStarts, announcement.starts);
       };
       const CompactRecourse recourse = recourse_in(exact_);
+      if (iterate_) warm_[s].costing.guess = iterate_->mu.Of(s);
       const absl::StatusOr<RecourseSolution> solution =
           solver.Solve(recourse, warm_[s].costing, stop);
       if (!solution.ok()) return solution.status();

@@ -67,10 +67,17 @@ TransportLp& RecourseSolver::Lp(const CompactRecourse& recourse, Range<Period> p
 absl::Status RecourseSolver::SolveApart(const CompactRecourse& recourse, WarmStart& warm,
                                         RecourseSolution& solution, const StopRequested& stop) {
   const Range<Period> periods = recourse.model.firm().periods();
+  const bool cold = warm.apart.empty() && warm.guess.values().empty();
   warm.apart.resize(periods.size());
   for (Period t : periods) {
+    // With nothing else to go by, the period before is a guess.
+    if (cold && t > Period(0)) {
+      std::ranges::copy(solution.duals.capacity.In(t - 1), solution.duals.capacity.In(t).begin());
+    }
     RETURN_IF_ERROR(Lp(recourse, {t, t + 1})
-                        .Solve(recourse, t, cost_ceiling_, warm.apart[t.value], solution, stop));
+                        .Solve(recourse, t, cost_ceiling_,
+                               cold ? solution.duals.capacity : warm.guess, warm.apart[t.value],
+                               solution, stop));
   }
   if (StockPays(recourse, solution.duals)) {
     for (const Basis& basis : warm.apart) {
@@ -86,8 +93,9 @@ absl::StatusOr<RecourseSolution> RecourseSolver::Solve(const CompactRecourse& re
   RecourseSolution solution(firm);
   if (warm.together.empty()) RETURN_IF_ERROR(SolveApart(recourse, warm, solution, stop));
   if (!warm.together.empty()) {
-    RETURN_IF_ERROR(Lp(recourse, firm.periods())
-                        .Solve(recourse, Period(0), cost_ceiling_, warm.together, solution, stop));
+    RETURN_IF_ERROR(
+        Lp(recourse, firm.periods())
+            .Solve(recourse, Period(0), cost_ceiling_, warm.guess, warm.together, solution, stop));
     if (ShareStocked(solution) < kMuchStock) warm.together.clear();
   }
   return solution;

@@ -12,7 +12,8 @@ namespace fabplan::subproblem {
 // The bases that a solve leaves for the next. Any will do that comes from the same view and the
 // same kind of charge; the more alike the two problems are, the quicker the second is solved.
 struct WarmStart {
-  std::vector<Basis> apart;  // By period.
+  Schedule<CapacityRow> guess;  // At the prices of capacity. It may be empty.
+  std::vector<Basis> apart;     // By period.
   Basis together;  // Kept only while much stock is held. A little is quicker to add to `apart`.
 };
 

@@ -1,209 +1,214 @@
 #include "agents/subproblem/saddle_point.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "agents/subproblem/pooling.h"
+#include "common/base/wide.h"
 #include "common/lp/model.h"
 
-// Wider instructions give the same bits, since every lane does the same exact operations.
-#if defined(__x86_64__) && !defined(FABPLAN_SANITIZE)
-#define FABPLAN_WIDE __attribute__((target_clones("avx2", "default")))
-#else
-#define FABPLAN_WIDE
-#endif
 #define FABPLAN_INLINE [[gnu::always_inline]] inline
 
 namespace fabplan::subproblem {
 namespace {
 
-// These take values, where the standard ones take references, so that loops over lanes vectorise.
-FABPLAN_INLINE double Min(double a, double b) { return a < b ? a : b; }
-FABPLAN_INLINE double Max(double a, double b) { return a > b ? a : b; }
-FABPLAN_INLINE double Clamp(double value, double low, double high) {
-  return Min(Max(value, low), high);
-}
+// Four scenarios, which one instruction serves.
+using Four [[gnu::vector_size(4 * sizeof(double))]] = double;
 
-// One period's rows, at 2 * new - old of the primal variables.
-struct RowSums {
-  double* supply;  // Lanes for each technology.
-  double* load;    // Lanes for each capacity row.
-  double* total;   // X, for each technology.
-  // Lanes for a route that does not use exactly one capacity row: its charge, and what it makes.
-  double* charge;
-  double* made;
-};
+FABPLAN_INLINE Four At(const double* lanes) {
+  Four four;
+  std::memcpy(&four, lanes, sizeof four);
+  return four;
+}
+FABPLAN_INLINE void Put(Four four, double* lanes) { std::memcpy(lanes, &four, sizeof four); }
+FABPLAN_INLINE void Add(Four four, double* lanes) { Put(At(lanes) + four, lanes); }
+FABPLAN_INLINE Four All(double value) { return Four{value, value, value, value}; }
+FABPLAN_INLINE Four Min(Four a, Four b) { return a < b ? a : b; }
+FABPLAN_INLINE Four Max(Four a, Four b) { return a > b ? a : b; }
+FABPLAN_INLINE Four Clamp(Four value, Four low, Four high) { return Min(Max(value, low), high); }
+FABPLAN_INLINE Four Wafers(const Amount& amount, Four demand) {
+  return amount.fixed + amount.per_demand * demand;
+}
 
 // The proximal map at v of tau times a route's own kinks.
-template <int kKinks>
-FABPLAN_INLINE double ThroughKinks(const Kink& a, const Kink& b, double v, double demand) {
-  if constexpr (kKinks == 0) return v;
-  const double at_a = a.at.At(demand);
-  if constexpr (kKinks == 1) return Clamp(at_a, v - a.above, v + a.below);
-  const double at_b = b.at.At(demand);
-  const double between = v + (at_a < at_b ? b.below - a.above : a.below - b.above);
-  return Min(v + a.below + b.below,
-             Max(Min(at_a, at_b), Min(between, Max(Max(at_a, at_b), v - a.above - b.above))));
+FABPLAN_INLINE Four ThroughKinks(const RouteData& route, double tau, Four v, Four demand) {
+  const Kink& a = route.kinks[0];
+  const Kink& b = route.kinks[1];
+  const Four at_a = Wafers(a.at, demand);
+  if (route.kink_count == 1) return Clamp(at_a, v - tau * a.above, v + tau * a.below);
+  const Four at_b = Wafers(b.at, demand);
+  const Four between = v + tau * (at_a < at_b ? All(b.below - a.above) : All(a.below - b.above));
+  const Four beyond = Max(Max(at_a, at_b), v - tau * (a.above + b.above));
+  return Min(v + tau * (a.below + b.below), Max(Min(at_a, at_b), Min(between, beyond)));
 }
 
-FABPLAN_INLINE Kink Times(double tau, const Kink& kink) {
-  return {kink.cause, kink.at, tau * kink.below, tau * kink.above};
-}
+// One period's part of an iteration. It holds where that period's lanes begin, and the sums of its
+// rows at 2 * new - old of the primal variables.
+class PeriodMove {
+ public:
+  FABPLAN_INLINE PeriodMove(const Iteration& it, Period t, std::vector<double>& scratch)
+      : it_(it),
+        t_(t),
+        lanes_(it.data.lanes),
+        relaxation_(it.relaxation),
+        probability_(it.data.probability.data()),
+        capacity_(it.data.capacity(t, CapacityRow(0))),
+        demand_(it.data.demand(t, Technology(0))),
+        made_(it.at.made(t, Route(0))),
+        pi_(it.at.pi(t, Route(0))),
+        lambda_(it.at.lambda(t, Technology(0))),
+        mu_(it.at.mu(t, CapacityRow(0))) {
+    const size_t technologies = it.data.firm.technologies().size();
+    const size_t rows = it.data.firm.capacity_rows().size();
+    scratch.assign((technologies + rows) * lanes_ + technologies, 0);
+    supply_ = scratch.data();
+    load_ = supply_ + technologies * lanes_;
+    total_ = load_ + rows * lanes_;
+  }
 
-// x = max(0, (x / tau + centre / route + E[pi] - q - yield * chi) / (1 / tau + 1 / route)).
-// Returns 2 * new - old.
-FABPLAN_INLINE double MoveStarts(const Iteration& it, Period t, Route r, const RowSums& rows) {
-  const Metric& metric = *it.announcement.metric;
-  const Technology i = it.data.firm.route[r].technology;
-  const double tau = it.sizes.route(t, r).tau;
-  const double route = metric.route(t, r);
-  const double pull =
-      it.at.mean_pi(t, r) - it.announcement.prices(t, r) - metric.output(t, r) * it.at.chi(t, i);
-  double& x = it.at.x(t, r);
-  const double move =
-      Max(-x, tau * (it.announcement.starts(t, r) - x + route * pull) / (route + tau));
-  const double ahead = x + 2 * move;
-  x += it.relaxation * move;
-  rows.total[i.value] += metric.output(t, r) * ahead;
-  return ahead;
-}
+  FABPLAN_INLINE void Run() {
+    const RouteData* routes = &it_.model.route(t_, Route(0));
+    const StepSizes::OfRoute* sizes = it_.sizes.route.In(t_).data();
+    double* x = it_.at.x.In(t_).data();
+    const double* mean_pi = it_.at.mean_pi.In(t_).data();
+    double* new_mean_pi = it_.at.new_mean_pi.In(t_).data();
+    const double* chi = it_.at.chi.In(t_).data();
+    for (int r = 0, count = it_.data.firm.routes().size(); r < count; ++r) {
+      const RouteData& route = routes[r];
+      const StepSizes::OfRoute& size = sizes[r];
+      // x = max(0, (x / tau + centre / route + E[pi] - q - yield * chi) / (1 / tau + 1 / route))
+      const double pull = mean_pi[r] - size.output * chi[route.technology.value];
+      const double move =
+          std::max(-x[r], size.x_rate * (size.x_alone - x[r]) + size.x_per_price * pull);
+      const double x_ahead = x[r] + 2 * move;
+      x[r] += relaxation_ * move;
+      total_[route.technology.value] += size.output * x_ahead;
+      const bool usual = size.output > 0 && route.uses.size() == 1;
+      new_mean_pi[r] = usual ? MoveMade<true>(r, route, size, x_ahead)
+                             : MoveMade<false>(r, route, size, x_ahead);
+    }
+    for (Technology i : it_.data.firm.technologies()) MoveTotalDual(i);
+    for (Technology i : it_.model.needs()) MoveDemandDuals(i);
+    for (CapacityRow k : it_.model.rows()) MoveCapacityDuals(k);
+  }
 
-// m  = the proximal map of own_cost at m + tau * (yield * lambda - use * mu - pi), under its cap;
-// pi = pi + sigma * (m - x), within its range.
-template <int kKinks, bool kClosed>
-FABPLAN_INLINE void MoveMade(const Iteration& it, Period t, Route r, const RowSums& rows,
-                             const double use, const double* mu, double* load) {
-  const ScenarioLanes& data = it.data;
-  const RouteData& route = it.model.route(t, r);
-  const StepSizes::OfRoute size = it.sizes.route(t, r);
-  const Kink first_kink = Times(size.tau, route.kinks[0]);
-  const Kink second_kink = Times(size.tau, route.kinks[1]);
-  const double x_ahead = MoveStarts(it, t, r, rows);
-  const double yield = route.yield;
-  const double least_pi = -route.less;
-  const double most_pi = route.more;
-  // The cap of (7) is share * p + cap_added. A closed route stays under its demand too.
-  const bool capped = route.share < lp::kInfinity;
-  const double share = capped ? route.share : 0;
-  const double cap_added =
-      capped ? share * it.announcement.invested.expanded(t, route.facility) : lp::kInfinity;
-  const double starts_per_wafer = kClosed ? 1 / yield : 0;
-  const double beyond_demand = it.model.needs().size() > 0 ? 0 : lp::kInfinity;
-  const double offset = GridOffset(Max(-least_pi, most_pi));
-  const double relaxation = it.relaxation;
-  const int lanes = data.lanes;
-  const double* probability = data.probability.data();
-  const double* capacity = data.capacity(t, route.facility);
-  const double* demand = data.demand(t, route.technology);
-  const double* lambda = it.at.lambda(t, route.technology);
-  double* made = it.at.made(t, r);
-  double* pi = it.at.pi(t, r);
-  double* supply = rows.supply + static_cast<size_t>(route.technology.value) * lanes;
-  double mean = 0;
-  for (int first = 0; first < lanes; first += 4) {
-#pragma omp simd reduction(+ : mean)
-    for (int k = 0; k < 4; ++k) {
-      const int s = first + k;
-      const double v = made[s] + size.tau * (yield * lambda[s] - use * mu[s] - pi[s]);
-      double cap = share * capacity[s] + cap_added;
-      if constexpr (kClosed) cap = Min(cap, starts_per_wafer * demand[s] + beyond_demand);
-      const double wanted = ThroughKinks<kKinks>(first_kink, second_kink, v, demand[s]);
-      const double move = Max(Min(wanted, cap), 0) - made[s];
-      const double ahead = made[s] + 2 * move;
-      const double new_pi = Clamp(pi[s] + size.sigma_pi * (ahead - x_ahead), least_pi, most_pi);
-      made[s] += relaxation * move;
-      pi[s] += relaxation * (new_pi - pi[s]);
-      mean += OnGrid(probability[s] * new_pi, offset);
-      if constexpr (!kClosed) {
-        supply[s] += yield * ahead;
-        load[s] += use * ahead;
+ private:
+  // m  = the proximal map of own_cost at m + tau * (yield * lambda - charge - pi), under its cap;
+  // pi = pi + sigma * (m - x), within its range. Returns E[pi].
+  // The usual route is open and has one capacity row. A closed one stays under its demand too.
+  template <bool kUsual>
+  FABPLAN_INLINE double MoveMade(int r, const RouteData& route, const StepSizes::OfRoute& size,
+                                 double x_ahead) {
+    const std::span<const Use> uses = kUsual ? route.uses.first(1) : route.uses;
+    const bool open = kUsual || size.output > 0;
+    const size_t own = r * lanes_;
+    const size_t technology = route.technology.value * lanes_;
+    const size_t facility = route.facility.value * lanes_;
+    const double offset = GridOffset(std::max(route.less, route.more));
+    Four mean = {};
+    for (size_t s = 0; s < lanes_; s += 4) {
+      const Four made = At(made_ + own + s);
+      const Four pi = At(pi_ + own + s);
+      Four gain = route.yield * At(lambda_ + technology + s) - pi;
+      for (const Use& use : uses) gain -= use.per_start * At(mu_ + use.row.value * lanes_ + s);
+      Four wanted = made + size.tau * gain;
+      const Four demand = At(demand_ + technology + s);
+      if (route.kink_count > 0) wanted = ThroughKinks(route, size.tau, wanted, demand);
+      wanted = Min(wanted, size.share * At(capacity_ + facility + s) + size.cap_added);
+      if (!open && it_.model.needs().size() > 0) wanted = Min(wanted, demand * (1 / route.yield));
+      const Four move = Max(wanted, Four{}) - made;
+      const Four ahead = made + 2 * move;
+      const Four new_pi =
+          Clamp(pi + size.sigma_pi * (ahead - x_ahead), All(-route.less), All(route.more));
+      Put(made + relaxation_ * move, made_ + own + s);
+      Put(pi + relaxation_ * (new_pi - pi), pi_ + own + s);
+      mean += (At(probability_ + s) * new_pi + offset) - offset;  // On the grid of pooling.h.
+      if (!open) continue;
+      Add(route.yield * ahead, supply_ + technology + s);
+      for (const Use& use : uses) Add(use.per_start * ahead, load_ + use.row.value * lanes_ + s);
+    }
+    return (mean[0] + mean[1]) + (mean[2] + mean[3]);
+  }
+
+  // chi = (chi + sigma * (X - Centre)) / (1 + sigma * total)
+  FABPLAN_INLINE void MoveTotalDual(Technology i) {
+    const StepSizes::OfTechnology& size = it_.sizes.technology(t_, i);
+    double& chi = it_.at.chi(t_, i);
+    const double new_chi = (chi + size.sigma_chi * (total_[i.value] - size.centre)) * size.chi_kept;
+    chi += relaxation_ * (new_chi - chi);
+  }
+
+  // lambda = lambda + sigma * (need - supply), less what each outside supply would fill at that
+  // price, from the cheapest up.
+  FABPLAN_INLINE void MoveDemandDuals(Technology i) {
+    const NeedData& data = it_.model.need(t_, i);
+    const double sigma = it_.sizes.technology(t_, i).sigma_lambda;
+    const double* received = it_.at.stock_ahead(std::max(Period(0), t_ - 1), i);
+    const double* stock = it_.at.stock_ahead(t_, i);
+    const double* need = it_.data.need(t_, i);
+    for (size_t s = 0, own = i.value * lanes_; s < lanes_; s += 4) {
+      const Four lambda = At(lambda_ + own + s);
+      const Four supply = At(supply_ + own + s) + data.carry * At(received + s) - At(stock + s);
+      Four z = lambda + sigma * (At(need + s) - supply);
+      for (int k = 0; k < data.supply_count; ++k) {
+        const Supply& outside = data.supplies[k];
+        z = Clamp(All(outside.cost), z - sigma * Wafers(outside.width, At(demand_ + own + s)), z);
       }
+      Put(lambda + relaxation_ * (z - lambda), lambda_ + own + s);
     }
   }
-  it.at.new_mean_pi(t, r) = mean;
-}
 
-FABPLAN_INLINE void AddTimes(double factor, const double* from, int lanes, double* to) {
-#pragma omp simd
-  for (int s = 0; s < lanes; ++s) to[s] += factor * from[s];
-}
-
-// A route with one capacity row works on that row itself. Any other gathers its rows' charges
-// first, and then scatters its load over them.
-template <bool kClosed>
-FABPLAN_INLINE void MoveRoute(const Iteration& it, Period t, Route r, const RowSums& rows) {
-  const RouteData& route = it.model.route(t, r);
-  const int lanes = it.data.lanes;
-  const auto load_of = [&](const Use& use) {
-    return rows.load + static_cast<size_t>(use.row.value) * lanes;
-  };
-  const bool single = route.uses.size() == 1;
-  if (!single) {
-    std::fill_n(rows.charge, lanes, 0);
-    std::fill_n(rows.made, lanes, 0);
-    for (const Use& use : route.uses) {
-      AddTimes(use.per_start, it.at.mu(t, use.row), lanes, rows.charge);
+  // mu = mu + sigma * (load - the nearest load between the target and the capacity), at least
+  // -idle_cost.
+  FABPLAN_INLINE void MoveCapacityDuals(CapacityRow k) {
+    const RowData& row = it_.model.row(t_, k);
+    const double sigma = it_.sizes.sigma_mu(t_, k);
+    const double expanded = it_.announcement.invested.expanded(t_, k);
+    for (size_t s = k.value * lanes_, end = s + lanes_; s < end; s += 4) {
+      const Four mu = At(mu_ + s);
+      const Four z = mu + sigma * At(load_ + s);
+      const Four full = sigma * Max(At(capacity_ + s) + expanded, Four{});
+      const Four new_mu = Max(All(-row.idle_cost), z - Clamp(z, row.target * full, full));
+      Put(mu + relaxation_ * (new_mu - mu), mu_ + s);
     }
   }
-  const double use = single ? route.uses[0].per_start : 1;
-  const double* mu = single ? it.at.mu(t, route.uses[0].row) : rows.charge;
-  double* load = single ? load_of(route.uses[0]) : rows.made;
-  if (route.kink_count == 0) {
-    MoveMade<0, kClosed>(it, t, r, rows, use, mu, load);
-  } else if (route.kink_count == 1) {
-    MoveMade<1, kClosed>(it, t, r, rows, use, mu, load);
-  } else {
-    MoveMade<2, kClosed>(it, t, r, rows, use, mu, load);
-  }
-  if (single || kClosed) return;
-  for (const Use& each : route.uses) AddTimes(each.per_start, rows.made, lanes, load_of(each));
-}
 
-// lambda = lambda + sigma * (need - supply), less what each outside supply would fill at that
-// price, from the cheapest up.
-template <int kSupplies>
-FABPLAN_INLINE void MoveDemandDuals(const Iteration& it, Period t, Technology i, double* supply) {
-  const NeedData& data = it.model.need(t, i);
-  const std::array<Supply, 3> outside = data.supplies;
-  const double sigma = it.sizes.technology(t, i).sigma_lambda;
+  const Iteration& it_;
+  const Period t_;
+  const size_t lanes_;
+  const double relaxation_;
+  const double* const probability_;
+  const double* const capacity_;
+  const double* const demand_;
+  double* const made_;
+  double* const pi_;
+  double* const lambda_;
+  double* const mu_;
+  double* supply_;  // Lanes for each technology.
+  double* load_;    // Lanes for each capacity row.
+  double* total_;   // X, for each technology.
+};
+
+// s = max(0, s - tau * (holding + lambda[t] - carry * lambda[t+1])), and 0 in the last period.
+FABPLAN_INLINE void MoveStockOfPeriod(const Iteration& it, Period t) {
+  const Firm& firm = it.data.firm;
+  if (t == firm.periods().back()) return;
   const double relaxation = it.relaxation;
   const int lanes = it.data.lanes;
-  const double carry = data.carry;
-  const double* received = it.at.stock_ahead(std::max(Period(0), t - 1), i);
-  const double* stock = it.at.stock_ahead(t, i);
-  const double* need = it.data.need(t, i);
-  const double* demand = it.data.demand(t, i);
-  double* lambda = it.at.lambda(t, i);
-  for (int first = 0; first < lanes; first += 4) {
-#pragma omp simd
-    for (int k = 0; k < 4; ++k) {
-      const int s = first + k;
-      double z = lambda[s] + sigma * (need[s] - supply[s] - carry * received[s] + stock[s]);
-      z = Clamp(outside[0].cost, z - sigma * outside[0].width.At(demand[s]), z);
-      if constexpr (kSupplies > 1) {
-        z = Clamp(outside[1].cost, z - sigma * outside[1].width.At(demand[s]), z);
-        z = Clamp(outside[2].cost, z - sigma * outside[2].width.At(demand[s]), z);
-      }
-      lambda[s] += relaxation * (z - lambda[s]);
+  for (Technology i : it.model.needs()) {
+    const double carry = it.model.need(t + 1, i).carry;
+    const double tau = it.sizes.technology(t, i).tau_stock;
+    const double holding = it.model.need(t, i).holding;
+    const double* lambda = it.at.lambda(t, i);
+    const double* next_lambda = it.at.lambda(t + 1, i);
+    double* stock = it.at.stock(t, i);
+    double* ahead = it.at.stock_ahead(t, i);
+    for (int s = 0; s < lanes; s += 4) {
+      const Four gain = carry * At(next_lambda + s) - At(lambda + s) - holding;
+      const Four move = Max(-At(stock + s), tau * gain);
+      Put(At(stock + s) + 2 * move, ahead + s);
+      Add(relaxation * move, stock + s);
     }
-  }
-}
-
-// mu = mu + sigma * (load - the nearest load between the target and the capacity), at least
-// -idle_cost.
-FABPLAN_INLINE void MoveCapacityDuals(const Iteration& it, Period t, CapacityRow k, double* load) {
-  const double sigma = it.sizes.sigma_mu(t, k);
-  const double relaxation = it.relaxation;
-  const double target = it.model.row(t, k).target;
-  const double least = -it.model.row(t, k).idle_cost;
-  const double expanded = it.announcement.invested.expanded(t, k);
-  const double* capacity = it.data.capacity(t, k);
-  double* mu = it.at.mu(t, k);
-  const int lanes = it.data.lanes;
-#pragma omp simd
-  for (int s = 0; s < lanes; ++s) {
-    const double z = mu[s] + sigma * load[s];
-    const double full = sigma * Max(0, capacity[s] + expanded);
-    mu[s] += relaxation * (Max(least, z - Clamp(z, target * full, full)) - mu[s]);
   }
 }
 
@@ -228,64 +233,9 @@ Iterate::Iterate(const ScenarioLanes& data, const Announcement& announcement)
   }
 }
 
-// s = max(0, s - tau * (holding + lambda[t] - carry * lambda[t+1])), and 0 in the last period.
-FABPLAN_WIDE void MoveStockInLanes(const Iteration& it, Period t) {
-  const Firm& firm = it.data.firm;
-  if (t == firm.periods().back()) return;
-  const double relaxation = it.relaxation;
-  const int lanes = it.data.lanes;
-  for (Technology i : it.model.needs()) {
-    const double carry = it.model.need(t + 1, i).carry;
-    const double tau = it.sizes.technology(t, i).tau_stock;
-    const double holding = it.model.need(t, i).holding;
-    const double* lambda = it.at.lambda(t, i);
-    const double* next_lambda = it.at.lambda(t + 1, i);
-    double* stock = it.at.stock(t, i);
-    double* ahead = it.at.stock_ahead(t, i);
-    for (int first = 0; first < lanes; first += 4) {
-#pragma omp simd
-      for (int k = 0; k < 4; ++k) {
-        const int s = first + k;
-        const double move = Max(-stock[s], -tau * (holding + lambda[s] - carry * next_lambda[s]));
-        ahead[s] = stock[s] + 2 * move;
-        stock[s] += relaxation * move;
-      }
-    }
-  }
-}
-
+FABPLAN_WIDE void MoveStockInLanes(const Iteration& it, Period t) { MoveStockOfPeriod(it, t); }
 FABPLAN_WIDE void MovePeriodInLanes(const Iteration& it, Period t, std::vector<double>& scratch) {
-  const Firm& firm = it.data.firm;
-  const size_t lanes = it.data.lanes;
-  const size_t technologies = firm.technologies().size();
-  const size_t in_rows = (technologies + it.model.rows().size()) * lanes;
-  scratch.assign(in_rows + technologies + 2 * lanes, 0);
-  double* const total = scratch.data() + in_rows;
-  const RowSums rows = {scratch.data(), scratch.data() + technologies * lanes, total,
-                        total + technologies, total + technologies + lanes};
-  for (Route r : firm.routes()) {
-    if (it.announcement.invested.certified(t, r) == 1) {
-      MoveRoute<false>(it, t, r, rows);
-    } else {
-      MoveRoute<true>(it, t, r, rows);
-    }
-  }
-  for (Technology i : firm.technologies()) {
-    // chi = (chi + sigma * (X - Centre)) / (1 + sigma * total)
-    const StepSizes::OfTechnology& size = it.sizes.technology(t, i);
-    double& chi = it.at.chi(t, i);
-    const double new_chi = (chi + size.sigma_chi * (rows.total[i.value] - size.centre)) /
-                           (1 + size.sigma_chi * it.announcement.metric->total(t, i));
-    chi += it.relaxation * (new_chi - chi);
-  }
-  for (Technology i : it.model.needs()) {
-    if (it.model.need(t, i).supply_count == 1) {
-      MoveDemandDuals<1>(it, t, i, rows.supply + i.value * lanes);
-    } else {
-      MoveDemandDuals<3>(it, t, i, rows.supply + i.value * lanes);
-    }
-  }
-  for (CapacityRow k : it.model.rows()) MoveCapacityDuals(it, t, k, rows.load + k.value * lanes);
+  PeriodMove(it, t, scratch).Run();
 }
 
 // Clang cannot call a function that is compiled twice from another file.

@@ -50,12 +50,21 @@ struct StepSizes {
   struct OfRoute {
     double tau = 0;  // Of the wafers made, and of x.
     double sigma_pi = 0;
+    // What each iteration would otherwise work out again. x moves by
+    // x_rate * (x_alone - x) + x_per_price * (E[pi] - output * chi).
+    double output = 0;
+    double x_rate = 0;
+    double x_alone = 0;
+    double x_per_price = 0;
+    double share = 0;  // The cap of (7) is share * p + cap_added.
+    double cap_added = lp::kInfinity;
   };
   struct OfTechnology {
     double tau_stock = 0;
     double sigma_lambda = 0;
     double sigma_chi = 0;
-    double centre = 0;  // The centre's total of good wafers.
+    double chi_kept = 0;  // 1 / (1 + sigma * total)
+    double centre = 0;    // The centre's total of good wafers.
   };
 
   Schedule<Route, OfRoute> route;

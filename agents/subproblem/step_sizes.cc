@@ -30,6 +30,18 @@ Schedule<I> Largest(const ScenarioLanes& data, const Lanes<I>& table, Ranks& ran
 
 double Inverse(double sum) { return sum > 0 ? 1 / sum : 0; }
 
+void PrepareRoute(const RouteData& route, const Announcement& announcement, Period t, Route r,
+                  StepSizes::OfRoute& size) {
+  const double mobility = announcement.metric->route(t, r);
+  size.output = announcement.metric->output(t, r);
+  size.x_rate = size.tau / (mobility + size.tau);
+  size.x_alone = announcement.starts(t, r) - mobility * announcement.prices(t, r);
+  size.x_per_price = size.x_rate * mobility;
+  if (route.share == lp::kInfinity) return;
+  size.share = route.share;
+  size.cap_added = route.share * announcement.invested.expanded(t, route.facility);
+}
+
 }  // namespace
 
 StepSizes ChooseStepSizes(const CompactModel& model, const ScenarioLanes& data,
@@ -65,6 +77,7 @@ StepSizes ChooseStepSizes(const CompactModel& model, const ScenarioLanes& data,
       StepSizes::OfRoute& size = sizes.route(t, r);
       size.tau = tau(t, route.technology, most_made(t, r));
       size.sigma_pi = Inverse(size.tau / share_of_3 + size.tau / (1 - kShareOfTotal));
+      PrepareRoute(route, announcement, t, r, size);
       if (announcement.invested.certified(t, r) == 0) continue;
       demand_row[route.technology] += route.yield * route.yield * size.tau;
       total_row[route.technology] += route.yield * route.yield * size.tau;
@@ -74,8 +87,10 @@ StepSizes ChooseStepSizes(const CompactModel& model, const ScenarioLanes& data,
       }
     }
     for (Technology i : firm.technologies()) {
-      sizes.technology(t, i).sigma_chi = Inverse(total_row[i] / kShareOfTotal);
-      sizes.technology(t, i).centre = centre(t, i);
+      StepSizes::OfTechnology& size = sizes.technology(t, i);
+      size.sigma_chi = Inverse(total_row[i] / kShareOfTotal);
+      size.chi_kept = 1 / (1 + size.sigma_chi * metric.total(t, i));
+      size.centre = centre(t, i);
     }
     for (Technology i : model.needs()) {
       StepSizes::OfTechnology& size = sizes.technology(t, i);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "agents/subproblem/crash_basis.h"
 #include "common/lp/wide_costs.h"
 #include "common/model/residue.h"
 
@@ -45,6 +46,7 @@ TransportLp::TransportLp(const CompactModel& model, bool priced, Range<Period> p
     }
   }
   costs_.resize(matrix.columns().size());
+  widths_.resize(costs_.size());
   solver_ = std::make_unique<lp::Solver>(matrix);
 }
 
@@ -59,6 +61,7 @@ bool TransportLp::Fits(const CompactModel& model, Period first) const {
 
 void TransportLp::LoadColumn(lp::Variable column, double width, double cost) {
   costs_[column.index] = cost;
+  widths_[column.index] = width;
   solver_->SetBounds(column, 0, width / unit_);
 }
 
@@ -113,9 +116,54 @@ void TransportLp::LoadNeeds(const CompactRecourse& recourse, int offset) {
   }
 }
 
+// Leaves `basis` as it is unless each route has just one capacity row.
+void TransportLp::Crash(const CompactRecourse& recourse, const Schedule<CapacityRow>& guess,
+                        Basis& basis) const {
+  const int periods = matrix_periods_.size();
+  TransportProblem problem{std::vector<TransportProblem::Column>(costs_.size()),
+                           std::vector<TransportProblem::Need>(1L * periods * needs_.size()),
+                           periods * capacity_rows_.size()};
+  for (int offset = 0; offset < periods; ++offset) {
+    const Period t = first_ + offset;
+    const double weeks = recourse.model.firm().weeks[t];
+    const auto need_row = [&](Technology i) { return i.value * periods + offset; };
+    const auto capacity_row = [&](CapacityRow k) {
+      return offset * capacity_rows_.size() + k.value;
+    };
+    const auto describe = [&](lp::Variable column, int need, int capacity, double charge,
+                              double wafers) {
+      problem.columns[column.index] = {need, capacity, (costs_[column.index] + charge) / wafers,
+                                       widths_[column.index] * wafers};
+    };
+    constexpr int kNone = TransportProblem::kNone;
+    for (int k = 0; k < first_slack_; ++k) {
+      const RouteData& route = recourse.model.route(t, route_of_segment_[k]);
+      if (route.uses.size() != 1 || needs_.size() == 0) return;
+      const auto& [row, per_start] = route.uses[0];
+      describe(Column(offset, k), need_row(route.technology), capacity_row(row),
+               per_start * guess(t, row), weeks * route.yield);
+    }
+    for (CapacityRow k : capacity_rows_) {
+      describe(Free(offset, k), kNone, capacity_row(k), guess(t, k), weeks);
+      describe(Idle(offset, k), kNone, capacity_row(k), guess(t, k), weeks);
+    }
+    for (Technology i : needs_) {
+      for (int k = 0; k < supplies_; ++k)
+        describe(Supplied(offset, i, k), need_row(i), kNone, 0, weeks);
+      describe(Stock(offset, i), kNone, kNone, 0, weeks);
+      problem.needs[need_row(i)] = {weeks * recourse.scenario.Need(t, i),
+                                    offset + 1 < periods ? Stock(offset, i).index : kNone};
+    }
+  }
+  const std::vector<int> basic = CrashBasis(problem);
+  if (std::ssize(basic) != 1L * periods * rows_) return;
+  basis.assign(1L * periods * (columns_ + rows_), lp::BasisStatus::kAtLower);
+  for (const int k : basic) basis[k + k / columns_ * rows_] = lp::BasisStatus::kBasic;
+}
+
 absl::Status TransportLp::Solve(const CompactRecourse& recourse, Period first, double cost_ceiling,
-                                Basis& basis, RecourseSolution& solution,
-                                const StopRequested& stop) {
+                                const Schedule<CapacityRow>& guess, Basis& basis,
+                                RecourseSolution& solution, const StopRequested& stop) {
   const int periods = matrix_periods_.size();
   first_ = first;
   unit_ = recourse.scenario.unit();
@@ -133,6 +181,7 @@ absl::Status TransportLp::Solve(const CompactRecourse& recourse, Period first, d
       for (int k = 0; k < rows_; ++k) visit(lp::Row{offset * rows_ + k}, *status++);
     }
   };
+  if (!guess.values().empty()) Crash(recourse, guess, basis);
   solver_->ForgetBasis();
   if (basis.empty()) {
     basis.resize(static_cast<size_t>(periods) * (columns_ + rows_));

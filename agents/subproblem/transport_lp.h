@@ -24,15 +24,19 @@ class TransportLp {
   bool Fits(const CompactModel& model, Period first) const;
 
   // Solves the periods from `first` on, with no stock before them or after. Updates `basis`, and
-  // those periods of `solution`. Costs per wafer above `cost_ceiling` are taken to be huge.
+  // those periods of `solution`. Costs per wafer above `cost_ceiling` are taken to be huge. It
+  // starts from `guess`, if that has prices of capacity, and otherwise from `basis`.
   absl::Status Solve(const CompactRecourse& recourse, Period first, double cost_ceiling,
-                     Basis& basis, RecourseSolution& solution, const StopRequested& stop);
+                     const Schedule<CapacityRow>& guess, Basis& basis, RecourseSolution& solution,
+                     const StopRequested& stop);
 
  private:
   void LoadRoutes(const CompactRecourse& recourse, int offset);
   void LoadCapacity(const CompactRecourse& recourse, int offset, RecourseSolution& solution);
   void LoadNeeds(const CompactRecourse& recourse, int offset);
   void LoadColumn(lp::Variable column, double width, double cost);
+  void Crash(const CompactRecourse& recourse, const Schedule<CapacityRow>& guess,
+             Basis& basis) const;
   void Read(int offset, RecourseSolution& solution) const;
   double Amount(lp::Variable column) const;
 
@@ -69,6 +73,7 @@ class TransportLp {
   Period first_;
   double unit_ = 1;
   std::vector<double> costs_;
+  std::vector<double> widths_;
   By<CapacityRow> most_load_;
 };
 

@@ -12,16 +12,6 @@
 namespace fabplan {
 namespace {
 
-void CopyBounds(const lp::Model& model, lp::Solver& solver) {
-  for (lp::Variable v{0}; v.index < std::ssize(model.columns()); ++v.index) {
-    solver.SetBounds(v, model.columns()[v.index].lower, model.columns()[v.index].upper);
-  }
-  for (lp::Row row{0}; row.index < std::ssize(model.rows()); ++row.index) {
-    const lp::Constraint& constraint = model.rows()[row.index].constraint;
-    solver.SetBounds(row, constraint.lower, constraint.upper);
-  }
-}
-
 // The recourse cost plus the configuration's own, which is fixed. Unlike the first alone, this has
 // no negative term.
 lp::Expression CostWithProduction(const Firm& firm, Recourse recourse) {
@@ -67,7 +57,7 @@ absl::StatusOr<std::vector<RecourseOutcome>> SolveRecourse(const Firm& firm, con
     lp::Model model;
     const Recourse recourse = AddRecourse(firm, view, view.joint_scenarios[s], decisions, model);
     if (solver.has_value()) {
-      CopyBounds(model, *solver);
+      solver->TakeBounds(model);
     } else {
       model.AddCost(CostWithProduction(firm, recourse));
       solver.emplace(model);

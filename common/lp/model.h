@@ -88,6 +88,7 @@ class Model {
   void AddCost(const Expression& cost);
 
   Column& column(Variable variable) { return columns_[variable.index]; }
+  Constraint& row(Row row) { return rows_[row.index].constraint; }
   const std::vector<Column>& columns() const { return columns_; }
   const std::vector<NamedConstraint>& rows() const { return rows_; }
   double constant_cost() const { return constant_cost_; }

@@ -76,6 +76,16 @@ void Solver::SetBounds(Row row, double lower, double upper) {
   glp_set_row_bnds(problem_, row.index + 1, BoundType(lower, upper), lower, upper);
 }
 
+void Solver::TakeBounds(const Model& model) {
+  for (Variable v{0}; v.index < std::ssize(model.columns()); ++v.index) {
+    SetBounds(v, model.columns()[v.index].lower, model.columns()[v.index].upper);
+  }
+  for (Row row{0}; row.index < std::ssize(model.rows()); ++row.index) {
+    const Constraint& constraint = model.rows()[row.index].constraint;
+    SetBounds(row, constraint.lower, constraint.upper);
+  }
+}
+
 void Solver::SetCost(Variable variable, double cost) {
   well_formed_ &= std::isfinite(cost);
   glp_set_obj_coef(problem_, variable.index + 1, cost);

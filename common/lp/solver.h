@@ -25,6 +25,7 @@ class Solver {
 
   void SetBounds(Variable variable, double lower, double upper);
   void SetBounds(Row row, double lower, double upper);
+  void TakeBounds(const Model& model);  // Of all its columns and rows.
   void SetCost(Variable variable, double cost);
   Row Require(const Constraint& constraint);
 

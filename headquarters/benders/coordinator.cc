@@ -10,6 +10,8 @@ namespace {
 // visit that is under way ends soon enough for that plan to be costed by round 20.
 constexpr int kRoundOfFirstInterimPlan = 13;
 
+constexpr double kLeastRise = 0.005;  // Of the relaxation's bound, as a share of its gap.
+
 }  // namespace
 
 Coordinator::Coordinator(const Firm& firm, const Options& options, double gap,
@@ -74,7 +76,9 @@ Routine Coordinator::Negotiate(std::optional<Plan> start) {
   Search search(problem_, optimum, *master_, inner_, suspension_);
   for (;;) {
     co_await search.Turn();
-    if (search.has_new_leader() && InterimPlanIsDue()) co_await CostInterimPlan(*search.leader());
+    if (InterimPlanIsDue() && search.leader() &&
+        search.leader()->invested != Accumulate(problem_.firm, *bounds().plan))
+      co_await CostInterimPlan(*search.leader());
     co_await suspension_.Pause();
   }
 }
@@ -107,17 +111,21 @@ Routine Coordinator::SolveRelaxation() {
   candidate.plan.reset();
   double least = bounds().objective;
   for (int count = 1;; ++count) {
-    co_await inner_.Visit(candidate, {least, master_->lower_bound(), Allowance(least)}, *master_);
+    co_await inner_.Visit(candidate, {master_->lower_bound(), Allowance(least)}, *master_);
     if (inner_.estimate() < least) {
       in_point = candidate;
       least = inner_.estimate();
     }
+    const double bound_before = master_->lower_bound();
     const absl::StatusOr<Candidate> out_point = master_->BestRelaxed(least, suspension_.stop);
     co_await suspension_.Require(out_point.status());
     co_await suspension_.Require(incumbent_.RaiseBound(master_->lower_bound()));
     const double open = std::min(least, master_->BoundAt(in_point)) - master_->lower_bound();
-    const bool solved = open <= std::max(settings.relaxed_gap(), gap_) * least ||
-                        count + 1 > settings.max_relaxed_candidates();
+    // A candidate's certificates are rounded, so its cut may fail to move the relaxation at all.
+    const bool stuck =
+        bound_before > 0 && master_->lower_bound() - bound_before < kLeastRise * open;
+    const bool solved = stuck || open <= std::max(settings.relaxed_gap(), gap_) * least ||
+                        count >= settings.max_relaxed_candidates();
     candidate = Between(in_point, *out_point, settings.separation_share());
     const bool first_is_owed = next_costing_ == rounds_before_ + kRoundOfFirstInterimPlan;
     if (InterimPlanIsDue() || (solved && first_is_owed)) co_await CostInterimPlan(candidate);

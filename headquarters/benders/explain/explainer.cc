@@ -173,7 +173,7 @@ Routine Explainer::SlopesBeside(double shift, Schedule<CapacityRow>& slopes) {
   Master own_cuts(problem_);
   for (int visit = 0; visit < kVisitsForAReversal; ++visit) {
     const int rounds = result_.rounds;
-    co_await inner_.Visit(beside, {0, lp::kInfinity, precision, 1.0 + visit}, own_cuts);
+    co_await inner_.Visit(beside, {lp::kInfinity, precision, 1.0 + visit}, own_cuts);
     rounds_left_ -= result_.rounds - rounds;
     if (inner_.estimate() - own_cuts.BoundAt(beside) <= precision) break;
   }
@@ -227,7 +227,7 @@ Routine Explainer::CostRule(int rule, int rounds) {
     master.LimitNodes(kNodesInASweep);
     const double best = start.bounds.objective;
     const absl::Status searched =
-        master.BestInteger(best, best - Precision(0), Precision(0), suspension_.stop).status();
+        master.BestInteger(best, best - Precision(0), suspension_.stop).status();
     co_await suspension_.Require(UnlessOnlyThisQuestionFailed(searched));
     start.bounds.lower_bound = master.lower_bound();
     evidence = evidence_;

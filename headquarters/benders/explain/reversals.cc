@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "headquarters/benders/outer/branching.h"
+#include "headquarters/benders/outer/tree.h"
 #include "headquarters/model/rules.h"
 
 namespace fabplan::benders {
@@ -31,8 +31,7 @@ bool ProvenImpossible(const Problem& problem, const Options& options) {
   Relaxation relaxation(model, 1, 0);
   Tree tree(problem.settings);
   tree.LimitNodes(kNodesToFindAPlan);
-  return tree.Search(relaxation, lp::kInfinity, lp::kInfinity, {}).ok() &&
-         tree.lower_bound() == lp::kInfinity;
+  return tree.Search(relaxation, lp::kInfinity, 0, {}).ok() && tree.lower_bound() == lp::kInfinity;
 }
 
 // Otherwise every offer can be taken up or left, whatever becomes of the others.

@@ -74,6 +74,7 @@ Routine InnerSolve::MakePlan(Candidate candidate, double wanted, double effort,
       break;
     }
   }
+  LearnError((cost - estimate_) / kErrorOfPlan);
   co_await suspension_.Require(incumbent_.CheckCut(bound, cost));
 }
 
@@ -108,10 +109,7 @@ Routine InnerSolve::PriceRound(const Candidate& candidate, Master& master) {
   const double bound = candidate.cost() + cut.At(candidate.invested);
   master.Add(std::move(cut));
   estimate_ = std::max(estimate_, master.BoundAt(candidate));
-  if (Error() > 0) {  // The ratio moves half way, in proportion, to what this cut shows.
-    const double factor = std::clamp((estimate_ - bound) / Error(), 0.25, 8.0);
-    error_ratio_ = std::clamp(error_ratio_ * std::sqrt(factor), 1e-3, 10.0);
-  }
+  LearnError(estimate_ - bound);
 }
 
 Routine InnerSolve::CostingRound(const Candidate& candidate, Schedule<Route> starts) {
@@ -127,6 +125,13 @@ absl::Status InnerSolve::TakeBids() {
   ASSIGN_OR_RETURN(last_cost_, incumbent_.Consider(*std::exchange(plan_asked_about_, std::nullopt),
                                                    rounds_.bids(), problem_.cost_ceiling));
   return absl::OkStatus();
+}
+
+// The ratio moves half way, in proportion, to what a round has shown.
+void InnerSolve::LearnError(double seen) {
+  if (Error() == 0) return;
+  const double factor = std::clamp(seen / Error(), 0.25, 16.0);
+  error_ratio_ = std::clamp(error_ratio_ * std::sqrt(factor), 1e-3, 10.0);
 }
 
 double InnerSolve::Error() const {

@@ -6,7 +6,7 @@
 //
 //   error = ratio * sqrt(residual * cost).
 //
-// Steps go on until that is within the tolerance. Each price round shows the ratio anew.
+// Steps go on until that is within the tolerance. Each cut and each plan shows the ratio anew.
 #pragma once
 
 #include <functional>
@@ -21,7 +21,6 @@ namespace fabplan::benders {
 // What the outer level wants to know of a candidate. All but the last are costs, investments
 // included.
 struct Goal {
-  double incumbent = 0;    // The cost to beat.
   double lower_bound = 0;  // What the best candidate might cost.
   double allowance = 0;    // The gap that was asked for.
   double effort = 1;       // Divides every tolerance.
@@ -53,6 +52,7 @@ class InnerSolve {
   Routine Agree(const Candidate& candidate, double effort, std::function<double()> tolerance);
   Routine PriceRound(const Candidate& candidate, Master& master);
   Routine CostingRound(const Candidate& candidate, Schedule<Route> starts);
+  void LearnError(double seen);
   double Error() const;
 
   Problem& problem_;

@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "common/base/stop.h"
-#include "headquarters/benders/outer/branching.h"
 #include "headquarters/benders/outer/cut.h"
+#include "headquarters/benders/outer/tree.h"
 
 namespace fabplan::benders {
 
@@ -38,7 +38,7 @@ class Master {
   // Keeps a reference to `problem`, whose options must not change afterwards.
   explicit Master(const Problem& problem, std::vector<LagrangianCut> cuts = {});
 
-  void Add(LagrangianCut cut) { cuts_.push_back(std::move(cut)); }
+  void Add(LagrangianCut cut);
   const std::vector<LagrangianCut>& cuts() const { return cuts_; }
 
   // As in Tree, for BestInteger.
@@ -56,21 +56,33 @@ class Master {
   absl::StatusOr<Candidate> BestRelaxed(double incumbent, const StopRequested& stop);
   // One of the best; empty if none can cost less than `cutoff`.
   absl::StatusOr<std::optional<Candidate>> BestInteger(double incumbent, double cutoff,
-                                                       double tolerance, const StopRequested& stop);
+                                                       const StopRequested& stop);
+
+  // A good one by the cuts, if each step away from `centre` costs `caution` times the error that
+  // the cuts tend to make on it. Call BestInteger or BestRelaxed first.
+  absl::StatusOr<std::optional<Candidate>> BestNear(const Candidate& centre, double caution,
+                                                    const StopRequested& stop) const;
 
   // No plan costs less.
   double lower_bound() const { return lower_bound_; }
 
  private:
-  Relaxation Relax(double incumbent) const;
-  Candidate ReadInteger(const Relaxation& relaxation) const;
+  void Relax(double incumbent);
+  lp::Constraint RowOf(const LagrangianCut& cut) const;
+  lp::Expression Distance(const CumulativeInvestments& centre, const CumulativeInvestments& weights,
+                          lp::Model& model) const;
+  Candidate ReadInteger(const std::vector<double>& values) const;
 
   const Problem& problem_;
   const Firm& firm_;
   lp::Model rules_;
   Investments investments_;
   std::vector<LagrangianCut> cuts_;
+  std::optional<Relaxation> relaxation_;
+  double unit_ = 1;  // Of its costs.
+  double ceiling_ = 0;
   Tree tree_;
+  size_t cuts_at_planting_ = 0;
   double lower_bound_ = 0;
 };
 

@@ -15,8 +15,11 @@ constexpr double kMostEffort = 64;
 constexpr double kSafely = 0.999;
 // A visit makes headway if it leaves no more than this share of what was open at its candidate.
 constexpr double kHeadway = 0.7;
-// Rounding a size may move it by this share, and cost this share of the tolerance.
-constexpr double kFarthestRounding = 0.005;
+constexpr double kVisitsOfAShortSearch = 3;
+// Caution grows by this factor after a poor candidate near the centre, and falls when there is
+// none.
+constexpr double kCautionFactor = 1.3;
+// Rounding a size may cost this share of the tolerance.
 constexpr double kShareForRounding = 0.1;
 
 }  // namespace
@@ -31,7 +34,7 @@ Search::Search(const Problem& problem, Question question, Master& master, InnerS
 
 Routine Search::RaiseLow() {
   absl::StatusOr<std::optional<Candidate>> chosen =
-      master_.BestInteger(Expected(), Cutoff(), question_.tolerance(Expected()), suspension_.stop);
+      master_.BestInteger(Expected(), Cutoff(), suspension_.stop);
   if (!chosen.ok() && !absl::IsCancelled(chosen.status()) && question_.may_give_up) {
     chosen = std::nullopt;
   }
@@ -41,13 +44,18 @@ Routine Search::RaiseLow() {
 }
 
 Routine Search::Turn() {
-  has_new_leader_ = idle_ = false;
-  co_await RaiseLow();
+  idle_ = false;
+  chosen_.reset();
+  if (look_near_) co_await ChooseNearCentre();
+  const bool near = chosen_.has_value();
+  if (!near) co_await RaiseLow();
   if (chosen_) {
     // The rounded candidate must stay under the cutoff, or its cut would teach the master nothing.
     const double room = std::min((Cutoff() - master_.BoundAt(*chosen_)) / 2,
                                  kShareForRounding * question_.tolerance(Expected()));
-    co_await Visit(WithRoundSizes(problem_, master_, *chosen_, room));
+    const Candidate candidate = WithRoundSizes(problem_, master_, *chosen_, room);
+    co_await Visit(candidate);
+    MoveCentre(candidate, near);
   } else if (const Bracket cost = question_.cost();
              leader_ && cost.width() > question_.tolerance(cost.high)) {
     co_await MakePlan();
@@ -56,15 +64,45 @@ Routine Search::Turn() {
   }
 }
 
+// Only a candidate under the cutoff is worth a visit. A failure here costs no more than that visit.
+Routine Search::ChooseNearCentre() {
+  const auto near = master_.BestNear(*centre_, caution_, suspension_.stop);
+  if (absl::IsCancelled(near.status())) co_await suspension_.Require(near.status());
+  if (near.ok() && *near && (*near)->invested != centre_->invested &&
+      master_.BoundAt(**near) < Cutoff()) {
+    chosen_ = **near;
+  } else {
+    caution_ = std::max(kLeastCaution, caution_ / kCautionFactor);
+  }
+}
+
+// Turns alternate between the whole master and the centre's neighbourhood, and stay in that while
+// it gives better candidates.
+void Search::MoveCentre(const Candidate& visited, bool near) {
+  const bool better = inner_.estimate() < centres_estimate_;
+  if (better) {
+    centre_ = visited;
+    centres_estimate_ = inner_.estimate();
+  } else if (near) {
+    caution_ *= kCautionFactor;
+  }
+  look_near_ = visits_ >= kVisitsOfAShortSearch && (better || !near);
+}
+
+// What a cut or a plan is off by must be made up by more cuts. The longer a search takes, the
+// dearer that is beside a few more steps.
+double Search::Care() const { return std::max(1.0, std::sqrt(visits_ / kVisitsOfAShortSearch)); }
+
 Routine Search::Visit(Candidate candidate) {
+  ++visits_;
   const double open_before = Expected() - master_.BoundAt(candidate);
-  const Goal goal{Expected(), master_.lower_bound(), question_.tolerance(Expected()), effort_};
+  const Goal goal{master_.lower_bound(), question_.tolerance(Expected()), effort_ * Care()};
   co_await inner_.Visit(candidate, goal, master_);
   const double likely_cost = inner_.estimate() + problem_.settings.share_for_configuration() *
-                                                     question_.tolerance(inner_.estimate());
+                                                     question_.tolerance(inner_.estimate()) /
+                                                     Care();
   if (leader_ && leader_->invested == candidate.invested) leader_.reset();
-  has_new_leader_ = likely_cost < Expected();
-  if (has_new_leader_) {
+  if (likely_cost < Expected()) {
     leader_ = candidate;
     leaders_likely_cost_ = likely_cost;
   }
@@ -74,10 +112,13 @@ Routine Search::Visit(Candidate candidate) {
 
 Routine Search::MakePlan() {
   if (!leader_) co_return;
-  const Candidate leader = *std::exchange(leader_, std::nullopt);
+  // The cutoff may have kept its sizes from being rounded. A plan need only cost what is likely.
+  const double room = (leaders_likely_cost_ - master_.BoundAt(*leader_)) / 2;
+  const Candidate leader = WithRoundSizes(problem_, master_, *std::exchange(leader_, std::nullopt),
+                                          room, kFarthestRounding / 4 / (1 + plans_made_));
   const double tolerance = question_.tolerance(leaders_likely_cost_);
   const double wanted = std::max(leaders_likely_cost_, master_.lower_bound() + kSafely * tolerance);
-  co_await inner_.MakePlan(leader, wanted, effort_, master_);
+  co_await inner_.MakePlan(leader, wanted, effort_ * Care(), master_);
   AdjustEffort(++plans_made_ < 2);
 }
 
@@ -96,13 +137,13 @@ void Search::AdjustEffort(bool headway) {
 }
 
 Candidate WithRoundSizes(const Problem& problem, const Master& master, Candidate candidate,
-                         double allowance) {
+                         double allowance, double reach) {
   const double dearest = master.BoundAt(candidate) + allowance;
   for (size_t k = 0; k < candidate.plan->expansions.size(); ++k) {
     Plan plan = *candidate.plan;
     plan.starts = problem.limits.least;
     const double size = plan.expansions[k].size;
-    for (const double round : RoundNumbersNear(size, kFarthestRounding * size)) {
+    for (const double round : RoundNumbersNear(size, reach * size)) {
       if (round == size) break;
       plan.expansions[k].size = round;
       const ExpansionOption& offer = *FindOption(problem.options, plan.expansions[k]);

@@ -1,6 +1,9 @@
 // The outer loop, for the negotiation and for each question of an explanation. In each turn the
 // master names a candidate that its cuts cannot rule out, and a visit adds a cut there.
 //
+// The master likes best where its cuts know least, and there it seldom finds a good plan. So every
+// other turn it is asked to stay near the best candidate so far, which is called the centre.
+//
 // A costing round is the dearest kind, and needs closer agreement than a cut. So candidates are
 // compared by the managers' estimates, and the leader is made a plan only when the master has ruled
 // out the others.
@@ -46,14 +49,18 @@ class Search {
 
   // Whether the last turn found nothing to do: the bracket is closed, or the master out of nodes.
   bool idle() const { return idle_; }
-  bool has_new_leader() const { return has_new_leader_; }
   const std::optional<Candidate>& leader() const { return leader_; }
   // From 1. It tightens every tolerance, and grows while turns make no headway.
   double effort() const { return effort_; }
   void SetEffort(double effort) { effort_ = effort; }
 
  private:
+  static constexpr double kLeastCaution = 0.15;
+
+  Routine ChooseNearCentre();
   Routine Visit(Candidate candidate);
+  void MoveCentre(const Candidate& visited, bool near);
+  double Care() const;
   double Expected() const;
   double Cutoff() const;
   void AdjustEffort(bool headway);
@@ -67,15 +74,21 @@ class Search {
   std::optional<Candidate> chosen_;  // By the master, in the last turn.
   std::optional<Candidate> leader_;  // The best by the estimates, if it may beat the best plan.
   double leaders_likely_cost_ = 0;
-  bool has_new_leader_ = false;
+  std::optional<Candidate> centre_;  // The best that was visited, by the estimates.
+  double centres_estimate_ = lp::kInfinity;
+  double caution_ = 2 * kLeastCaution;
+  bool look_near_ = false;
+  int visits_ = 0;
   bool idle_ = false;
   double effort_ = 1;
   int plans_made_ = 0;
 };
 
+inline constexpr double kFarthestRounding = 0.005;
+
 // The same investments, with each size as round a number as costs little more by the master's cuts:
-// all together no more than `allowance`.
+// all together no more than `allowance`. No size moves by more than the share `reach`.
 Candidate WithRoundSizes(const Problem& problem, const Master& master, Candidate candidate,
-                         double allowance);
+                         double allowance, double reach = kFarthestRounding);
 
 }  // namespace fabplan::benders
