@@ -8,6 +8,8 @@ namespace {
 
 constexpr double kNegligibleCost = 1e-7;  // In the model's units.
 
+constexpr int kPatience = 20;  // Nodes, in search of a better choice than one that will do.
+
 }  // namespace
 
 // GLPK's tolerances are partly absolute, so costs go in units that put the objective near 1000.
@@ -21,6 +23,7 @@ MasterProblem::MasterProblem(const benders::Problem& problem, double objective)
       point_(Join(AddStarts(), investments_.expanded, investments_.certified)),
       tree_(problem.settings) {
   model_.AddCost(1 / unit_ * investments_.cost + theta_);
+  relaxation_.emplace(model_, unit_, objective_);
 }
 
 // A configured start is either made or dropped, so it costs at least the lesser of production_cost
@@ -57,18 +60,18 @@ void MasterProblem::Add(const Cut& cut) {
     const double reach = slope * model_.columns()[variable.index].upper;
     bound += std::abs(reach) > kNegligibleCost ? slope * variable : std::min(0.0, reach);
   }
-  model_.Require(theta_ >= bound);
+  relaxation_->AddCut(theta_ >= bound);
 }
 
 absl::StatusOr<std::optional<MasterProblem::Choice>> MasterProblem::Solve(
     double cutoff, const StopRequested& stop) {
-  benders::Relaxation relaxation(model_, unit_, objective_);
-  ASSIGN_OR_RETURN(const bool found, tree_.Search(relaxation, cutoff, lp::kInfinity, stop));
+  ASSIGN_OR_RETURN(const benders::Tree::Solution found,
+                   tree_.Search(*relaxation_, cutoff, kPatience, stop));
   if (tree_.lower_bound() == lp::kInfinity) {
     return absl::InternalError("GLPK found no plan; check the tables for extreme numbers");
   }
   if (!found) return std::nullopt;
-  const auto value = [&](lp::Variable variable) { return relaxation.solver().Value(variable); };
+  const auto value = [&](lp::Variable variable) { return (*found)[variable.index]; };
   Choice choice{{firm_.periods(), firm_.routes()}, {}, {}, unit_ * value(theta_)};
   for (int k = 0; k < theta_.index; ++k) choice.investments.push_back(value({k}));
   for (const lp::Expression& amount : point_) choice.point.push_back(amount.Evaluate(value));

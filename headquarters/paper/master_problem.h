@@ -11,7 +11,7 @@
 #include <optional>
 #include <vector>
 
-#include "headquarters/benders/outer/branching.h"
+#include "headquarters/benders/outer/tree.h"
 #include "headquarters/benders/problem.h"
 
 namespace fabplan::paper {
@@ -72,6 +72,7 @@ class MasterProblem {
   const Investments investments_;
   const lp::Variable theta_;
   const std::vector<lp::Expression> point_;
+  std::optional<benders::Relaxation> relaxation_;  // Of the model, with the cuts.
   benders::Tree tree_;
 };
 
