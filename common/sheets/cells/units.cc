@@ -42,7 +42,10 @@ class UnitReader {
  public:
   // False for a word that is unknown, or that contradicts an earlier one.
   bool Take(std::string_view word) {
-    if (IsAmong(" per a each ", word)) return dividing_ = true;
+    if (IsAmong(" per a each ", word)) {
+      dividing_ = true;
+      return true;
+    }
     if (IsAmong(" in of good fraction ", word)) return true;
     if (IsAmong(" wafer wafers wfr wfrs start starts unit units ", word)) return TakeWafers();
     if (IsAmong(" period periods ", word)) {
@@ -69,7 +72,10 @@ class UnitReader {
     return std::exchange(time, named).value_or(named) == named;
   }
 
-  bool TakeWafers() { return (dividing_ ? unit_.per_wafer : unit_.wafers) = true; }
+  bool TakeWafers() {
+    (dividing_ ? unit_.per_wafer : unit_.wafers) = true;
+    return true;
+  }
 
   // A scale divides in "$ per thousand wafers", and not in "$ per wafer, thousands".
   bool TakePower(int power) {

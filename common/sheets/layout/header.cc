@@ -97,7 +97,7 @@ class HeaderFinder {
     if (header_.line != nullptr) return true;
     std::vector<std::string> wanted;
     for (const Column& column : columns_) {
-      if (!column.optional) wanted.push_back(column.name);
+      if (!column.optional || table_.headings.required() == 0) wanted.push_back(column.name);
     }
     table_.diagnostics.Fault(
         lines.empty() ? grid_.label() : grid_.Place(lines[0].number),
