@@ -25,6 +25,12 @@ const Schema kPreferencesTable{kProduct, "preferences",
                                "customers prefer no facility"};
 const Schema kStockTable{kProduct, "stock", ColumnsOf({{"technology"}}, kStockFields), true};
 
+// A division keeps the same tables in a folder of its own.
+Schema InFolder(Schema schema, const std::string& folder) {
+  schema.folder = folder;
+  return schema;
+}
+
 bool ForbidsOutsourcing(const Row& row) {
   return !row.IsBlank("outsourcing_limit") && row.Number("outsourcing_limit") == 0.0;
 }
@@ -88,17 +94,22 @@ void ReadStock(Rows& rows, const Axis<Technology>& technologies, ProductTerms& t
 
 ProductData ReadProduct(TableSource& source, const Firm& firm, Diagnostics& diagnostics) {
   const FirmNames names(firm, source);
+  const std::string folder = ProductManager(firm.own_division);
+  const Schema demand_table = InFolder(kDemandTable, folder);
+  const Schema costs_table = InFolder(kCostsTable, folder);
+  const Schema preferences_table = InFolder(kPreferencesTable, folder);
+  const Schema stock_table = InFolder(kStockTable, folder);
   ProductData data;
   data.scenarios =
-      ReadScenarios(source, kDemandTable, names.technologies, names.periods, diagnostics);
+      ReadScenarios(source, demand_table, names.technologies, names.periods, diagnostics);
   data.terms = DefaultTerms<ProductTerms>(firm);
-  if (const auto rows = Rows::Read(source, kCostsTable, diagnostics, names.known()))
+  if (const auto rows = Rows::Read(source, costs_table, diagnostics, names.known()))
     ReadProductCosts(*rows, names, data.terms);
-  if (const auto rows = Rows::Read(source, kPreferencesTable, diagnostics, names.known()))
+  if (const auto rows = Rows::Read(source, preferences_table, diagnostics, names.known()))
     ReadPreferences(*rows, names, data.terms);
-  if (const auto rows = Rows::Read(source, kStockTable, diagnostics, names.known()))
+  if (const auto rows = Rows::Read(source, stock_table, diagnostics, names.known()))
     ReadStock(*rows, names.technologies, data.terms);
-  source.NoteUnread(kProduct, diagnostics);
+  source.NoteUnread(folder, diagnostics);
   return data;
 }
 
@@ -135,6 +146,9 @@ std::vector<Table> ProductTables(const Firm& firm, const ProductData& data) {
   tables.push_back(std::move(preferences).Finish());
   if (Table table = std::move(stock).Finish(); !table.rows.empty())
     tables.push_back(std::move(table));
+  for (Table& table : tables) {
+    table.name.replace(0, table.name.find('/'), ProductManager(firm.own_division));
+  }
   return tables;
 }
 

@@ -1,4 +1,4 @@
-// Reads and writes the product/ tables.
+// Reads and writes the product/ tables, or, given a division's sub-firm, those of product-NAME/.
 #pragma once
 
 #include <string>

@@ -1,6 +1,7 @@
 // Every party's tables, for someone who holds them all.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -17,10 +18,22 @@ struct Case {
   Firm firm;
   Options options;
   ManufacturingData manufacturing;
-  ProductData product;
+  ProductData product;                      // Empty if the firm has divisions.
+  std::vector<ProductData> divisions = {};  // Each in its sub-firm (common/model/divisions.h).
+
+  // One for each product manager.
+  std::span<ProductData> products() {
+    return firm.divided() ? std::span(divisions) : std::span(&product, 1);
+  }
+  std::span<const ProductData> products() const {
+    return firm.divided() ? std::span(divisions) : std::span(&product, 1);
+  }
 };
 
 // `path` is a folder or a workbook. The fault lists what is wrong in every party's tables.
+absl::StatusOr<Case> ReadAnyCase(const std::string& path, Notes* notes = nullptr,
+                                 Edition edition = Edition::kLatest);
+// The same, for a caller that knows only one product manager. It refuses a case with divisions.
 absl::StatusOr<Case> ReadCase(const std::string& path, Notes* notes = nullptr,
                               Edition edition = Edition::kLatest);
 

@@ -8,7 +8,7 @@
 #include "agents/manufacturing/tables.h"
 #include "agents/product/tables.h"
 #include "common/base/display.h"
-#include "common/model/party.h"
+#include "common/model/divisions.h"
 #include "common/sheets/cells/text.h"
 #include "common/sheets/source.h"
 #include "common/tables/firm_tables.h"
@@ -69,6 +69,10 @@ CaseParts ReadParts(TableSource& source, const std::optional<std::string>& party
   const std::optional<Firm> firm = ReadFirm(source, diagnostics);
   if (!party) source.NoteUnclaimed(diagnostics);
   if (!firm) return parts;
+  if (const absl::Status refusal = RefuseDivisions(*firm, "this command"); !refusal.ok()) {
+    diagnostics.Fault("", std::string(refusal.message()));
+    return parts;
+  }
   parts.tables.firm = *firm;
   if (parts.Has(kHeadquarters)) parts.tables.options = ReadOptions(source, *firm, diagnostics);
   if (parts.Has(kManufacturing))

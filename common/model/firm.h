@@ -70,6 +70,10 @@ struct Firm {
   By<Route, RouteTerms> route;
   Schedule<Technology> increase_cost;
   Schedule<Technology> decrease_cost;
+  // Both are empty where one product manager holds every technology. See divisions.h.
+  std::vector<std::string> division_name = {};  // Sorted.
+  By<Technology, int> division_of = {};
+  std::string own_division = {};           // In a division's sub-firm, that division's name.
   TimeUnit amounts_per = TimeUnit::kWeek;  // Of every rate. Comments say "a week" for any of them.
   std::string currency = {};               // For display; it may be empty.
   Edition edition = Edition::kLatest;      // In which every party's tables are read.
@@ -88,6 +92,8 @@ struct Firm {
     };
     return {first_from(i), first_from(i + 1)};
   }
+
+  bool divided() const { return !division_name.empty(); }
 
   double Yield(Period t, Route r) const { return kYields.At(route[r], t); }
   double ProductionCost(Period t, Route r) const { return kProductionCosts.At(route[r], t); }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/model/party.h"
 #include "common/protocol/fields_on_wire.h"
 #include "common/protocol/numbers_on_wire.h"
 
@@ -28,6 +29,19 @@ absl::Status TakeUnits(const proto::Firm& form, Firm& firm) {
 
 }  // namespace
 
+static absl::Status TakeDivisions(const proto::Firm& form, Firm& firm) {
+  firm.own_division = form.own_division();
+  firm.division_name.assign(form.divisions().begin(), form.divisions().end());
+  firm.division_of.values().assign(form.division_of().begin(), form.division_of().end());
+  const auto is_known = [&](int d) { return d >= 0 && d < form.divisions_size(); };
+  if (form.division_of_size() == (firm.divided() ? firm.technologies().size() : 0) &&
+      std::ranges::all_of(firm.division_of.values(), is_known) &&
+      std::ranges::all_of(firm.division_name, IsDivisionName)) {
+    return absl::OkStatus();
+  }
+  return absl::FailedPreconditionError("the divisions do not fit the technologies");
+}
+
 absl::StatusOr<Edition> EditionNumbered(std::uint32_t number) {
   if (number <= static_cast<std::uint32_t>(Edition::kLatest)) return static_cast<Edition>(number);
   return absl::FailedPreconditionError("the tables were read by a later release; install that");
@@ -48,6 +62,9 @@ proto::Firm ToProto(const Firm& firm) {
     PutOnWire(terms.production_costs, route.mutable_production_costs());
   }
   PutFields(firm, form);
+  for (const std::string& name : firm.division_name) form.add_divisions(name);
+  for (const int division : firm.division_of.values()) form.add_division_of(division);
+  form.set_own_division(firm.own_division);
   if (firm.amounts_per != TimeUnit::kWeek) form.set_amounts_per(NameOf(firm.amounts_per));
   form.set_currency(firm.currency);
   form.set_edition(static_cast<int>(firm.edition));
@@ -72,6 +89,7 @@ absl::StatusOr<Firm> FromProto(const proto::Firm& form) {
   FillWithFallbacks(firm, firm);
   RETURN_IF_ERROR(TakeFields(form, firm));
   RETURN_IF_ERROR(TakeUnits(form, firm));
+  RETURN_IF_ERROR(TakeDivisions(form, firm));
   ASSIGN_OR_RETURN(firm.edition, EditionNumbered(form.edition()));
   return firm;
 }

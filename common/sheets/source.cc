@@ -47,7 +47,7 @@ std::vector<std::string> ListFolder(const std::string& path, std::error_code& er
 // Both divisions have a table of scenarios. A sheet with just that name belongs to the one whose
 // other tables are in the workbook.
 bool SharesWorkbookWithOtherDivision(const Workbook& workbook, const std::string& folder) {
-  const std::string other = folder == kProduct ? kManufacturing : kProduct;
+  const std::string other = folder.starts_with(kProduct) ? kManufacturing : kProduct;
   const std::string table = TablesByFolder().at(other).front();
   return std::ranges::any_of(workbook.sheets(), [&](const Workbook::Sheet& sheet) {
     return !sheet.chart && (StemKey(sheet.name) == table || StemKey(sheet.name) == other + table);
@@ -56,7 +56,8 @@ bool SharesWorkbookWithOtherDivision(const Workbook& workbook, const std::string
 
 // Whether the first edition lacked it, so that a stored workbook may use the name for its own ends.
 bool IsLateTable(const std::string& table) {
-  return table == "units" || table == "yields" || table == "production_costs";
+  return table == "divisions" || table == "units" || table == "yields" ||
+         table == "production_costs";
 }
 
 // Whether a sheet in `owner`'s workbook is plainly a table that is read from another file. A bare
@@ -141,6 +142,7 @@ void TableSource::SearchWorkbook(const std::string& file, const std::string& fol
   });
   const bool short_name_will_do =
       !has_full_name &&
+      !(is_one_workbook() && !divisions_.empty() && folder.starts_with(kProduct)) &&
       (table != "scenarios" || !SharesWorkbookWithOtherDivision(**workbook, folder));
   for (const auto& [sheet, hidden, chart] : sheets) {
     const std::string key = chart ? "" : StemKey(sheet);
@@ -180,16 +182,16 @@ void TableSource::SearchFolder(const std::string& folder, const std::string& tab
 TableSource::Search TableSource::Locate(const std::string& folder, const std::string& table) {
   Search search;
   if (!only_workbook_.empty()) {
-    SearchWorkbook(only_workbook_, folder, table, search);
+    SearchWorkbook(only_workbook_, LooseKey(folder), table, search);
   } else if (one_table_) {
     search.candidates.push_back({path_, path_, std::nullopt});
   } else if (folder.empty()) {
     SearchFolder("", table, search);
   } else {
     for (const std::string& name : Entries("")) {
-      if (StemKey(name) != folder) continue;
+      if (StemKey(name) != LooseKey(folder)) continue;
       if (IsWorkbookName(name)) {
-        SearchWorkbook(name, folder, table, search);
+        SearchWorkbook(name, LooseKey(folder), table, search);
       } else {
         SearchFolder(name, table, search);
       }
@@ -254,9 +256,27 @@ void TableSource::DeclareCurrency(const std::string& currency) {
   currency_label_ = Label(kFirmFolder, "units");
 }
 
+void TableSource::DeclareProductManagers(const std::vector<std::string>& divisions,
+                                         Diagnostics& diagnostics) {
+  divisions_ = divisions;
+  if (!HoldsAnyOf(kProduct)) return;
+  diagnostics.Fault(
+      Label(kProduct, "demand"),
+      absl::StrCat("is for one product manager, but ", Label(kFirmFolder, "divisions"),
+                   " names divisions; each keeps its tables under a name such as ",
+                   ProductManager(divisions.front())));
+}
+
+std::vector<std::string> TableSource::PartyFolders() const {
+  std::vector<std::string> folders = {kHeadquarters, kManufacturing};
+  if (divisions_.empty()) folders.emplace_back(kProduct);
+  for (const std::string& division : divisions_) folders.push_back(ProductManager(division));
+  return folders;
+}
+
 bool TableSource::HoldsAnyOf(const std::string& folder) {
   const auto is_its = [&](const std::string& name) {
-    return StemKey(name) == folder && !IsCsvName(name);
+    return StemKey(name) == LooseKey(folder) && !IsCsvName(name);
   };
   if (only_workbook_.empty()) return std::ranges::any_of(Entries(""), is_its);
   return std::ranges::any_of(TablesOf(folder),

@@ -57,6 +57,9 @@ class TableSource {
   // The one that firm/units.csv names, which comes before any table's.
   void DeclareCurrency(const std::string& currency);
 
+  // The divisions that firm/divisions.csv names, each of which has a folder in place of product/.
+  void DeclareProductManagers(const std::vector<std::string>& divisions, Diagnostics& diagnostics);
+
   // Things, such as `technology "N 5"`, that a fault has called a slip. No table need have rows for
   // them.
   std::vector<std::string>& slips() { return slips_; }
@@ -87,6 +90,7 @@ class TableSource {
   };
 
   TableSource(std::string path, std::string root, std::string only_workbook);
+  std::vector<std::string> PartyFolders() const;
   Search Locate(const std::string& folder, const std::string& table);
   void SearchFolder(const std::string& folder, const std::string& table, Search& search);
   void SearchWorkbook(const std::string& file, const std::string& folder, const std::string& table,
@@ -107,6 +111,7 @@ class TableSource {
   std::string only_workbook_;  // Holds every table, if it is not empty.
   bool one_table_ = false;     // Whether `path_` is the table itself.
   Conventions conventions_;
+  std::vector<std::string> divisions_;
   std::vector<std::string> slips_;
   std::string currency_;
   std::string currency_label_;   // The first table that named one.

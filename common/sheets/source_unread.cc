@@ -46,8 +46,10 @@ std::optional<TableName> TableSource::Entry::Nearest(const std::string& folder) 
 
 std::vector<TableSource::Entry> TableSource::Unread(const std::string& folder) {
   std::vector<std::string> folders = {folder};
-  if (is_one_workbook() && !folder.empty())
-    folders = {kFirmFolder, kHeadquarters, kManufacturing, kProduct};
+  if (is_one_workbook() && !folder.empty()) {
+    folders = PartyFolders();
+    folders.emplace_back(kFirmFolder);
+  }
   std::map<std::string, Entry> passed_over;
   std::set<std::string> used;
   for (const std::string& owner : folders) {
@@ -139,9 +141,11 @@ void TableSource::NoteUnread(const std::string& folder, Diagnostics& diagnostics
     if (!is_one_workbook() || folder.empty() || OwnerOfSheet(entry.Name()) == folder)
       NoteUnreadEntry(entry, folders, diagnostics);
   }
-  const auto is_another = [&](const char* party) { return party != folder && HoldsAnyOf(party); };
+  const auto is_another = [&](const std::string& party) {
+    return party != folder && HoldsAnyOf(party);
+  };
   if (!folder.empty() && folder != kFirmFolder &&
-      std::ranges::none_of(std::array{kHeadquarters, kManufacturing, kProduct}, is_another)) {
+      std::ranges::none_of(PartyFolders(), is_another)) {
     NoteUnclaimed(diagnostics);
   }
 }
@@ -151,7 +155,9 @@ void TableSource::NoteUnclaimed(Diagnostics& diagnostics) {
   const std::vector<std::string> folders = {kFirmFolder, kHeadquarters, kManufacturing, kProduct};
   if (is_one_workbook()) {
     for (const Entry& entry : Unread(kFirmFolder)) {
-      if (OwnerOfSheet(entry.Name()).empty()) NoteUnreadEntry(entry, folders, diagnostics);
+      const std::string owner = OwnerOfSheet(entry.Name());
+      if (owner.empty() || (owner == kProduct && !divisions_.empty()))
+        NoteUnreadEntry(entry, folders, diagnostics);
     }
     return;
   }
@@ -159,7 +165,9 @@ void TableSource::NoteUnclaimed(Diagnostics& diagnostics) {
     std::error_code ignored;
     const bool is_folder = fs::is_directory(fs::path(root_) / name, ignored);
     const std::string key = LooseKey(is_folder ? name : fs::path(name).stem().string());
-    const bool is_part = TablesByFolder().contains(key) && (is_folder || IsWorkbookName(name));
+    const auto is_its = [&](const std::string& party) { return LooseKey(party) == key; };
+    const bool known = key == kFirmFolder || std::ranges::any_of(PartyFolders(), is_its);
+    const bool is_part = known && (is_folder || IsWorkbookName(name));
     if (is_part || IsPlainlyNoTable(name)) continue;
     if (IsWorkbookName(name)) {
       // It may be the copy that its owner has been editing. It cannot be opened to find out, since
@@ -167,6 +175,9 @@ void TableSource::NoteUnclaimed(Diagnostics& diagnostics) {
       diagnostics.Note(name, "is not read; to use this workbook, name it in place of its folder");
     } else if (!is_folder) {
       NoteUnreadEntry({name, name, std::nullopt}, folders, diagnostics);
+    } else if (!DivisionOfParty(name).empty()) {
+      diagnostics.Note(name + "/", "is not read, since no division of that name is in " +
+                                       Label(kFirmFolder, "divisions"));
     } else if (const std::string meant = FolderNamedIn(name); !meant.empty()) {
       diagnostics.Note(name + "/", "is not read; the nearest known name is " + Quoted(meant));
     }

@@ -10,7 +10,8 @@ namespace fabplan {
 const std::map<std::string, std::vector<std::string>>& TablesByFolder() {
   static const std::map<std::string, std::vector<std::string>> tables = {
       {kFirmFolder,
-       {"periods", "routes", "reconfiguration", "units", "yields", "production_costs"}},
+       {"periods", "routes", "reconfiguration", "units", "yields", "production_costs",
+        "divisions"}},
       {kHeadquarters, {"expansions", "certifications", "rules"}},
       {kManufacturing, {"capacity", "limits", "utilization", "scenarios"}},
       {kProduct, {"demand", "costs", "preferences", "scenarios", "stock"}}};
@@ -19,7 +20,7 @@ const std::map<std::string, std::vector<std::string>>& TablesByFolder() {
 
 const std::vector<std::string>& TablesOf(const std::string& folder) {
   static const std::vector<std::string> plan = {"configuration", "expansions", "certifications"};
-  return folder.empty() ? plan : TablesByFolder().at(folder);
+  return folder.empty() ? plan : TablesByFolder().at(IsProductManager(folder) ? kProduct : folder);
 }
 
 std::string FolderNamedIn(std::string_view name) {
@@ -38,7 +39,7 @@ std::string FolderNamedIn(std::string_view name) {
 std::optional<TableName> NearestTable(std::string_view name, const std::string& folder) {
   std::vector<std::string> words = Words(name);
   if (const std::string named = FolderNamedIn(name); !named.empty()) {
-    if (named != folder) return std::nullopt;
+    if (named != (IsProductManager(folder) ? kProduct : folder)) return std::nullopt;
     words.erase(words.begin());
   }
   const std::string* nearest = NearestInWords(absl::StrJoin(words, " "), TablesOf(folder));

@@ -12,12 +12,17 @@
 
 namespace fabplan {
 
+static std::string HomeOfTechnologies(const Firm& firm, TableSource& source) {
+  if (firm.own_division.empty()) return source.Label(kFirmFolder, "routes");
+  return absl::StrCat("division ", Quoted(firm.own_division), " of ",
+                      source.Label(kFirmFolder, "divisions"));
+}
+
 FirmNames::FirmNames(const Firm& firm, TableSource& source)
     : periods{"period",
               {firm.period_name.values(), source.Label(kFirmFolder, "periods"), Names::kPeriods}},
-      technologies{"technology",
-                   {firm.technology_name.values(), source.Label(kFirmFolder, "routes")}},
-      facilities{"facility", {firm.facility_name.values(), technologies.names.home()}},
+      technologies{"technology", {firm.technology_name.values(), HomeOfTechnologies(firm, source)}},
+      facilities{"facility", {firm.facility_name.values(), source.Label(kFirmFolder, "routes")}},
       firm_(firm) {
   AdoptConventions(firm, source);
 }

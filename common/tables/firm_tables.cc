@@ -7,8 +7,10 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "common/model/divisions.h"
 #include "common/sheets/limits.h"
 #include "common/sheets/source.h"
+#include "common/tables/division_table.h"
 #include "common/tables/field_tables.h"
 #include "common/tables/firm_facts.h"
 #include "common/tables/firm_names.h"
@@ -175,6 +177,7 @@ std::optional<Firm> ReadFirmTables(TableSource& source, Diagnostics& diagnostics
   const FirmNames names(firm, source);
   ReadRoutes(*routes, names, firm);
   for (const auto& field : kReconfigurationFields) Fill(firm, field.fallback, firm.*field.member);
+  if (!ReadDivisions(source, names, firm, diagnostics)) return std::nullopt;
   if (reconfiguration) ReadReconfiguration(*reconfiguration, *routes, names, firm);
   ReadRouteCurves(source, names, firm, diagnostics);
   return firm;
@@ -198,7 +201,9 @@ absl::StatusOr<Firm> ReadFirm(const std::string& case_path, Notes* notes, Editio
   const auto read = [](TableSource& source, Diagnostics& diagnostics) {
     return ReadFirm(source, diagnostics);
   };
-  return ReadTablesAt<Firm>(case_path, notes, read, edition);
+  ASSIGN_OR_RETURN(Firm firm, ReadTablesAt<Firm>(case_path, notes, read, edition));
+  RETURN_IF_ERROR(RefuseDivisions(firm, "this command"));
+  return firm;
 }
 
 std::vector<std::string> PeriodsWithoutWeeks(TableSource& source) {
@@ -233,6 +238,7 @@ std::vector<Table> FirmTables(const Firm& firm) {
   std::vector<Table> tables = {std::move(periods).Finish(), std::move(routes).Finish(),
                                std::move(reconfiguration).Finish()};
   AddFactTables(firm, tables);
+  AddDivisionTable(firm, tables);
   return tables;
 }
 

@@ -44,7 +44,7 @@ absl::StatusOr<Move> Coordinator::Next(const StopRequested& stop) {
   return Move{Move::Kind::kProven, {}};
 }
 
-absl::Status Coordinator::Accept(const PerManager<proto::Bid>& bids) {
+absl::Status Coordinator::Accept(std::span<const proto::Bid> bids) {
   RETURN_IF_ERROR(rounds_.Collect(bids));
   return inner_.TakeBids();
 }

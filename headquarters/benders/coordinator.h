@@ -21,7 +21,7 @@ class Coordinator : public Method {
   absl::Status Check(int manager, const proto::Bid& bid) const override {
     return rounds_.Check(manager, bid);
   }
-  absl::Status Accept(const PerManager<proto::Bid>& bids) override;
+  absl::Status Accept(std::span<const proto::Bid> bids) override;
   void SetGap(double gap) override;
   const Bounds& bounds() const override { return incumbent_.bounds(); }
 

@@ -22,7 +22,7 @@ class FastMethod : public Method {
   absl::Status Check(int manager, const proto::Bid& bid) const override {
     return explainer_ ? explainer_->Check(manager, bid) : coordinator_->Check(manager, bid);
   }
-  absl::Status Accept(const PerManager<proto::Bid>& bids) override {
+  absl::Status Accept(std::span<const proto::Bid> bids) override {
     return explainer_ ? explainer_->Accept(bids) : coordinator_->Accept(bids);
   }
   const Bounds& bounds() const override {

@@ -48,6 +48,7 @@ absl::StatusOr<double> Incumbent::Consider(Plan plan, const PooledBids& bids, do
   bounds_.plan_round = bounds_.rounds;
   // No relative gap can be proven for a cost that is lost in the tolerance, so it counts as 0.
   bounds_.objective = cost > AbsoluteTolerance() ? cost : 0;
+  bounds_.recourse_cost.resize(bids.size());
   for (size_t m = 0; m < bids.size(); ++m) {
     const double left_to_bids = production - first_stage.production;
     bounds_.recourse_cost[m] = bids[m].WeightedCost() - bids[m].weight * left_to_bids;

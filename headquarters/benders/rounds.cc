@@ -68,7 +68,7 @@ void Rounds::AddRangeOfCut(proto::Announcement& announcement) {
 
 void Rounds::SendWithPrices(const proto::Announcement& announcement,
                             const PerManager<Schedule<Route>>& prices) {
-  announcements_ = {announcement, announcement};
+  announcements_.emplace(2, announcement);
   for (size_t m = 0; m < prices.size(); ++m) {
     PutOnWire(prices[m], (*announcements_)[m].mutable_prices());
   }
@@ -77,7 +77,7 @@ void Rounds::SendWithPrices(const proto::Announcement& announcement,
 void Rounds::AskForCost(const Schedule<Route>& starts, const CumulativeInvestments& invested) {
   proto::Announcement announcement = Announce(Kind::CONFIGURATION, invested);
   PutOnWire(starts, announcement.mutable_starts());
-  announcements_ = {announcement, announcement};
+  announcements_.emplace(2, announcement);
 }
 
 void Rounds::AskForCostAndCut(const Schedule<Route>& starts,
@@ -86,7 +86,7 @@ void Rounds::AskForCostAndCut(const Schedule<Route>& starts,
   PutOnWire(starts, announcement.mutable_starts());
   announcement.set_wants_cut(true);
   AddRangeOfCut(announcement);
-  announcements_ = {announcement, announcement};
+  announcements_.emplace(2, announcement);
 }
 
 void Rounds::AskForStep(const Schedule<Route>& centre, const PerManager<Schedule<Route>>& prices,
@@ -107,7 +107,7 @@ void Rounds::AskAtPrices(const PerManager<Schedule<Route>>& prices,
   SendWithPrices(announcement, prices);
 }
 
-std::optional<PerManager<proto::Announcement>> Rounds::TakeAnnouncements() {
+std::optional<std::vector<proto::Announcement>> Rounds::TakeAnnouncements() {
   return std::exchange(announcements_, std::nullopt);
 }
 
@@ -179,7 +179,7 @@ absl::Status Rounds::Check(int manager, const proto::Bid& bid) const {
       "refused ", kManagers[manager], "'s bid in round ", round_, ": ", status.message()));
 }
 
-absl::Status Rounds::Collect(const PerManager<proto::Bid>& bids) {
+absl::Status Rounds::Collect(std::span<const proto::Bid> bids) {
   PooledBids read;
   for (int m = 0; m < std::ssize(bids); ++m) {
     absl::StatusOr<PooledBid> bid = Read(m, bids[m]);

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <optional>
+#include <span>
+#include <vector>
 
 #include "common/model/party.h"
 #include "headquarters/benders/problem.h"
@@ -41,12 +43,12 @@ class Rounds {
                    const CumulativeInvestments& invested);
 
   // Hands over the announcements of a round that has begun, once.
-  std::optional<PerManager<proto::Announcement>> TakeAnnouncements();
+  std::optional<std::vector<proto::Announcement>> TakeAnnouncements();
   proto::Announcement::Kind kind() const { return kind_; }
 
   absl::Status Check(int manager, const proto::Bid& bid) const;
   // Checks both bids, and makes them `bids()`. The first bids fix the managers' weights.
-  absl::Status Collect(const PerManager<proto::Bid>& bids);
+  absl::Status Collect(std::span<const proto::Bid> bids);
   const PooledBids& bids() const { return bids_; }
 
  private:
@@ -63,7 +65,7 @@ class Rounds {
   unsigned round_;
   proto::Announcement::Kind kind_ = proto::Announcement::CONFIGURATION;
   bool asked_for_cut_ = false;
-  std::optional<PerManager<proto::Announcement>> announcements_;
+  std::optional<std::vector<proto::Announcement>> announcements_;
   PerManager<Schedule<Route>> prices_;  // Of the last price round.
   PooledBids bids_;
 };

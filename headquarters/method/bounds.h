@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "common/model/party.h"
 #include "common/model/plan.h"
@@ -18,7 +19,7 @@ struct Bounds {
   std::optional<Plan> plan;
   int plan_round = 0;
   double objective = 0;
-  PerManager<double> recourse_cost = {};  // Each manager's weighted part of `objective`.
+  std::vector<double> recourse_cost = {};  // Each manager's weighted part of `objective`.
 
   // Relative to the objective; 0 when that is 0, and 1 before there is a plan.
   double gap() const {

@@ -4,6 +4,8 @@
 
 #include <memory>
 #include <optional>
+#include <span>
+#include <vector>
 
 #include "common/base/status.h"
 #include "common/base/stop.h"
@@ -35,7 +37,8 @@ struct Move {
   };
 
   Kind kind = Kind::kAnnounce;
-  PerManager<proto::Announcement> announcements;  // With kAnnounce.
+  // With kAnnounce: one for each manager, in that manager's sub-firm.
+  std::vector<proto::Announcement> announcements;
 };
 
 // Call Next and Accept in turn until Next ends the negotiation.
@@ -50,8 +53,9 @@ class Method {
   // Whether `bid` is a well-formed answer to this manager's current announcement.
   virtual absl::Status Check(int manager, const proto::Bid& bid) const = 0;
 
-  // Takes both answers to the last announcement, checking each, and may improve the plan. Quick.
-  virtual absl::Status Accept(const PerManager<proto::Bid>& bids) = 0;
+  // Takes every manager's answer to the last announcement, checking each, and may improve the plan.
+  // Quick.
+  virtual absl::Status Accept(std::span<const proto::Bid> bids) = 0;
 
   // Asks for another gap from here on. Also reopens a negotiation that has ended, and drops any
   // explanation. The last announcement must have been answered.

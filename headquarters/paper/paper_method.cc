@@ -94,7 +94,7 @@ class PaperMethod : public Method {
   }
 
   // Step 3.
-  absl::Status Accept(const PerManager<proto::Bid>& bids) override {
+  absl::Status Accept(std::span<const proto::Bid> bids) override {
     RETURN_IF_ERROR(rounds_.Collect(bids));
     incumbent_.CountRound(/*priced=*/false);
     ASSIGN_OR_RETURN(const double cost,

@@ -66,7 +66,7 @@ TEST_F(PaperMethod, AndTheFastOneBoundEachOthersPlansOnRandomCases) {
 TEST_F(PaperMethod, HasRoundsThatAreAllAlikeWithCutsThatTouch) {
   for (Talks talks(tiny_, Views(tiny_, "partial"), 1e-3, 1, {}, AsInPaper());
        talks.Play() == Move::Kind::kAnnounce;) {
-    const PerManager<proto::Announcement>& said = talks.last_move().announcements;
+    const std::vector<proto::Announcement>& said = talks.last_move().announcements;
     EXPECT_EQ(said[0].SerializeAsString(), said[1].SerializeAsString());
     EXPECT_TRUE(said[0].kind() == proto::Announcement::CONFIGURATION && said[0].wants_cut());
     for (const proto::Bid& bid : talks.last_bids()) {

@@ -71,7 +71,7 @@ std::map<int, std::array<size_t, 4>> MessageSizes(const Case& whole, const char*
   std::map<int, std::array<size_t, 4>> sizes;
   Talks talks(whole, Views(whole, policy), 1e-4);
   while (talks.Play() == Move::Kind::kAnnounce) {
-    PerManager<proto::Announcement> said = talks.last_move().announcements;
+    std::vector<proto::Announcement> said = talks.last_move().announcements;
     for (proto::Announcement& each : said) each.clear_metric();
     sizes.try_emplace(said[0].kind(), std::array{said[0].ByteSizeLong(), said[1].ByteSizeLong(),
                                                  talks.last_bids()[0].ByteSizeLong(),

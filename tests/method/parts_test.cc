@@ -166,7 +166,7 @@ TEST_F(Steering, TheConsensusMovesByTheMeanAndThePricesByTheDifference) {
   EXPECT_NEAR(consensus.residual(), (400 + 100) / 2 / w, 1e-9);
 
   consensus.Ask(1, rounds);
-  const PerManager<proto::Announcement> next = *rounds.TakeAnnouncements();
+  const std::vector<proto::Announcement> next = *rounds.TakeAnnouncements();
   EXPECT_THAT(next[0].starts(), ElementsAre(DoubleNear(15 / w, 1e-9)));
   EXPECT_THAT(next[0].prices(), ElementsAre(DoubleNear(55, 1e-9)));
   EXPECT_THAT(next[1].prices(), ElementsAre(DoubleNear(45, 1e-9)));

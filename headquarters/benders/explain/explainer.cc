@@ -82,7 +82,7 @@ absl::Status Explainer::Check(int manager, const proto::Bid& bid) const {
   return without_rule_ ? without_rule_->Check(manager, bid) : rounds_.Check(manager, bid);
 }
 
-absl::Status Explainer::Accept(const PerManager<proto::Bid>& bids) {
+absl::Status Explainer::Accept(std::span<const proto::Bid> bids) {
   if (without_rule_) {
     RETURN_IF_ERROR(without_rule_->Accept(bids));
   } else {

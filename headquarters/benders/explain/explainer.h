@@ -27,7 +27,7 @@ class Explainer {
   // As in Method. Next gives kProven once the explanation is complete.
   absl::StatusOr<Move> Next(const StopRequested& stop);
   absl::Status Check(int manager, const proto::Bid& bid) const;
-  absl::Status Accept(const PerManager<proto::Bid>& bids);
+  absl::Status Accept(std::span<const proto::Bid> bids);
 
   // Those of the result, with the rounds counted on.
   const Bounds& bounds() const { return result_; }
