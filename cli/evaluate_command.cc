@@ -27,7 +27,8 @@ absl::StatusOr<Exit> RunEvaluate(const EvaluateFlags& flags) {
   const Overwrite overwrite = flags.force ? Overwrite::kReplace : Overwrite::kRefuse;
   RETURN_IF_ERROR(CheckParallelism("--threads", flags.settings.threads.value_or(1)));
   if (flags.out) {
-    RETURN_IF_ERROR(CheckRoomForTables({kOutlookTable, kFabUseTable}, *flags.out, overwrite));
+    RETURN_IF_ERROR(CheckRoomForTables({kOutlookTable, kFabUseTable, kBottlenecksTable}, *flags.out,
+                                       overwrite));
   }
   ASSIGN_OR_RETURN(const Case whole, ReadCaseAloud(flags.case_path));
   ASSIGN_OR_RETURN(const Plan plan, ReadPlanAloud(flags.plan_path, whole.firm, &whole.options));
@@ -43,24 +44,24 @@ absl::StatusOr<Exit> RunEvaluate(const EvaluateFlags& flags) {
 Command EvaluateCommand() {
   const auto flags = std::make_shared<EvaluateFlags>();
   EvaluationSettings& settings = flags->settings;
-  return {
-      "evaluate",
-      "Give a plan's true cost and its outlook, over every pair of scenarios",
-      "fabplan evaluate configs/cases/small result/plan --out outlook",
-      {{"CASE", "", "The whole case: a folder or a workbook", &flags->case_path, true},
-       {"PLAN_DIR", "", "The plan's folder or workbook, or a run's folder", &flags->plan_path,
-        true},
-       {"--out", "DIR",
-        "Write outlook.csv and fab_use.csv there, or a workbook if it ends in .xlsx", &flags->out},
-       {"--force", "", "Replace those two files if they exist", &flags->force},
-       {"--json", "", "Print JSON, with the outlook and the cost in each pair", &flags->json},
-       {"--sample", "N", "Estimate from N random pairs, with a confidence interval",
-        &settings.sample},
-       {"--seed", "N", "Fixes the sample (default 1)", &settings.seed},
-       {"--threads", "N", "The result does not depend on it (default: one a core)",
-        &settings.threads},
-       {"--quiet", "", "Show no progress", &settings.quiet}},
-      [flags] { return RunEvaluate(*flags); }};
+  return {"evaluate",
+          "Give a plan's true cost and its outlook, over every pair of scenarios",
+          "fabplan evaluate configs/cases/small result/plan --out outlook",
+          {{"CASE", "", "The whole case: a folder or a workbook", &flags->case_path, true},
+           {"PLAN_DIR", "", "The plan's folder or workbook, or a run's folder", &flags->plan_path,
+            true},
+           {"--out", "DIR",
+            "Write outlook.csv, fab_use.csv and any bottlenecks.csv there, or in an .xlsx workbook",
+            &flags->out},
+           {"--force", "", "Replace those two files if they exist", &flags->force},
+           {"--json", "", "Print JSON, with the outlook and the cost in each pair", &flags->json},
+           {"--sample", "N", "Estimate from N random pairs, with a confidence interval",
+            &settings.sample},
+           {"--seed", "N", "Fixes the sample (default 1)", &settings.seed},
+           {"--threads", "N", "The result does not depend on it (default: one a core)",
+            &settings.threads},
+           {"--quiet", "", "Show no progress", &settings.quiet}},
+          [flags] { return RunEvaluate(*flags); }};
 }
 
 const RegisterCommand kEvaluate(98, EvaluateCommand);

@@ -47,7 +47,10 @@ absl::StatusOr<Exit> RunExport(const ExportFlags& flags) {
       WriteFile(flags.out, model.mps, flags.force ? Overwrite::kReplace : Overwrite::kRefuse));
   if (!model.note.empty()) PrintNotes({model.note});
   std::cout << "Wrote " << ShowText(flags.out) << ": " << ShowAmount(model.rows) << " rows and "
-            << ShowAmount(model.columns) << " columns, " << model.binaries << " of them binary\n";
+            << ShowAmount(model.columns) << " columns, " << model.binaries << " of them binary"
+            << (model.tool_counts > 0 ? absl::StrCat(" and ", model.tool_counts, " counts of tools")
+                                      : "")
+            << "\n";
   return Exit::kDone;
 }
 
@@ -103,28 +106,38 @@ absl::StatusOr<Exit> RunGenerate(const GenerateFlags& flags) {
 Command GenerateCommand() {
   const auto flags = std::make_shared<GenerateFlags>();
   GeneratorParameters& parameters = flags->parameters;
-  return {"generate",
-          "Draw a random case, as the paper does",
-          "fabplan generate --size large --cost-structure 2 --demand-cv 0.1 --seed 7 --out my-case",
-          {{"--out", "DIR", "A new folder, or a workbook if it ends in .xlsx", &flags->out, true},
-           {"--size", "SIZE", "small, large or industrial (default small)", &flags->size},
-           {"--cost-structure", "1..4",
-            "Buying wafers is dear in 1 and 3; expansions and certificates in 3 and 4 (default 1)",
-            &parameters.cost_structure},
-           {"--capacity-cv", "C", "Capacity's coefficient of variation, from 0 to 1 (default 0.3)",
-            &parameters.capacity_cv},
-           {"--demand-cv", "D", "Demand's coefficient of variation, from 0 to 1 (default 0.3)",
-            &parameters.demand_cv},
-           {"--seed", "N", "Gives the same files on every machine (default 1)", &parameters.seed},
-           {"--unrelated", "", "Draw each scenario by itself, not as a multiple of one table",
-            &parameters.unrelated},
-           {"--technologies", "N", "In place of the size's count", &flags->technologies},
-           {"--facilities", "N", "In place of the size's count", &flags->facilities},
-           {"--periods", "N", "In place of the size's count", &flags->periods},
-           {"--scenarios", "N", "For each manager (default 6)", &flags->scenarios},
-           {"--capacity-scenarios", "N", "For manufacturing alone", &flags->capacity_scenarios},
-           {"--demand-scenarios", "N", "For product alone", &flags->demand_scenarios}},
-          [flags] { return RunGenerate(*flags); }};
+  return {
+      "generate",
+      "Draw a random case, by default as the paper does",
+      "fabplan generate --size large --cost-structure 2 --demand-cv 0.1 --seed 7 --out my-case",
+      {{"--out", "DIR", "A new folder, or a workbook if it ends in .xlsx", &flags->out, true},
+       {"--size", "SIZE", "small, large or industrial (default small)", &flags->size},
+       {"--cost-structure", "1..4",
+        "Buying wafers is dear in 1 and 3; expansions and certificates in 3 and 4 (default 1)",
+        &parameters.cost_structure},
+       {"--capacity-cv", "C", "Capacity's coefficient of variation, from 0 to 1 (default 0.3)",
+        &parameters.capacity_cv},
+       {"--demand-cv", "D", "Demand's coefficient of variation, from 0 to 1 (default 0.3)",
+        &parameters.demand_cv},
+       {"--seed", "N", "Gives the same files on every machine (default 1)", &parameters.seed},
+       {"--unrelated", "", "Draw each scenario by itself, not as a multiple of one table",
+        &parameters.unrelated},
+       {"--quarterly", "", "Quarters, growing demand, a real firm's prices and repeated offers",
+        &parameters.quarterly},
+       {"--discount", "R", "The discount rate for each period, such as 0.01", &parameters.discount},
+       {"--projects", "S", "The share of the fabs whose offers are the dates of one project",
+        &parameters.projects},
+       {"--routes", "N", "About N fabs for each technology, many uncertified (default: all)",
+        &parameters.routes},
+       {"--tool-groups", "N", "Tool groups in each fab, with tools on offer",
+        &parameters.tool_groups},
+       {"--technologies", "N", "In place of the size's count", &flags->technologies},
+       {"--facilities", "N", "In place of the size's count", &flags->facilities},
+       {"--periods", "N", "In place of the size's count", &flags->periods},
+       {"--scenarios", "N", "For each manager (default 6)", &flags->scenarios},
+       {"--capacity-scenarios", "N", "For manufacturing alone", &flags->capacity_scenarios},
+       {"--demand-scenarios", "N", "For product alone", &flags->demand_scenarios}},
+      [flags] { return RunGenerate(*flags); }};
 }
 
 const RegisterCommand kExport(102, ExportCommand);

@@ -34,6 +34,9 @@ Options OffersThatAllow(const Firm& firm, const Plan& plan) {
   for (const auto& [r, t, lead] : plan.certifications) {
     if (!firm.route[r].certified) offers.certifications.push_back({r, 0, lead});
   }
+  for (const auto& [g, t, tools, hours, lead, ramp] : plan.tools) {
+    offers.tools.push_back({g, t, hours, 0, tools, lead, ramp});
+  }
   return offers;
 }
 
@@ -45,6 +48,14 @@ void TakeTermsOfOffers(const Options& offers, Plan& plan, Notes& notes) {
       !std::ranges::equal(plan.certifications, offered.certifications, same_timing)) {
     notes.emplace_back(
         "the plan's lead_periods or ramp_periods are not those of the offers, which count here; "
+        "correct them before a manager uses this plan alone");
+  }
+  const auto as_stated = [](const ToolOrder& stated, const ToolOrder& offer) {
+    return stated.hours == 0 || stated == offer;
+  };
+  if (!std::ranges::equal(plan.tools, offered.tools, as_stated)) {
+    notes.emplace_back(
+        "the hours or timing of the plan's tools are not those of the offers, which count here; "
         "correct them before a manager uses this plan alone");
   }
   plan = std::move(offered);

@@ -128,7 +128,7 @@ View PairUp(const Firm& firm, const Information& own, const Information& other, 
     if (side->manufacturing) {
       view.manufacturing = side->manufacturing;
       capacity_odds =
-          AddPossibleTables(*side, {firm.periods(), firm.facilities()}, view.capacities);
+          AddPossibleTables(*side, {firm.periods(), firm.capacity_rows()}, view.capacities);
     }
     if (side->product) {
       view.product = side->product;
@@ -167,7 +167,7 @@ absl::StatusOr<Information> FromDisclosure(const Firm& firm, const proto::Disclo
     information.manufacturing = DefaultTerms<ManufacturingTerms>(firm);
     RETURN_IF_ERROR(TakeFields(disclosure.manufacturing(), *information.manufacturing));
     ASSIGN_OR_RETURN(information.scenarios,
-                     TakeScenarios(disclosure, periods * firm.facilities().size()));
+                     TakeScenarios(disclosure, periods * firm.capacity_rows().size()));
   } else if (disclosure.has_product()) {
     ASSIGN_OR_RETURN(information.product, TakeProductTerms(firm, disclosure.product()));
     ASSIGN_OR_RETURN(information.scenarios,

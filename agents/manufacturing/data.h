@@ -10,7 +10,8 @@ namespace fabplan {
 
 struct ManufacturingData {
   ManufacturingTerms terms;
-  std::vector<Scenario<Facility>> scenarios;  // Sorted by name; the probabilities add up to 1.
+  // Of capacity and tool hours. They are sorted by name, and the probabilities add up to 1.
+  std::vector<Scenario<CapacityRow>> scenarios;
 };
 
 }  // namespace fabplan

@@ -1,5 +1,7 @@
 #include "agents/manufacturing/tables.h"
 
+#include <algorithm>
+#include <set>
 #include <utility>
 
 #include "agents/tables/scenario_tables.h"
@@ -19,6 +21,88 @@ const Schema kLimitsTable{kManufacturing, "limits",
                           "no technology's share of a facility is limited"};
 const Schema kUtilizationTable{kManufacturing, "utilization",
                                ColumnsOf({{"facility"}}, kUtilizationFields)};
+const Schema kToolUseTable{
+    .folder = kManufacturing,
+    .name = "tool_use",
+    .columns = ColumnsOf({{"technology"}, {"facility"}, {"tool_group"}}, kToolUseFields),
+    .optional = true,
+    .since = Edition::kRealFirms};
+const Schema kToolHoursTable{
+    .folder = kManufacturing,
+    .name = "tool_hours",
+    .columns = {{"scenario"}, {"facility"}, {"tool_group"}, {"period"}, {"hours", Column::kAmount}},
+    .optional = true,
+    .since = Edition::kRealFirms};
+
+// A group that nothing uses needs no hours, but one that has any needs them all.
+AmountSeries<CapacityRow> GroupsWithHours(Rows* rows, const Firm& firm, const FirmNames& names) {
+  const auto named_by = [&](const Row& row) {
+    const std::optional<ToolGroup> g = names.GroupOf(row);
+    return g ? std::optional(firm.RowOf(*g)) : std::nullopt;
+  };
+  std::set<CapacityRow> named;
+  if (rows != nullptr) {
+    for (const Row& row : *rows) {
+      if (const std::optional<CapacityRow> k = named_by(row)) named.insert(*k);
+    }
+  }
+  return {{named.begin(), named.end()}, named_by, [&](CapacityRow k) {
+            return names.Describe(firm.GroupOf(k).value_or(ToolGroup()));
+          }};
+}
+
+// `installed` is null if it is not known which groups have hours.
+void ReadToolUse(Rows& rows, const Firm& firm, const FirmNames& names,
+                 const std::vector<CapacityRow>* installed, ManufacturingTerms& terms) {
+  const std::vector<RouteAndGroup> uses = firm.ToolUses().values();
+  const auto key = [](const RouteAndGroup& use) { return std::pair(use.route, use.group); };
+  std::set<ToolGroup> used;
+  for (const Row& row : rows) {
+    const std::optional<FirmNames::Pair> pair = names.PairOf(row);
+    const std::optional<ToolGroup> g = names.GroupOf(row);
+    const double hours = ReadQuantity(row, kToolUseFields[0]).value_or(0);
+    // A matrix of technologies by groups may well have a 0 where there is no route.
+    if (pair && !pair->route && hours > 0)
+      row.Fault(names.NoRoute(*pair) + ", so it takes no hours");
+    if (!pair || !pair->route || !g) continue;
+    const auto found = std::ranges::lower_bound(uses, std::pair(*pair->route, *g), {}, key);
+    const ToolUse u(static_cast<int>(found - uses.begin()));
+    const auto describe = [&] {
+      return names.technologies.Describe(pair->technology) + " on " + names.Describe(*g);
+    };
+    if (!rows.Claim(row, u.value, describe)) continue;
+    terms.hours[u] = hours;
+    if (hours > 0 && used.insert(*g).second && installed != nullptr &&
+        !std::ranges::binary_search(*installed, firm.RowOf(*g))) {
+      row.Fault(names.Describe(*g) + " is used, but has no hours in " +
+                rows.source().Label(kManufacturing, kToolHoursTable.name) +
+                "; give them there, as 0 if it has no tools yet");
+    }
+  }
+}
+
+void AddToolTables(const Firm& firm, const ManufacturingData& data, std::vector<Table>& tables) {
+  TableBuilder use(kToolUseTable);
+  const By<ToolUse, RouteAndGroup> uses = firm.ToolUses();
+  for (ToolUse u : uses.indices()) {
+    if (data.terms.hours[u] == 0) continue;
+    const auto& [j, group] = firm.tool_group[uses[u].group];
+    use.AddRow(
+        {firm.technology_name[firm.route[uses[u].route].technology], firm.facility_name[j], group},
+        kToolUseFields, data.terms, u);
+  }
+  tables.push_back(std::move(use).Finish());
+  Table& hours = tables.emplace_back(kToolHoursTable.NewTable());
+  for (const Scenario<CapacityRow>& scenario : data.scenarios) {
+    for (ToolGroup g : firm.tool_groups()) {
+      const auto& [j, group] = firm.tool_group[g];
+      for (Period t : firm.periods()) {
+        hours.rows.push_back({scenario.name, firm.facility_name[j], group, firm.period_name[t],
+                              scenario.table(t, firm.RowOf(g))});
+      }
+    }
+  }
+}
 
 void ReadShareLimits(Rows& rows, const FirmNames& names, ManufacturingTerms& terms) {
   for (const Row& row : rows) {
@@ -49,13 +133,26 @@ ManufacturingData ReadManufacturing(TableSource& source, const Firm& firm,
                                     Diagnostics& diagnostics) {
   const FirmNames names(firm, source);
   ManufacturingData data;
-  data.scenarios =
-      ReadScenarios(source, kCapacityTable, names.facilities, names.periods, diagnostics);
+  ScenarioReader reader(source, kManufacturing, names.periods, diagnostics);
+  Rows* capacity = reader.Open(kCapacityTable, names.known());
+  Rows* tool_hours = reader.Open(kToolHoursTable, names.known());
+  data.scenarios = reader.Settle(firm.capacity_rows());
+  if (capacity != nullptr)
+    reader.Fill(*capacity, "capacity", SeriesOf<CapacityRow>(names.facilities), data.scenarios);
+  const int faults_before = diagnostics.fault_count();
+  const AmountSeries<CapacityRow> installed = GroupsWithHours(tool_hours, firm, names);
+  // A table that cannot be read may well hold the rows that seem to be missing.
+  const bool all_known = tool_hours != nullptr
+                             ? diagnostics.fault_count() == faults_before
+                             : !source.Holds(kManufacturing, kToolHoursTable.name);
+  if (tool_hours != nullptr) reader.Fill(*tool_hours, "hours", installed, data.scenarios);
   data.terms = DefaultTerms<ManufacturingTerms>(firm);
   if (const auto rows = Rows::Read(source, kLimitsTable, diagnostics, names.known()))
     ReadShareLimits(*rows, names, data.terms);
   if (const auto rows = Rows::Read(source, kUtilizationTable, diagnostics, names.known()))
     ReadUtilization(*rows, names.facilities, data.terms);
+  if (const auto rows = Rows::Read(source, kToolUseTable, diagnostics, names.known()))
+    ReadToolUse(*rows, firm, names, all_known ? &installed.all : nullptr, data.terms);
   source.NoteUnread(kManufacturing, diagnostics);
   return data;
 }
@@ -70,7 +167,7 @@ absl::StatusOr<ManufacturingData> ReadManufacturing(const std::string& case_path
 
 std::vector<Table> ManufacturingTables(const Firm& firm, const ManufacturingData& data) {
   std::vector<Table> tables =
-      ScenarioTables(data.scenarios, kCapacityTable, firm.facility_name, firm);
+      ScenarioTables(data.scenarios, kCapacityTable, firm.facility_name.values(), firm);
   TableBuilder limits(kLimitsTable);
   for (Route r : firm.routes()) {
     limits.AddRow({firm.technology_name[firm.route[r].technology],
@@ -83,6 +180,7 @@ std::vector<Table> ManufacturingTables(const Firm& firm, const ManufacturingData
     utilization.AddRow({firm.facility_name[j]}, kUtilizationFields, data.terms, j);
   }
   tables.push_back(std::move(utilization).Finish());
+  if (firm.has_tools()) AddToolTables(firm, data, tables);
   return tables;
 }
 

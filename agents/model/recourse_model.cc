@@ -37,6 +37,7 @@ class RecourseBuilder {
         RespectCapacity(t, load);
         RespectShares(t);
         ChargeIdleCapacity(t, load);
+        RespectToolHours(t);
       }
       if (view_.product) {
         MeetDemand(t);
@@ -93,6 +94,18 @@ class RecourseBuilder {
       const Variable idle = Amount("idle", t, j);
       model_.Require(load[j] + idle >= terms.target[j] * Capacity(t, j), Name("target", t, j));
       recourse_.idleness += firm_.RunningWeight(t) * terms.idle_cost[j] * idle;
+    }
+  }
+
+  // (12) A tool group works no more hours than its installed and bought tools give.
+  void RespectToolHours(Period t) {
+    const By<ToolUse, RouteAndGroup> uses = firm_.ToolUses();
+    By<ToolGroup, Expression> worked(firm_.tool_groups());
+    for (ToolUse u : uses.indices()) {
+      worked[uses[u].group] += view_.manufacturing->hours[u] * recourse_.made(t, uses[u].route);
+    }
+    for (ToolGroup g : firm_.tool_groups()) {
+      model_.Require(worked[g] <= Capacity(t, firm_.RowOf(g)), Name("tool_hours", t, g));
     }
   }
 
@@ -194,8 +207,8 @@ class RecourseBuilder {
 
   Expression Yielded(Period t, Route r) const { return firm_.Yield(t, r) * recourse_.made(t, r); }
 
-  Expression Capacity(Period t, Facility j) const {
-    return view_.capacities[joint_.capacity](t, j) + decisions_.expanded(t, j);
+  Expression Capacity(Period t, CapacityRow k) const {
+    return view_.capacities[joint_.capacity](t, k) + decisions_.expanded(t, k);
   }
 
   double Demand(Period t, Technology i) const { return view_.demands[joint_.demand](t, i); }
@@ -223,6 +236,9 @@ class RecourseBuilder {
 
   std::string Label(Technology i) const { return firm_.technology_name[i]; }
   std::string Label(Facility j) const { return firm_.facility_name[j]; }
+  std::string Label(ToolGroup g) const {
+    return absl::StrCat(Label(firm_.tool_group[g].facility), ",", firm_.tool_group[g].name);
+  }
   std::string Label(Route r) const {
     return absl::StrCat(Label(firm_.route[r].technology), ",", Label(firm_.route[r].facility));
   }
@@ -278,6 +294,16 @@ Schedule<Route> MostMade(const Firm& firm, const View& view, const JointScenario
         demand_to_come += firm.Length(t) * view.demands[joint.demand](t, route.technology);
         most(t, r) = std::min(most(t, r), demand_to_come / (firm.Length(t) * firm.Yield(t, r)));
       }
+    }
+  }
+  const By<ToolUse, RouteAndGroup> uses = firm.ToolUses();
+  for (ToolUse u : uses.indices()) {
+    if (!view.manufacturing || view.manufacturing->hours[u] == 0) continue;
+    const CapacityRow k = firm.RowOf(uses[u].group);
+    for (Period t : firm.periods()) {
+      const double hours = view.capacities[joint.capacity](t, k) + expansion_ceiling(t, k);
+      double& starts = most(t, uses[u].route);
+      starts = std::min(starts, hours / view.manufacturing->hours[u]);
     }
   }
   return most;

@@ -47,7 +47,8 @@ Recourse AddRecourse(const Firm& firm, const View& view, const JointScenario& jo
                      const Decisions& decisions, lp::Model& model, const std::string& tag = {});
 
 // The most starts a week that each route can make in a joint scenario: what fits in its share of
-// the largest capacity, and yields no more than the demand still to come.
+// the largest capacity and in the most tool hours, and yields no more than the demand still to
+// come.
 Schedule<Route> MostMade(const Firm& firm, const View& view, const JointScenario& joint,
                          const Schedule<CapacityRow>& expansion_ceiling);
 

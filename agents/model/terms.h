@@ -15,6 +15,7 @@ struct ManufacturingTerms {
   By<Route> max_share;     // (7)
   By<Facility> target;     // (8)
   By<Facility> idle_cost;  // (8)
+  By<ToolUse> hours = {};  // (12)
 };
 
 inline constexpr auto kLimitFields = std::to_array<Field<ManufacturingTerms, By<Route>>>({
@@ -31,9 +32,15 @@ inline constexpr auto kUtilizationFields = std::to_array<Field<ManufacturingTerm
      &ManufacturingTerms::idle_cost},
 });
 
+inline constexpr auto kToolUseFields = std::to_array<Field<ManufacturingTerms, By<ToolUse>>>({
+    {{"hours", Quantity::kAmount, "the hours of the group's tools that one wafer start takes"},
+     &ManufacturingTerms::hours},
+});
+
 template <>
 inline constexpr auto kFieldsOf<ManufacturingTerms> = std::tuple_cat(kLimitFields,
-                                                                     kUtilizationFields);
+                                                                     kUtilizationFields,
+                                                                     kToolUseFields);
 
 struct ProductTerms {
   Schedule<Technology> inventory_cost;    // (9)

@@ -30,7 +30,7 @@ struct View {
   std::optional<ManufacturingTerms> manufacturing;
   std::optional<ProductTerms> product;
   std::optional<DeviationPrices> deviation;
-  std::vector<Schedule<Facility>> capacities;
+  std::vector<Schedule<CapacityRow>> capacities;
   std::vector<Schedule<Technology>> demands;
   std::vector<JointScenario> joint_scenarios;
 };

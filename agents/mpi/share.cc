@@ -53,7 +53,7 @@ void ForEachTable(View& view, const Visit& visit) {
     auto& [base, above, below] = *deviation;
     for (Schedule<Route>* table : {&base, &above, &below}) visit(table->values());
   }
-  for (Schedule<Facility>& table : capacities) visit(table.values());
+  for (Schedule<CapacityRow>& table : capacities) visit(table.values());
   for (Schedule<Technology>& table : demands) visit(table.values());
 }
 
@@ -98,7 +98,7 @@ View Unpack(const Firm& firm, const std::vector<double>& numbers) {
   if (count(kHasProduct) > 0) share.product = DefaultTerms<ProductTerms>(firm);
   const Schedule<Route> by_route(firm.periods(), firm.routes());
   if (count(kHasDeviation) > 0) share.deviation = {by_route, by_route, by_route};
-  share.capacities.resize(count(kCapacities), {firm.periods(), firm.facilities()});
+  share.capacities.resize(count(kCapacities), {firm.periods(), firm.capacity_rows()});
   share.demands.resize(count(kDemands), {firm.periods(), firm.technologies()});
   const double* next = numbers.data() + kCounts;
   for (size_t s = 0; s < count(kJoints); ++s, next += 3) {

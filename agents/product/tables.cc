@@ -100,8 +100,11 @@ ProductData ReadProduct(TableSource& source, const Firm& firm, Diagnostics& diag
   const Schema preferences_table = InFolder(kPreferencesTable, folder);
   const Schema stock_table = InFolder(kStockTable, folder);
   ProductData data;
-  data.scenarios =
-      ReadScenarios(source, demand_table, names.technologies, names.periods, diagnostics);
+  ScenarioReader reader(source, folder, names.periods, diagnostics);
+  Rows* demand = reader.Open(demand_table, names.known());
+  data.scenarios = reader.Settle(firm.technologies());
+  if (demand != nullptr)
+    reader.Fill(*demand, "demand", SeriesOf<Technology>(names.technologies), data.scenarios);
   data.terms = DefaultTerms<ProductTerms>(firm);
   if (const auto rows = Rows::Read(source, costs_table, diagnostics, names.known()))
     ReadProductCosts(*rows, names, data.terms);
@@ -124,7 +127,7 @@ absl::StatusOr<ProductData> ReadProduct(const std::string& case_path, const Firm
 std::vector<Table> ProductTables(const Firm& firm, const ProductData& data) {
   const ProductTerms& terms = data.terms;
   std::vector<Table> tables =
-      ScenarioTables(data.scenarios, kDemandTable, firm.technology_name, firm);
+      ScenarioTables(data.scenarios, kDemandTable, firm.technology_name.values(), firm);
   TableBuilder costs(kCostsTable);
   TableBuilder stock(kStockTable);
   for (Technology i : firm.technologies()) {

@@ -54,7 +54,7 @@ bool ReduceScenarios(const Firm& firm, std::optional<int> count, const std::stri
 }
 
 template bool ReduceScenarios(const Firm&, std::optional<int>, const std::string&,
-                              std::vector<Scenario<Facility>>&, Notes*, PeriodWeights);
+                              std::vector<Scenario<CapacityRow>>&, Notes*, PeriodWeights);
 template bool ReduceScenarios(const Firm&, std::optional<int>, const std::string&,
                               std::vector<Scenario<Technology>>&, Notes*, PeriodWeights);
 

@@ -40,6 +40,8 @@ class Plan:
     certifications: list[tuple[str, str, str]]  # Technology, facility and period.
     expanded: Any  # Facility by period: what is in service, after lead times and ramps.
     certified: Any  # As `starts`; 1 where the route is open.
+    tools: list[tuple[str, str, str, int]]  # Facility, tool group, period and how many.
+    tool_hours: Any  # Tool group by period: the hours of those that are in service.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Context:
     periods: list[str]
     technologies: list[str]
     facilities: list[str]
+    tool_groups: list[tuple[str, str]]  # Facility and name. Their rows follow the facilities'.
     rng: Any
     stage: int
     plan: Plan | None
@@ -64,6 +67,11 @@ def number_or_text(text: str) -> int | float | str:
     return text
 
 
+def tool_groups_of(call: Json) -> list[tuple[str, str]]:
+    return [(call["facilities"][j], name)
+            for j, name in zip(call["tool_group_facilities"], call["tool_groups"])]
+
+
 def plan_of(call: Json) -> Plan | None:
     if "plan" not in call:
         return None
@@ -76,14 +84,19 @@ def plan_of(call: Json) -> Plan | None:
         table[of_route, at_route] = np.reshape(values, (len(periods), len(of_route))).T
         return table
 
+    groups = tool_groups_of(call)
+    added = np.reshape(call["expanded"], (len(periods), -1)).T.astype(float)
     return Plan(
         by_route(plan["starts"]),
         [(facilities[e["facility"]], periods[e["period"]], float(e["size"]))
          for e in plan["expansions"]],
         [(technologies[of_route[c["route"]]], facilities[at_route[c["route"]]],
           periods[c["period"]]) for c in plan["certifications"]],
-        np.reshape(call["expanded"], (len(periods), -1)).T[:len(facilities)].astype(float),
-        by_route(call["certified"]))
+        added[:len(facilities)],
+        by_route(call["certified"]),
+        [(*groups[order["tool_group"]], periods[order["period"]], int(order["tools"]))
+         for order in plan["tools"]],
+        added[len(facilities):])
 
 
 def context_of(call: Json) -> Context:
@@ -95,10 +108,11 @@ def context_of(call: Json) -> Context:
     np.random.seed(seeds.generate_state(4))
     return Context(
         party=call["party"],
-        rows=list(call["technologies" if is_product else "facilities"]),
+        rows=list(call["rows"]),
         periods=list(call["periods"]),
         technologies=list(call["technologies"]),
         facilities=list(call["facilities"]),
+        tool_groups=tool_groups_of(call),
         rng=np.random.default_rng(seeds),
         stage=call["stage"],
         plan=plan_of(call),

@@ -88,7 +88,7 @@ StandIn OrderedStandIn(const proto::ManagerPolicy& policy, double own_level) {
 }
 
 ManufacturingData Perturbed(const Firm& firm, ManufacturingData data, const StandIn& stand_in) {
-  PerturbScenarios(kManufacturing, firm, firm.facility_name, stand_in, data.scenarios);
+  PerturbScenarios(kManufacturing, firm, firm.CapacityRowNames(), stand_in, data.scenarios);
   return data;
 }
 

@@ -27,11 +27,16 @@ CompactModel::CompactModel(const Firm& firm, const View& view, double cost_ceili
   if (view.deviation) DescribeDeviation(*view.deviation);
 }
 
-// (2), (7), (8)
+// (2), (7), (8), (12)
 void CompactModel::DescribeCapacity(const ManufacturingTerms& terms) {
   rows_ = {firm_.periods(), firm_.capacity_rows()};
   for (Route r : firm_.routes())
     uses_[r] = {{firm_.route[r].facility, firm_.route[r].capacity_use}};
+  const By<ToolUse, RouteAndGroup> tool_uses = firm_.ToolUses();
+  for (ToolUse u : tool_uses.indices()) {
+    const auto [r, g] = tool_uses[u];
+    if (terms.hours[u] > 0) uses_[r].push_back({firm_.RowOf(g), terms.hours[u]});
+  }
   for (Period t : firm_.periods()) {
     for (Facility j : firm_.facilities()) {
       rows_(t, j) = {terms.target[j], firm_.RunningWeight(t) * Lowered(terms.idle_cost[j])};

@@ -8,8 +8,9 @@
 //   (7)       m <= share * (p + Y) of its facility
 //             b <= supply.width,  no s before the first period or after the last.
 //
-// Rules (3) and (10) each concern one route, and fold into its convex piecewise-linear cost. A
-// scenario adds only capacity p and demand. Every cost includes the period's length and discount.
+// A tool group (12) is a capacity row with no target. Rules (3) and (10) each concern one route,
+// and fold into its convex piecewise-linear cost. A scenario adds only capacity p and demand. Every
+// cost includes the period's length and discount.
 #pragma once
 
 #include <array>

@@ -39,7 +39,7 @@ class CompactScenario {
     double stock_left = 0;
   };
 
-  const Schedule<Facility>* capacity_ = nullptr;
+  const Schedule<CapacityRow>* capacity_ = nullptr;
   const Schedule<Technology>* demand_ = nullptr;
   Schedule<Technology, Amounts> amounts_;
   double unit_ = 1;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <type_traits>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -14,8 +13,8 @@
 namespace fabplan {
 namespace {
 
-Schema ScenariosBeside(const Schema& amounts) {
-  return {amounts.folder, "scenarios", {{"scenario"}, {"probability", Column::kFraction}}};
+Schema ScenariosIn(const std::string& folder) {
+  return {folder, "scenarios", {{"scenario"}, {"probability", Column::kFraction}}};
 }
 
 // How far from 1 rounding alone can take the sum: under half a unit in the last decimal place for
@@ -58,107 +57,120 @@ std::vector<double> ReadProbabilities(Rows& rows, const Names& names, Diagnostic
   return probabilities;
 }
 
-template <typename I>
-void ReadScenarioAmounts(Rows& rows, const std::string& column, const Names& names,
-                         const Axis<I>& axis, const Axis<Period>& periods,
-                         std::vector<Scenario<I>>& scenarios) {
-  const int width = axis.names.size();
-  PeriodCoverage coverage(rows, periods, names.size() * width, [&](int series) {
-    return absl::StrCat("scenario ", Quoted(names[series / width]), ", ",
-                        axis.Describe(I(series % width)));
-  });
-  for (const Row& row : rows) {
-    const std::optional<int> s = row.Position("scenario", names);
-    const std::optional<I> i = axis.Of(row);
-    const std::optional<Period> t = periods.Of(row);
-    const double amount = row.Number(column).value_or(0);
-    if (s && i && t && coverage.Claim(row, *s * width + i->value, *t))
-      scenarios[*s].table(*t, *i) = amount;
-  }
-  coverage.ReportMissing();
-}
-
 }  // namespace
 
-template <typename I>
-std::vector<Scenario<I>> ReadScenarios(TableSource& source, const Schema& amounts,
-                                       const Axis<I>& axis, const Axis<Period>& periods,
-                                       Diagnostics& diagnostics) {
-  const Schema schema = ScenariosBeside(amounts);
-  const bool has_list = source.Holds(schema.folder, schema.name);
-  const auto listed = has_list ? Rows::Read(source, schema, diagnostics) : nullptr;
-  std::vector<std::string> declared;
-  std::vector<double> probabilities;
+ScenarioReader::ScenarioReader(TableSource& source, const std::string& folder,
+                               const Axis<Period>& periods, Diagnostics& diagnostics)
+    : source_(source), list_(ScenariosIn(folder)), periods_(periods), diagnostics_(diagnostics) {
+  if (source.Holds(folder, list_.name)) listed_ = Rows::Read(source, list_, diagnostics);
   // A list that is only a header is as good as none.
-  if (listed && listed->size() > 0) declared = DeclaredNames(*listed, "scenario");
-  const Names known_scenarios(declared, source.Label(schema.folder, schema.name));
-  if (!declared.empty()) probabilities = ReadProbabilities(*listed, known_scenarios, diagnostics);
+  if (listed_ && listed_->size() > 0) declared_ = DeclaredNames(*listed_, "scenario");
+  if (declared_.empty()) return;
+  names_.emplace(declared_, source.Label(folder, list_.name));
+  probabilities_ = ReadProbabilities(*listed_, *names_, diagnostics);
+}
 
-  KnownNames known{.periods = &periods.names,
-                   .scenarios = declared.empty() ? nullptr : &known_scenarios};
-  (std::is_same_v<I, Facility> ? known.facilities : known.technologies) = &axis.names;
-  const auto rows = Rows::Read(source, amounts, diagnostics, known);
-  if (rows && rows->Implies("scenario") && declared.size() > 1) {
-    diagnostics.Warn(listed->label(),
-                     absl::StrCat("its ", declared.size(), " scenarios are not used, since ",
-                                  rows->label(), " has no scenario column"));
-    declared.clear();
+Rows* ScenarioReader::Open(const Schema& amounts, KnownNames known) {
+  known.periods = &periods_.names;
+  known.scenarios = names_ ? &*names_ : nullptr;
+  return tables_.emplace_back(Rows::Read(source_, amounts, diagnostics_, known)).get();
+}
+
+bool ScenarioReader::SettleNames(int width) {
+  const auto by_scenario = std::ranges::find_if(
+      tables_, [](const auto& table) { return table && !table->Implies("scenario"); });
+  Rows* rows = tables_[0] && by_scenario != tables_.end() ? by_scenario->get() : tables_[0].get();
+  if (rows != nullptr && rows->Implies("scenario") && declared_.size() > 1) {
+    diagnostics_.Warn(listed_->label(),
+                      absl::StrCat("its ", declared_.size(), " scenarios are not used, since ",
+                                   rows->label(), " has no scenario column"));
+    declared_.clear();
   }
   // Without the list, one scenario is sure. Several need it, but their amounts can still be
   // checked.
-  const bool unlisted = declared.empty();
-  if (rows && unlisted) {
-    declared = DeclaredNames(*rows, "scenario");
-    probabilities = {1};
+  const bool unlisted = declared_.empty();
+  if (rows != nullptr && unlisted) {
+    declared_ = DeclaredNames(*rows, "scenario");
+    probabilities_ = {1};
   }
-  if (unlisted && declared.size() != 1) {
-    if (!has_list) Rows::Read(source, schema, diagnostics);  // Reports that it is missing.
-    if (listed && listed->size() == 0) DeclaredNames(*listed, "scenario");
+  if (unlisted && declared_.size() != 1) {
+    // Reports that it is missing.
+    if (!source_.Holds(list_.folder, list_.name)) Rows::Read(source_, list_, diagnostics_);
+    if (listed_ && listed_->size() == 0) DeclaredNames(*listed_, "scenario");
   } else if (unlisted && !rows->Implies("scenario")) {
-    diagnostics.Note(rows->label(), absl::StrCat("its one scenario, ", Quoted(declared[0]),
-                                                 ", is taken to be sure"));
+    diagnostics_.Note(rows->label(), absl::StrCat("its one scenario, ", Quoted(declared_[0]),
+                                                  ", is taken to be sure"));
   }
-  if (!rows || declared.empty()) return {};
-  probabilities.resize(declared.size());
-  if (declared.size() * axis.names.size() * periods.names.size() > limits::kRows) {
-    rows->Fault(absl::StrCat(declared.size(), " scenarios would need more than the limit of ",
-                             limits::kRows, " rows"));
-    return {};
-  }
+  if (rows == nullptr || declared_.empty()) return false;
+  probabilities_.resize(declared_.size());
+  names_.emplace(declared_, listed_ ? listed_->label() : rows->label());
+  if (declared_.size() * width * periods_.names.size() <= limits::kRows) return true;
+  rows->Fault(absl::StrCat(declared_.size(), " scenarios would need more than the limit of ",
+                           limits::kRows, " rows"));
+  return false;
+}
+
+template <typename I>
+std::vector<Scenario<I>> ScenarioReader::Settle(Range<I> indices) {
   std::vector<Scenario<I>> scenarios;
-  for (size_t s = 0; s < declared.size(); ++s) {
-    scenarios.push_back({declared[s], probabilities[s], {periods.all(), axis.all()}});
+  if (!SettleNames(indices.size())) return scenarios;
+  for (size_t s = 0; s < declared_.size(); ++s) {
+    scenarios.push_back({declared_[s], probabilities_[s], {periods_.all(), indices}});
   }
-  const Names names(declared, listed ? listed->label() : rows->label());
-  ReadScenarioAmounts(*rows, amounts.columns.back().name, names, axis, periods, scenarios);
   return scenarios;
 }
 
 template <typename I>
+void ScenarioReader::Fill(Rows& rows, const char* column, const AmountSeries<I>& series,
+                          std::vector<Scenario<I>>& scenarios) const {
+  if (scenarios.empty() || !names_) return;
+  const Names& names = *names_;
+  const int width = static_cast<int>(series.all.size());
+  const bool in_all = rows.Implies("scenario");
+  PeriodCoverage coverage(rows, periods_, (in_all ? 1 : names.size()) * width, [&](int k) {
+    const std::string what = series.describe(series.all[k % width]);
+    return in_all && names.size() > 1
+               ? what
+               : absl::StrCat("scenario ", Quoted(names[k / width]), ", ", what);
+  });
+  for (const Row& row : rows) {
+    const std::optional<int> s = in_all ? 0 : row.Position("scenario", names);
+    const std::optional<I> i = series.named_by(row);
+    const std::optional<Period> t = periods_.Of(row);
+    const double amount = row.Number(column).value_or(0);
+    if (!s || !i || !t) continue;
+    const auto place = std::ranges::lower_bound(series.all, *i) - series.all.begin();
+    if (!coverage.Claim(row, *s * width + static_cast<int>(place), *t)) continue;
+    for (int k = *s; k < (in_all ? names.size() : *s + 1); ++k) scenarios[k].table(*t, *i) = amount;
+  }
+  coverage.ReportMissing();
+}
+
+template <typename I>
 std::vector<Table> ScenarioTables(const std::vector<Scenario<I>>& scenarios, const Schema& amounts,
-                                  const By<I, std::string>& names, const Firm& firm) {
-  std::vector<Table> tables = {ScenariosBeside(amounts).NewTable(), amounts.NewTable()};
+                                  const std::vector<std::string>& names, const Firm& firm) {
+  std::vector<Table> tables = {ScenariosIn(amounts.folder).NewTable(), amounts.NewTable()};
   for (const Scenario<I>& scenario : scenarios) {
     tables[0].rows.push_back({scenario.name, scenario.probability});
-    for (I i : names.indices()) {
+    for (I i : Range<I>(static_cast<int>(names.size()))) {
       for (Period t : firm.periods()) {
         tables[1].rows.push_back(
-            {scenario.name, names[i], firm.period_name[t], scenario.table(t, i)});
+            {scenario.name, names[i.value], firm.period_name[t], scenario.table(t, i)});
       }
     }
   }
   return tables;
 }
 
-template std::vector<Scenario<Facility>> ReadScenarios(TableSource&, const Schema&,
-                                                       const Axis<Facility>&, const Axis<Period>&,
-                                                       Diagnostics&);
-template std::vector<Scenario<Technology>> ReadScenarios(TableSource&, const Schema&,
-                                                         const Axis<Technology>&,
-                                                         const Axis<Period>&, Diagnostics&);
-template std::vector<Table> ScenarioTables(const std::vector<Scenario<Facility>>&, const Schema&,
-                                           const By<Facility, std::string>&, const Firm&);
+template std::vector<Scenario<CapacityRow>> ScenarioReader::Settle(Range<CapacityRow>);
+template void ScenarioReader::Fill(Rows&, const char*, const AmountSeries<CapacityRow>&,
+                                   std::vector<Scenario<CapacityRow>>&) const;
+template std::vector<Table> ScenarioTables(const std::vector<Scenario<CapacityRow>>&, const Schema&,
+                                           const std::vector<std::string>&, const Firm&);
+template std::vector<Scenario<Technology>> ScenarioReader::Settle(Range<Technology>);
+template void ScenarioReader::Fill(Rows&, const char*, const AmountSeries<Technology>&,
+                                   std::vector<Scenario<Technology>>&) const;
 template std::vector<Table> ScenarioTables(const std::vector<Scenario<Technology>>&, const Schema&,
-                                           const By<Technology, std::string>&, const Firm&);
+                                           const std::vector<std::string>&, const Firm&);
 
 }  // namespace fabplan

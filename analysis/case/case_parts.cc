@@ -42,10 +42,13 @@ std::string CaseParts::Summary() const {
   count(tables.firm.facilities().size(), "facility", "facilities");
   count(tables.firm.periods().size(), "period", "periods");
   count(tables.firm.routes().size(), "route", "routes");
+  const bool tools = tables.firm.has_tools();
+  if (tools) count(tables.firm.tool_groups().size(), "tool group", "tool groups");
   if (Has(kHeadquarters)) {
     count(tables.options.expansions.size(), "possible expansion", "possible expansions");
     count(tables.options.certifications.size(), "possible certification",
           "possible certifications");
+    if (tools) count(tables.options.tools.size(), "offer of tools", "offers of tools");
     count(tables.options.rules.size(), "rule", "rules");
   }
   if (Has(kManufacturing))

@@ -55,7 +55,7 @@ class MistakeFinder {
     }
     if (parts_.Has(kManufacturing)) {
       CheckScenarios(parts_.tables.manufacturing.scenarios, kManufacturing, "capacity",
-                     firm_.facility_name);
+                     firm_.CapacityRowNames());
     }
     if (parts_.Has(kProduct)) {
       CheckScenarios(parts_.tables.product.scenarios, kProduct, "demand", firm_.technology_name);
@@ -157,8 +157,11 @@ class MistakeFinder {
 
   // A fab that is yet to be built rightly has no capacity.
   static bool IsGreenfield(Technology /*i*/) { return false; }
-  bool IsGreenfield(Facility j) const {
-    return std::ranges::count(parts_.tables.options.expansions, j, &ExpansionOption::facility) > 0;
+  bool IsGreenfield(CapacityRow k) const {
+    const auto expands = [k](const ExpansionOption& option) {
+      return k.value == option.facility.value;
+    };
+    return firm_.GroupOf(k) || std::ranges::any_of(parts_.tables.options.expansions, expands);
   }
 
   template <typename I>
@@ -170,6 +173,8 @@ class MistakeFinder {
              " has probability 0, so it counts for nothing");
     }
     for (I i : names.indices()) {
+      if (std::same_as<I, CapacityRow> && i.value == firm_.facilities().size())
+        table = "tool_hours";
       double largest = 0;
       double next = 0;
       std::pair<const Scenario<I>*, Period> where;
@@ -258,7 +263,8 @@ class MistakeFinder {
   // Warns only if demand is far from capacity on whichever routes it is made.
   void CheckBalance() {
     const double periods = firm_.periods().size();
-    const By<Facility> capacities = MeanTotals(parts_.tables.manufacturing.scenarios);
+    By<CapacityRow> capacities = MeanTotals(parts_.tables.manufacturing.scenarios);
+    capacities.values().resize(firm_.facilities().size());
     const double capacity =
         std::accumulate(capacities.values().begin(), capacities.values().end(), 0.0) / periods;
     const By<Technology> demands = MeanTotals(parts_.tables.product.scenarios);

@@ -9,22 +9,23 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 
+#include "analysis/case/generator_draft.h"
 #include "common/base/display.h"
-#include "common/base/random.h"
+#include "common/sheets/limits.h"
 
 namespace fabplan {
 namespace {
 
+using generator::Interval;
+using generator::NumberedName;
+using generator::ToFourPlaces;
+
+constexpr double kShareUncertified = 0.65;  // Of the sparse routes away from home.
 constexpr int kFirstYear = 2027;
 constexpr double kDemandOverCapacity = 1.1;
 constexpr double kUtilizationTarget = 0.9;
 constexpr double kIdleCost = 50;
 constexpr std::int64_t kMostGeneratedRows = 1'000'000;
-
-struct Interval {
-  double low;
-  double high;
-};
 
 // Table 2.
 struct CostStructure {
@@ -38,9 +39,6 @@ constexpr CostStructure kCostStructures[] = {{{30000, 40000}, {400, 500}, {200, 
                                              {{70000, 80000}, {400, 500}, {200, 300}},
                                              {{70000, 80000}, {200, 300}, {400, 500}}};
 
-// Keeps the files readable.
-double ToFourPlaces(double value) { return std::round(value * 1e4) / 1e4; }
-
 // The integral of exp(-z*z/2) from 0 to z, for |z| <= 3, by its series: std::erf's last bits differ
 // between C libraries, and the four basic operations' do not.
 double NormalIntegral(double z) {
@@ -51,12 +49,6 @@ double NormalIntegral(double z) {
     term *= -z * z / (2 * (n + 1));
   }
   return sum;
-}
-
-// Zero-padded, so that the order of names is the order of numbers.
-std::string NumberedName(const char* stem, int position, int count) {
-  const int digits = static_cast<int>(absl::StrCat(count).size());
-  return absl::StrFormat("%s-%0*d", stem, digits, position + 1);
 }
 
 // A normal distribution, cut off at three deviations and divided into equal intervals. Each
@@ -106,20 +98,18 @@ class Generator {
   explicit Generator(const GeneratorParameters& parameters)
       : parameters_(parameters),
         costs_(kCostStructures[parameters.cost_structure - 1]),
-        random_(parameters.seed) {}
+        draft_{parameters, Random(parameters.seed)} {}
 
   Case Run() && {
-    DrawFirm();
-    const Schedule<Technology> demand = DrawMeanDemand();
-    const Schedule<Facility> capacity = DrawMeanCapacity(demand);
-    DrawExpansions(capacity);
-    DrawManufacturingTerms();
-    DrawProductTerms();
-    DrawUncertifiedRoutes();
-    case_.manufacturing.scenarios = DrawScenarios("capacity", capacity, parameters_.capacity_cv,
-                                                  parameters_.size.capacity_scenarios);
-    case_.product.scenarios =
-        DrawScenarios("demand", demand, parameters_.demand_cv, parameters_.size.demand_scenarios);
+    NameFirm();
+    DrawRoutes();
+    parameters_.quarterly ? generator::DrawQuarterlyEconomy(draft_) : DrawPapersEconomy();
+    if (parameters_.projects > 0) GatherProjects();
+    if (parameters_.tool_groups > 0) generator::DrawToolGroups(draft_);
+    case_.manufacturing.scenarios = DrawScenarios(
+        "capacity", draft_.capacity, parameters_.capacity_cv, parameters_.size.capacity_scenarios);
+    case_.product.scenarios = DrawScenarios("demand", draft_.demand, parameters_.demand_cv,
+                                            parameters_.size.demand_scenarios);
     return std::move(case_);
   }
 
@@ -131,7 +121,7 @@ class Generator {
                                  : Levels(stem, mean, cv, count);
   }
 
-  double Draw(Interval from) { return ToFourPlaces(random_.Uniform(from.low, from.high)); }
+  double Draw(Interval from) { return draft_.Draw(from); }
 
   Schedule<Technology> DrawCosts(Interval from) {
     Schedule<Technology> costs(firm_.periods(), firm_.technologies());
@@ -139,22 +129,74 @@ class Generator {
     return costs;
   }
 
-  void DrawFirm() {
+  void NameFirm() {
     const CaseSize& size = parameters_.size;
-    std::vector<std::string> years(size.periods);
-    for (int t = 0; t < size.periods; ++t) years[t] = absl::StrCat(kFirstYear + t);
-    firm_.SetPeriods(std::move(years));
+    std::vector<std::string> names(size.periods);
+    for (int t = 0; t < size.periods; ++t) {
+      names[t] = parameters_.quarterly ? absl::StrCat(kFirstYear + t / 4, "Q", 1 + t % 4)
+                                       : absl::StrCat(kFirstYear + t);
+    }
+    firm_.SetPeriods(std::move(names));
+    double factor = 1;
+    for (Period t : firm_.periods()) {
+      if (parameters_.quarterly) firm_.weeks[t] = WeeksIn(TimeUnit::kQuarter);
+      firm_.discount_factor[t] = std::max(1e-4, ToFourPlaces(factor));
+      factor /= 1 + parameters_.discount;
+    }
     for (int i = 0; i < size.technologies; ++i) {
       firm_.technology_name.values().push_back(NumberedName("tech", i, size.technologies));
     }
     for (int j = 0; j < size.facilities; ++j) {
       firm_.facility_name.values().push_back(NumberedName("fab", j, size.facilities));
     }
+  }
+
+  // Sparse routes give each technology a certified home, and each facility some technology.
+  void DrawRoutes() {
+    const int technologies = parameters_.size.technologies;
+    const int facilities = parameters_.size.facilities;
+    const bool sparse = parameters_.routes > 0;
     for (Technology i : firm_.technologies()) {
-      for (Facility j : firm_.facilities()) firm_.route.values().push_back({i, j, Draw({50, 100})});
+      for (Facility j : firm_.facilities()) {
+        const bool home = i.value % facilities == j.value || j.value % technologies == i.value;
+        if (!sparse || home) {
+          firm_.route.values().push_back({i, j});
+        } else if (draft_.Happens((parameters_.routes - 1.0) / (facilities - 1))) {
+          firm_.route.values().push_back({i, j, 0, !draft_.Happens(kShareUncertified)});
+        }
+      }
     }
+    if (parameters_.quarterly && !sparse) UncertifySome();
+  }
+
+  void UncertifySome() {
+    for (int left = 2 * parameters_.size.technologies / 5; left > 0;) {
+      bool& certified = firm_.route[Route(random_.Below(firm_.routes().size()))].certified;
+      if (std::exchange(certified, false)) --left;
+    }
+  }
+
+  // A facility's offers become the dates of one project.
+  void GatherProjects() {
+    By<Facility, std::string> project(firm_.facilities());
+    for (Facility j : firm_.facilities()) {
+      if (draft_.Happens(parameters_.projects)) project[j] = firm_.facility_name[j] + " phase";
+    }
+    for (ExpansionOption& option : case_.options.expansions)
+      option.project = project[option.facility];
+  }
+
+  void DrawPapersEconomy() {
+    for (RouteTerms& route : firm_.route.values()) route.production_cost = Draw({50, 100});
     firm_.increase_cost = DrawCosts(costs_.in_house);
     firm_.decrease_cost = DrawCosts(costs_.in_house);
+    draft_.demand = DrawMeanDemand();
+    draft_.capacity = DrawMeanCapacity(draft_.demand);
+    DrawExpansions(draft_.capacity);
+    DrawManufacturingTerms();
+    DrawProductTerms();
+    if (parameters_.routes == 0) UncertifySome();
+    DrawCertificates();
   }
 
   Schedule<Technology> DrawMeanDemand() {
@@ -168,8 +210,8 @@ class Generator {
     return demand;
   }
 
-  Schedule<Facility> DrawMeanCapacity(const Schedule<Technology>& demand) {
-    Schedule<Facility> capacity(firm_.periods(), firm_.facilities());
+  Schedule<CapacityRow> DrawMeanCapacity(const Schedule<Technology>& demand) {
+    Schedule<CapacityRow> capacity(firm_.periods(), firm_.capacity_rows());
     for (Period t : firm_.periods()) {
       const double total = std::accumulate(demand.In(t).begin(), demand.In(t).end(), 0.0);
       const double middle = total / firm_.facilities().size() / kDemandOverCapacity;
@@ -178,7 +220,7 @@ class Generator {
     return capacity;
   }
 
-  void DrawExpansions(const Schedule<Facility>& capacity) {
+  void DrawExpansions(const Schedule<CapacityRow>& capacity) {
     for (Facility j : firm_.facilities()) {
       for (Period t : firm_.periods()) {
         const double mean = capacity(t, j);
@@ -207,11 +249,7 @@ class Generator {
   }
 
   // Customers' preferences sit on these routes, which is what makes a certificate worth buying.
-  void DrawUncertifiedRoutes() {
-    for (int left = 2 * parameters_.size.technologies / 5; left > 0;) {
-      bool& certified = firm_.route[Route(random_.Below(firm_.routes().size()))].certified;
-      if (std::exchange(certified, false)) --left;
-    }
+  void DrawCertificates() {
     for (Route r : firm_.UncertifiedRoutes()) {
       case_.options.certifications.push_back({r, Draw(costs_.fixed)});
       case_.product.terms.share[r] = Draw({0.4, 0.8});
@@ -221,12 +259,32 @@ class Generator {
 
   const GeneratorParameters& parameters_;
   const CostStructure& costs_;
-  Random random_;
-  Case case_;
+  generator::Draft draft_;
+  Random& random_ = draft_.random;
+  Case& case_ = draft_.whole;
   Firm& firm_ = case_.firm;
 };
 
 }  // namespace
+
+std::string generator::NumberedName(const char* stem, int position, int count) {
+  const int digits = static_cast<int>(absl::StrCat(count).size());
+  return absl::StrFormat("%s-%0*d", stem, digits, position + 1);
+}
+
+std::vector<std::string> ShapeFlags(const GeneratorParameters& parameters) {
+  std::vector<std::string> flags;
+  if (parameters.unrelated) flags.emplace_back("--unrelated");
+  if (parameters.quarterly) flags.emplace_back("--quarterly");
+  const std::pair<const char*, double> numbers[] = {{"--discount", parameters.discount},
+                                                    {"--projects", parameters.projects},
+                                                    {"--routes", parameters.routes},
+                                                    {"--tool-groups", parameters.tool_groups}};
+  for (const auto& [flag, value] : numbers) {
+    if (value != 0) flags.insert(flags.end(), {flag, FormatNumber(value)});
+  }
+  return flags;
+}
 
 absl::StatusOr<CaseSize> NamedSize(const std::string& name) {
   if (name == "small") return CaseSize{12, 3, 3};
@@ -250,16 +308,22 @@ absl::Status CheckParameters(const GeneratorParameters& parameters) {
                  {"the number of demand scenarios", 1.0 * size.demand_scenarios, 1, 10000},
                  {"the cost structure", 1.0 * parameters.cost_structure, 1, 4},
                  {"the capacity cv", parameters.capacity_cv, 0, 1},
-                 {"the demand cv", parameters.demand_cv, 0, 1}};
+                 {"the demand cv", parameters.demand_cv, 0, 1},
+                 {"the discount rate", parameters.discount, 0, 1},
+                 {"the share of projects", parameters.projects, 0, 1},
+                 {"the number of routes", 1.0 * parameters.routes, 0, 1000},
+                 {"the number of tool groups in all",
+                  1.0 * parameters.tool_groups * size.facilities, 0, limits::kNames}};
   for (const auto& [what, value, least, most] : numbers) {
     if (value >= least && value <= most) continue;
     return absl::InvalidArgumentError(
         absl::StrCat(what, " is ", value, "; it must be from ", least, " to ", most));
   }
-  const std::int64_t rows =
+  const std::int64_t rows = std::max(
       std::int64_t{size.periods} *
-      std::max({size.technologies * size.facilities, size.technologies * size.demand_scenarios,
-                size.facilities * size.capacity_scenarios});
+          std::max({size.technologies * size.facilities, size.technologies * size.demand_scenarios,
+                    size.facilities * (1 + parameters.tool_groups) * size.capacity_scenarios}),
+      std::int64_t{size.technologies} * size.facilities * parameters.tool_groups);
   if (rows <= kMostGeneratedRows) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat("these counts make a table of ", rows,
                                                  " rows; the limit is ", kMostGeneratedRows));

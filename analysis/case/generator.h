@@ -1,8 +1,9 @@
-// The paper's random cases: its Tables 1 and 2.
+// Random cases: the paper's, by its Tables 1 and 2, and others shaped like a real firm's.
 #pragma once
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "analysis/case/case.h"
 #include "common/base/status.h"
@@ -28,7 +29,16 @@ struct GeneratorParameters {
   std::uint64_t seed = 1;
   // In the paper each scenario is a multiple of one table. Here each is drawn by itself.
   bool unrelated = false;
+  // Quarters, growing demand and a real firm's prices, with one offer at each fab for many dates.
+  bool quarterly = false;
+  double discount = 0;  // The rate for each period.
+  double projects = 0;  // The share of the facilities whose offers are the dates of one project.
+  int routes = 0;       // The mean for each technology, most of them uncertified. 0 for all pairs.
+  int tool_groups = 0;  // In each facility.
 };
+
+// The flags of `generate` for the last six of those, where they are not the default.
+std::vector<std::string> ShapeFlags(const GeneratorParameters& parameters);
 
 // InvalidArgument if a count or a coefficient is out of range.
 absl::Status CheckParameters(const GeneratorParameters& parameters);

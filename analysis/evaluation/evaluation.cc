@@ -126,7 +126,7 @@ void RecordPairs(const ScenarioPairs& pairs, const FirstStageCost& first_stage,
 void RecordPayoffs(proto::Evaluation& evaluation) {
   const proto::Evaluation::Parts& parts = evaluation.parts();
   proto::Evaluation::Payoffs& payoffs = *evaluation.mutable_payoffs();
-  payoffs.set_headquarters(parts.expansion() + parts.certification());
+  payoffs.set_headquarters(parts.expansion() + parts.certification() + parts.tools());
   payoffs.set_manufacturing(parts.idle_capacity());
   payoffs.set_product(parts.inventory() + parts.outsourcing() + parts.shortage() +
                       parts.missed_preferences());
@@ -138,8 +138,12 @@ void RecordRatios(const Case& whole, const Plan& plan, proto::Evaluation& evalua
   double expanded = 0;
   for (const Expansion& expansion : plan.expansions) expanded += expansion.size;
   double available = expanded;
-  for (const Scenario<Facility>& scenario : whole.manufacturing.scenarios) {
-    for (const double cell : scenario.table.values()) available += scenario.probability * cell;
+  for (const Scenario<CapacityRow>& scenario : whole.manufacturing.scenarios) {
+    for (Period t : whole.firm.periods()) {
+      for (Facility j : whole.firm.facilities()) {
+        available += scenario.probability * scenario.table(t, j);
+      }
+    }
   }
   if (available == 0) return;
   double used = 0;
@@ -229,7 +233,9 @@ absl::StatusOr<proto::Evaluation> Evaluate(const Case& whole, const Plan& plan,
 
   proto::Evaluation evaluation;
   solver.tally().Record(evaluation);
-  RecordPairs(pairs, CostOf(whole.firm, whole.options, plan), solver.outcomes(), evaluation);
+  const FirstStageCost first_stage = CostOf(whole.firm, whole.options, plan);
+  RecordPairs(pairs, first_stage, solver.outcomes(), evaluation);
+  if (whole.firm.has_tools()) evaluation.mutable_parts()->set_tools(first_stage.tools);
   RecordPayoffs(evaluation);
   RecordRatios(whole, plan, evaluation);
   *evaluation.mutable_spread() =

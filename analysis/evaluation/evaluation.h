@@ -30,6 +30,7 @@ std::string DescribeEvaluation(const proto::Evaluation& evaluation);
 
 inline constexpr char kOutlookTable[] = "outlook";
 inline constexpr char kFabUseTable[] = "fab_use";
+inline constexpr char kBottlenecksTable[] = "bottlenecks";
 
 // Those two, with a column for each field of their rows.
 std::vector<Table> OutlookTables(const proto::Evaluation& evaluation);

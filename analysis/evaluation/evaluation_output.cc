@@ -1,4 +1,7 @@
 // DescribeEvaluation and OutlookTables of evaluation.h.
+#include <algorithm>
+#include <utility>
+
 #include "absl/strings/str_cat.h"
 
 #include "analysis/evaluation/evaluation.h"
@@ -12,6 +15,8 @@ Table TableOfMessages(const char* name, const google::protobuf::RepeatedPtrField
   Table table{name, {}, std::vector<std::vector<Cell>>(rows.size())};
   for (int k = 0; k < Message::descriptor()->field_count(); ++k) {
     const google::protobuf::FieldDescriptor* field = Message::descriptor()->field(k);
+    const bool absent = rows.empty() || !Message::GetReflection()->HasField(rows[0], field);
+    if (field->has_presence() && absent) continue;
     const bool text = field->type() == google::protobuf::FieldDescriptor::TYPE_STRING;
     table.columns.push_back(field->name());
     for (int row = 0; row < rows.size(); ++row) {
@@ -36,6 +41,29 @@ void AddProfitRows(const proto::Evaluation& evaluation, TextTable& table) {
        {"  lowest profit", ShowAmount(spread.min())},
        {"  median profit", ShowAmount(spread.median())},
        {"  highest profit", ShowAmount(spread.max())}});
+}
+
+// The fullest few groups, each in its fullest period.
+void AddBottleneckRows(const proto::Evaluation& evaluation, TextTable& table) {
+  using Use = proto::Evaluation::Use;
+  constexpr int kShown = 5;
+  const auto& uses = evaluation.bottlenecks();
+  if (uses.empty()) return;
+  table.rows.insert(table.rows.end(), {{}, {"Fullest tool groups"}});
+  auto first = uses.begin();
+  for (int shown = 0; shown < kShown && first != uses.end(); ++shown) {
+    const auto end = std::find_if(first, uses.end(), [&](const Use& use) {
+      return use.tool_group() != first->tool_group() || use.facility() != first->facility();
+    });
+    const Use& peak = *std::ranges::max_element(first, end, {}, [](const Use& use) {
+      return std::pair(use.chance_full(), use.utilization());
+    });
+    table.rows.push_back(
+        {"  " + peak.tool_group(), ShowPercent(peak.utilization(), 1),
+         absl::StrCat("used at ", peak.facility(), " in ", peak.period(), ", with a ",
+                      ShowPercent(peak.chance_full(), 0), " chance of being full")});
+    first = end;
+  }
 }
 
 }  // namespace
@@ -82,7 +110,11 @@ std::string DescribeEvaluation(const proto::Evaluation& evaluation) {
         absl::StrCat("wafers, ", ShowPercent(demand > 0 ? unmet / demand : 0, 1), " of demand")},
        {"t_a", ShowPercent(evaluation.t_a(), 1), "made, over capacity with expansions"},
        {"t_e", ShowPercent(evaluation.t_e(), 1), "expansions, over the same"}}};
+  if (parts.has_tools()) {
+    table.rows.insert(table.rows.begin() + 5, {"    tools", ShowAmount(parts.tools())});
+  }
   AddProfitRows(evaluation, table);
+  AddBottleneckRows(evaluation, table);
   if (!evaluation.has_sample()) return table.ForTerminal();
   const proto::Evaluation::Sample& sample = evaluation.sample();
   return absl::StrCat(table.ForTerminal(), "\nThese are estimates from ",
@@ -93,8 +125,15 @@ std::string DescribeEvaluation(const proto::Evaluation& evaluation) {
 }
 
 std::vector<Table> OutlookTables(const proto::Evaluation& evaluation) {
-  return {TableOfMessages(kOutlookTable, evaluation.outlook()),
-          TableOfMessages(kFabUseTable, evaluation.fab_use())};
+  std::vector<Table> tables = {TableOfMessages(kOutlookTable, evaluation.outlook()),
+                               TableOfMessages(kFabUseTable, evaluation.fab_use())};
+  if (evaluation.bottlenecks().empty()) return tables;
+  // The group goes beside its facility.
+  Table& tools = tables.emplace_back(TableOfMessages(kBottlenecksTable, evaluation.bottlenecks()));
+  const auto move_up = [](auto& row) { std::rotate(row.begin() + 1, row.end() - 1, row.end()); };
+  move_up(tools.columns);
+  std::ranges::for_each(tools.rows, move_up);
+  return tables;
 }
 
 }  // namespace fabplan

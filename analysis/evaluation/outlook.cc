@@ -135,22 +135,47 @@ void OutlookTally::Record(proto::Evaluation& evaluation) const {
     }
   }
   for (Facility j : firm_.facilities()) {
+    for (Period t : firm_.periods()) *evaluation.add_fab_use() = UseOf(t, j);
+  }
+  for (ToolGroup g : FullestFirst()) {
+    for (Period t : firm_.periods()) *evaluation.add_bottlenecks() = UseOf(t, firm_.RowOf(g));
+  }
+}
+
+proto::Evaluation::Use OutlookTally::UseOf(Period t, CapacityRow k) const {
+  const Use& use = uses_(t, k);
+  proto::Evaluation::Use row;
+  row.set_facility(firm_.facility_name[firm_.FacilityOf(k)]);
+  if (const std::optional<ToolGroup> g = firm_.GroupOf(k)) {
+    row.set_tool_group(firm_.tool_group[*g].name);
+  }
+  row.set_period(firm_.period_name[t]);
+  row.set_capacity(use.capacity);
+  row.set_use(std::clamp(use.use, use.low, use.high));
+  row.set_use_low(use.low);
+  row.set_use_high(use.high);
+  if (use.capacity == 0) return row;
+  row.set_utilization(std::clamp(use.use / use.capacity, use.low_share, use.high_share));
+  row.set_utilization_low(use.low_share);
+  row.set_utilization_high(use.high_share);
+  row.set_chance_full(AsChance(use.full));
+  return row;
+}
+
+// By the chance of being full, over all periods, and then by utilization.
+std::vector<ToolGroup> OutlookTally::FullestFirst() const {
+  By<ToolGroup, std::pair<double, double>> fullness(firm_.tool_groups());
+  std::vector<ToolGroup> groups;
+  for (ToolGroup g : firm_.tool_groups()) {
+    groups.push_back(g);
     for (Period t : firm_.periods()) {
-      const Use& use = uses_(t, j);
-      proto::Evaluation::Use& row = *evaluation.add_fab_use();
-      row.set_facility(firm_.facility_name[j]);
-      row.set_period(firm_.period_name[t]);
-      row.set_capacity(use.capacity);
-      row.set_use(std::clamp(use.use, use.low, use.high));
-      row.set_use_low(use.low);
-      row.set_use_high(use.high);
-      if (use.capacity == 0) continue;
-      row.set_utilization(std::clamp(use.use / use.capacity, use.low_share, use.high_share));
-      row.set_utilization_low(use.low_share);
-      row.set_utilization_high(use.high_share);
-      row.set_chance_full(AsChance(use.full));
+      const proto::Evaluation::Use use = UseOf(t, firm_.RowOf(g));
+      fullness[g].first += use.chance_full();
+      fullness[g].second += use.utilization();
     }
   }
+  std::ranges::stable_sort(groups, std::greater(), [&](ToolGroup g) { return fullness[g]; });
+  return groups;
 }
 
 }  // namespace fabplan

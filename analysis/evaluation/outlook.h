@@ -1,5 +1,5 @@
 // What a plan leads to: the parts of its recourse cost, how each technology's demand is met, and
-// how much of each fab is used.
+// how much of each fab and tool group is used.
 #pragma once
 
 #include <limits>
@@ -22,7 +22,8 @@ class OutlookTally {
              const subproblem::RecourseSolution& solution);
   void Merge(const OutlookTally& other);
 
-  // Fills the outlook, the fabs' use, the expected amounts and the recourse's parts of the cost.
+  // Fills the outlook, the use of fabs and tools, the expected amounts and the recourse's parts of
+  // the cost.
   void Record(proto::Evaluation& evaluation) const;
 
  private:
@@ -41,6 +42,8 @@ class OutlookTally {
                    const subproblem::RecourseSolution& solution);
   void AddUse(Period t, double weight, const subproblem::CompactRecourse& recourse,
               const By<CapacityRow>& load);
+  proto::Evaluation::Use UseOf(Period t, CapacityRow k) const;
+  std::vector<ToolGroup> FullestFirst() const;
 
   const Firm& firm_;
   Schedule<Technology, Supply> supplies_;  // In wafers a week.

@@ -26,7 +26,7 @@ Words GenerateWords(const GeneratorParameters& parameters, std::uint64_t seed,
       {"--capacity-cv", parameters.capacity_cv},
       {"--demand-cv", parameters.demand_cv}};
   for (const auto& [flag, value] : numbers) words.insert(words.end(), {flag, FormatNumber(value)});
-  if (parameters.unrelated) words.push_back("--unrelated");
+  for (const std::string& word : ShapeFlags(parameters)) words.push_back(word);
   words.insert(words.end(), {"--out", out});
   return words;
 }

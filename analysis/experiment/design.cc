@@ -67,13 +67,21 @@ std::string DescribeCounts(const CaseSize& size) {
                       size.capacity_scenarios, "x", size.demand_scenarios, " scenarios");
 }
 
+// As ", unrelated, routes 3".
+std::string DescribeShape(const GeneratorParameters& parameters) {
+  std::string text;
+  for (const std::string& word : ShapeFlags(parameters)) {
+    text += word.starts_with("--") ? ", " + word.substr(2) : " " + word;
+  }
+  return text;
+}
+
 // All that decides a source's tables, apart from the seed.
 std::string Identity(const Source& source) {
   if (const std::optional<GeneratorParameters>& parameters = source.parameters) {
     return absl::StrCat(DescribeCounts(parameters->size), " ", parameters->cost_structure, " ",
                         FormatNumber(parameters->capacity_cv), " ",
-                        FormatNumber(parameters->demand_cv),
-                        parameters->unrelated ? " unrelated" : "");
+                        FormatNumber(parameters->demand_cv), DescribeShape(*parameters));
   }
   std::string tables = source.cell;
   if (source.given == nullptr) return tables;
@@ -228,12 +236,26 @@ class Designer {
         if (given) *count = value;
         RETURN_IF_ERROR(At(prefix + field, CheckParameters(parameters)));
       }
+      RETURN_IF_ERROR(ReadShape(grid, prefix, parameters));
       const std::string counts = DescribeCounts(parameters.size);
-      const std::string group = absl::StrCat(counts == DescribeCounts(*named) ? size : counts,
-                                             grid.unrelated() ? ", unrelated" : "");
+      const std::string group =
+          absl::StrCat(counts == DescribeCounts(*named) ? size : counts, DescribeShape(parameters));
       RETURN_IF_ERROR(AddCells(grid, prefix, group, parameters, treatments));
     }
     return absl::OkStatus();
+  }
+
+  absl::Status ReadShape(const Grid& grid, const std::string& prefix,
+                         GeneratorParameters& parameters) const {
+    const auto take = [&](const char* field, auto& member, auto value) {
+      member = value;
+      return At(prefix + field, CheckParameters(parameters));
+    };
+    parameters.quarterly = grid.quarterly();
+    RETURN_IF_ERROR(take("discount", parameters.discount, grid.discount()));
+    RETURN_IF_ERROR(take("projects", parameters.projects, grid.projects()));
+    RETURN_IF_ERROR(take("routes", parameters.routes, grid.routes()));
+    return take("tool_groups", parameters.tool_groups, grid.tool_groups());
   }
 
   static std::vector<std::tuple<const char*, bool, int, int*>> Counts(const Grid& grid,

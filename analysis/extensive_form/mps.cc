@@ -1,6 +1,7 @@
 #include "analysis/extensive_form/mps.h"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -72,6 +73,23 @@ void MakeLabelsSafe(const char* kind, std::vector<std::string>& labels, std::str
     original.resize(end);
     std::ranges::replace_if(original, absl::ascii_iscntrl, ' ');
     absl::StrAppend(&legend, "* ", kind, " ", safe, " is \"", original, "\"\n");
+  }
+}
+
+// Rules go by a group's name, so they get the new one too.
+void MakeGroupsSafe(Firm& firm, Options& options, std::string& legend) {
+  std::set<std::string> distinct;
+  for (const ToolGroupName& group : firm.tool_group.values()) distinct.insert(group.name);
+  const std::vector<std::string> names(distinct.begin(), distinct.end());
+  std::vector<std::string> safe = names;
+  MakeLabelsSafe("group", safe, legend);
+  const auto rename = [&](std::string& name) {
+    const auto found = std::ranges::lower_bound(names, name);
+    if (found != names.end()) name = safe[found - names.begin()];
+  };
+  for (ToolGroupName& group : firm.tool_group.values()) rename(group.name);
+  for (Rule& rule : options.rules) {
+    if (rule.tool_group) rename(*rule.tool_group);
   }
 }
 
@@ -167,8 +185,10 @@ absl::StatusOr<Export> ExportModel(const Case& whole, const proto::PolicySetting
   MakeLabelsSafe("technology", firm.technology_name.values(), heading);
   MakeLabelsSafe("facility", firm.facility_name.values(), heading);
   MakeLabelsSafe("period", firm.period_name.values(), heading);
+  Options options = whole.options;
+  MakeGroupsSafe(firm, options, heading);
 
-  const ConditionedForm conditioned = BuildConditionedForm(firm, whole.options, views);
+  const ConditionedForm conditioned = BuildConditionedForm(firm, options, views);
   const lp::Model& model = conditioned.form.model;
   std::string note;
   if (conditioned.lowered_costs > 0) {
@@ -177,9 +197,15 @@ absl::StatusOr<Export> ExportModel(const Case& whole, const proto::PolicySetting
                         "; a solution that leaves those columns at 0 is optimal at the true costs");
     absl::StrAppend(&heading, "* Note: ", note, ".\n");
   }
-  const auto binaries = std::ranges::count(model.columns(), true, &lp::Model::Column::integer);
-  return Export{heading + ToMps(model), static_cast<int>(model.rows().size()),
-                static_cast<int>(model.columns().size()), static_cast<int>(binaries), note};
+  const auto tools = std::ssize(conditioned.form.investments.tools);
+  const auto binaries =
+      std::ranges::count(model.columns(), true, &lp::Model::Column::integer) - tools;
+  return Export{heading + ToMps(model),
+                static_cast<int>(model.rows().size()),
+                static_cast<int>(model.columns().size()),
+                static_cast<int>(binaries),
+                note,
+                static_cast<int>(tools)};
 }
 
 }  // namespace fabplan

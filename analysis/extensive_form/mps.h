@@ -18,7 +18,8 @@ struct Export {
   int rows = 0;
   int columns = 0;
   int binaries = 0;
-  std::string note;  // Empty unless huge costs were lowered.
+  std::string note;     // Empty unless huge costs were lowered.
+  int tool_counts = 0;  // Integer columns besides the binaries.
 };
 
 // The extensive form, whose minimum is the objective that a negotiation would reach.

@@ -37,7 +37,7 @@ Schedule<Route> MostWanted(const Firm& firm, const Options& options,
   return wanted;
 }
 
-// The capacity at which neither (2) nor (7) keeps any route from making what is wanted. It is
+// The capacity at which none of (2), (7) and (12) keeps any route from making what is wanted. It is
 // infinite where a view that sees no demand may make more than that, to keep the facility busy.
 Schedule<CapacityRow> AmpleCapacity(const Firm& firm, const Options& options,
                                     const PerManager<View>& views) {
@@ -55,7 +55,7 @@ Schedule<CapacityRow> AmpleCapacity(const Firm& firm, const Options& options,
         if (route.share > 0) of_facility = std::max(of_facility, wanted(t, r) / route.share);
       }
       for (CapacityRow k : model.rows()) {
-        const bool busy_anyway = !view.product && ChargesIdleness(model, t, k);
+        const bool busy_anyway = !view.product && ChargesIdleness(model, t, firm.FacilityOf(k));
         ample(t, k) = busy_anyway ? lp::kInfinity : std::max(ample(t, k), load[k]);
       }
     }
@@ -130,6 +130,9 @@ void CutToBudget(const Firm& firm, const PerManager<View>& views, double budget,
     affordable.push_back(option);
   }
   options.expansions = affordable;
+  std::erase_if(options.tools, [&](const ToolOption& option) {
+    return option.CostFactor(firm) * option.cost > budget;
+  });
   const double least_factor = std::ranges::min(firm.discount_factor.values());
   std::erase_if(options.certifications, [&](const CertificationOption& option) {
     return least_factor * option.cost > budget;

@@ -28,7 +28,7 @@ absl::Status CheckOptional(const char* field, const Numbers& numbers, size_t cou
 absl::Status CheckShapes(const Firm& firm, const Said& said, const proto::Bid& bid) {
   const size_t periods = firm.periods().size();
   const size_t routes = periods * firm.routes().size();
-  const size_t fabs = periods * firm.facilities().size();
+  const size_t fabs = periods * firm.capacity_rows().size();
   const size_t totals = periods * firm.technologies().size();
   const size_t certificates = periods * firm.UncertifiedRoutes().size();
   const bool priced = said.kind() == Said::PRICES;
@@ -134,7 +134,7 @@ DualEquation EquationOf(const Firm& firm, const Said& said, const proto::Scenari
   }
   for (const double slope : in(part.expansion_slopes())) equation.duals[0].push_back(slope);
   for (const double slope : in(part.opening_stock_slopes())) equation.duals[1].push_back(-slope);
-  equation.duals[0].resize(firm.facilities().size());
+  equation.duals[0].resize(firm.capacity_rows().size());
   equation.duals[1].resize(firm.technologies().size());
   return equation;
 }

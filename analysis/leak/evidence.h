@@ -10,15 +10,17 @@
 
 namespace fabplan::leak {
 
-// The private table of one manager: capacity by facility, or demand by technology. Its cells run
-// period by period.
+// The private table of one manager: capacity by facility and tool group, or demand by technology.
+// Its cells run period by period.
 class Subject {
  public:
   Subject(const Firm& firm, int manager) : firm_(firm), capacity_(manager == 0) {}
 
   const Firm& firm() const { return firm_; }
   bool is_capacity() const { return capacity_; }
-  int width() const { return capacity_ ? firm_.facilities().size() : firm_.technologies().size(); }
+  int width() const {
+    return capacity_ ? firm_.capacity_rows().size() : firm_.technologies().size();
+  }
   int cells() const { return firm_.periods().size() * width(); }
   int CellOf(Period t, Route r) const {
     const RouteTerms& route = firm_.route[r];
@@ -52,7 +54,7 @@ struct Quote {
 //   cost - slopes * (x, Y, Z, stock) = capacity_duals * p + demand_duals * d + a constant.
 struct DualEquation {
   double value = 0;
-  PerManager<std::vector<double>> duals;  // By facility, and by technology.
+  PerManager<std::vector<double>> duals;  // By capacity row, and by technology.
 };
 
 // The equations of one scenario, or of a manager's expectation, from round to round.

@@ -68,7 +68,7 @@ std::vector<double> LeastAbsoluteDeviations(std::vector<std::vector<double>> fac
 
 FittedTables FitTables(const Firm& firm, const DualSeries& series) {
   FittedTables fitted{series.weight, {}};
-  const int fabs = firm.facilities().size();
+  const int fabs = firm.capacity_rows().size();
   for (const std::vector<DualEquation>& equations : series.equations.values()) {
     std::vector<std::vector<double>> factors(fabs + firm.technologies().size());
     std::vector<double> values;

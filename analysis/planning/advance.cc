@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <set>
 #include <utility>
@@ -60,6 +61,7 @@ class Advancer {
     };
     split(plan.expansions, done_.expansions, rest.expansions);
     split(plan.certifications, done_.certifications, rest.certifications);
+    split(plan.tools, done_.tools, rest.tools);
     // A certificate that is under way is as one ordered now, with the lead time that it has left.
     for (const Certification& ordered : done_.certifications) {
       const double periods_left = ordered.timing().opening().value - now.value;
@@ -75,6 +77,7 @@ class Advancer {
     AdvanceFirm(tables.firm);
     if (next_.parts.Has(kHeadquarters)) {
       AdvanceOffers(tables.options);
+      AdvanceToolOffers(tables.options.tools);
       AdvanceRules(tables.firm, tables.options);
       CarryCertificates(tables.firm, tables.options);
     }
@@ -159,6 +162,12 @@ class Advancer {
     Refresh("headquarters/expansions.csv: the offers and their prices are the old ones.");
   }
 
+  void AdvanceToolOffers(std::vector<ToolOption>& offers) {
+    std::erase_if(offers, [this](const ToolOption& option) { return option.period < now_; });
+    for (ToolOption& option : offers) option.period = option.period - now_.value;
+    if (!offers.empty()) Refresh("headquarters/tools.csv: the offers and prices are the old ones.");
+  }
+
   // Takes out those that require a project which was not ordered, and can be no longer.
   void DropOffersWithoutBasis(std::vector<ExpansionOption>& offers) {
     for (;;) {
@@ -210,6 +219,7 @@ class Advancer {
     Plan later = plan_;
     std::erase_if(later.expansions, [this](const Expansion& e) { return e.period < now_; });
     std::erase_if(later.certifications, [this](const Certification& c) { return c.period < now_; });
+    std::erase_if(later.tools, [this](const ToolOrder& order) { return order.period < now_; });
     return later;
   }
 
@@ -222,6 +232,9 @@ class Advancer {
       for (const Expansion& built : done_.expansions) {
         if (Covers(rule, built)) return std::nullopt;
       }
+    } else if (rule.kind == Rule::Kind::kForceTools || rule.kind == Rule::Kind::kMaxTools) {
+      rule.value -= ToolsUnder(old_.firm, rule, done_);
+      if (rule.kind == Rule::Kind::kForceTools && rule.value <= 0) return std::nullopt;
     } else if (rule.kind == Rule::Kind::kMaxCapital) {
       const double spent = CapitalSpent(old_.options, rule, done_);
       // A plan may pass its budget by the rules' tolerance, which is a share of the whole budget
@@ -247,13 +260,11 @@ class Advancer {
 
   void AdvanceManufacturing(ManufacturingData& data) {
     DropPastOfFields(now_, data.terms);
-    for (Scenario<Facility>& scenario : data.scenarios) {
+    const Schedule<CapacityRow> added = Accumulate(old_.firm, done_).expanded;
+    for (Scenario<CapacityRow>& scenario : data.scenarios) {
+      std::vector<double>& cells = scenario.table.values();
+      std::ranges::transform(cells, added.values(), cells.begin(), std::plus());
       DropPast(now_, scenario.table);
-      for (const Expansion& built : done_.expansions) {
-        for (Period t : scenario.table.periods()) {
-          scenario.table(t, built.facility) += built.timing().ShareIn(t + now_.value) * built.size;
-        }
-      }
     }
     for (const Expansion& built : done_.expansions) {
       const Timing timing = built.timing();
@@ -270,6 +281,12 @@ class Advancer {
     Refresh(
         "manufacturing/capacity.csv: the scenarios and their probabilities are the old ones.",
         done_.expansions.empty() ? "" : " A new forecast must include what was built or ordered.");
+    if (!old_.firm.has_tools()) return;
+    Changed("The tool hours include those of the ",
+            ShowAmount(ToolsUnder(old_.firm, Rule(), done_)),
+            " tools ordered so far, from when each opens.");
+    Refresh(
+        "manufacturing/tool_hours.csv: a new forecast must include the tools that were ordered.");
   }
 
   // What is in stock depends on which scenario came true, so only a count can settle it.
@@ -315,6 +332,13 @@ absl::StatusOr<AdvancedCase> Advance(const CaseParts& parts, const Plan& plan, i
         "--periods is ", periods, "; firm/periods.csv has ", horizon,
         horizon == 1 ? " period, so none would be left"
                      : absl::StrCat(" periods, so it must be from 1 to ", horizon - 1)));
+  }
+  if (parts.Has(kManufacturing) && !parts.Has(kHeadquarters) &&
+      std::ranges::count(plan.tools, 0, &ToolOrder::hours) > 0) {
+    return absl::InvalidArgumentError(
+        "the plan's tools.csv lacks the hours of some tools, and only headquarters holds the "
+        "offers; "
+        "give them in a column hours");
   }
   std::optional<ClosingStock> stock;
   if (parts.Has(kProduct)) {

@@ -33,14 +33,28 @@ int CountOfDraws(const ConfidenceRequest& request, const ConfidenceRequest::Side
 }
 
 template <typename I>
+const Scenario<I>& AnyOf(const std::vector<Scenario<I>>& scenarios, Random& random) {
+  double left = random.Uniform(0, 1);
+  for (const Scenario<I>& scenario : scenarios) {
+    left -= scenario.probability;
+    if (left < 0) return scenario;
+  }
+  return scenarios.back();
+}
+
+template <typename I>
 void Redraw(const ConfidenceRequest& request, const ConfidenceRequest::Side& side, Random random,
             std::vector<Scenario<I>>& scenarios) {
   if (!side.forecast) return;
   const int count = CountOfDraws(request, side, scenarios);
-  Schedule<I> table = scenarios.front().table;
-  scenarios.clear();
-  for (std::vector<double>& draw : DrawUnbiased(*side.forecast, side.correlations, count, random)) {
-    table.values() = std::move(draw);
+  const std::vector<Scenario<I>> in_case = std::exchange(scenarios, {});
+  const auto width = std::ssize(side.forecast->series);
+  for (const auto& draw : DrawUnbiased(*side.forecast, side.correlations, count, random)) {
+    // A forecast has no tool hours, so those are drawn from the case's own scenarios.
+    Schedule<I> table = AnyOf(in_case, random).table;
+    for (Period t : table.periods()) {
+      std::copy_n(draw.begin() + t.value * width, width, table.In(t).begin());
+    }
     scenarios.push_back({DrawName(static_cast<int>(scenarios.size()), count), 1.0 / count, table});
   }
 }

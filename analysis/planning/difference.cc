@@ -21,9 +21,10 @@ using Decision = proto::Difference::Decision;
 using Decisions = google::protobuf::RepeatedPtrField<Decision>;
 using CostRows = google::protobuf::RepeatedPtrField<proto::Difference::Cost>;
 
-enum PlanTable { kStartsTable, kExpansionsTable, kCertificationsTable };
+enum PlanTable { kStartsTable, kExpansionsTable, kCertificationsTable, kToolsTable };
 
 constexpr int kStartsShown = 10;
+constexpr int kToolsShown = 30;
 
 // Beyond the digits that a solver or a spreadsheet blurs.
 bool AmountsDiffer(double a, double b) {
@@ -91,7 +92,8 @@ Decision DecisionIn(const PlanRow& row) {
   decision.set_facility(row.Name("facility"));
   decision.set_period(row.Name("period"));
   decision.set_project(row.Name("project"));
-  decision.set_first(row.Number("size", row.Number("wafer_starts", 1)));
+  if (!row.Name("tool_group").empty()) decision.set_tool_group(row.Name("tool_group"));
+  decision.set_first(row.Number("size", row.Number("wafer_starts", row.Number("tools", 1))));
   return decision;
 }
 
@@ -100,7 +102,8 @@ Decision DecisionIn(const PlanRow& row) {
 std::vector<Decision> MatchDecisions(const Table& first, const Table& second) {
   const bool by_project = ColumnOf(first, "project") && ColumnOf(second, "project");
   const auto key = [&](const Decision& d) {
-    return std::vector{d.technology(), d.facility(), d.period(), by_project ? d.project() : ""};
+    return std::vector{d.technology(), d.facility(), d.tool_group(), d.period(),
+                       by_project ? d.project() : ""};
   };
   std::vector<Decision> decisions;
   std::multimap<std::vector<std::string>, size_t> unmatched;
@@ -145,6 +148,10 @@ CostRows ContrastCosts(const google::protobuf::Message& first,
   };
   for (int k = 0; k < first.GetDescriptor()->field_count(); ++k) {
     const google::protobuf::FieldDescriptor* field = first.GetDescriptor()->field(k);
+    if (field->has_presence() && !first.GetReflection()->HasField(first, field) &&
+        !second.GetReflection()->HasField(second, field)) {
+      continue;
+    }
     add(field->name(), first.GetReflection()->GetDouble(first, field),
         second.GetReflection()->GetDouble(second, field));
   }
@@ -165,25 +172,32 @@ bool InvestmentsWereEdited(const Contender& run) {
   for (const auto& c : run.result->certifications()) {
     certified.rows.push_back({c.technology(), c.facility(), c.period()});
   }
+  Table ordered{"", {"facility", "tool_group", "period", "tools"}, {}};
+  for (const auto& o : run.result->tools()) {
+    ordered.rows.push_back({o.facility(), o.tool_group(), o.period(), 1.0 * o.tools()});
+  }
   return !DifferingDecisions(run.plan, kExpansionsTable, built).empty() ||
+         !DifferingDecisions(run.plan, kToolsTable, ordered).empty() ||
          !DifferingDecisions(run.plan, kCertificationsTable, certified).empty();
 }
 
 std::string DescribeDecision(const Decision& decision) {
-  return absl::StrCat(decision.technology(), decision.technology().empty() ? "" : " at ",
-                      decision.facility(), " in ", decision.period(),
-                      decision.project().empty() ? "" : ", ", decision.project());
+  const std::string what = decision.technology() + decision.tool_group();
+  return absl::StrCat(what, what.empty() ? "" : " at ", decision.facility(), " in ",
+                      decision.period(), decision.project().empty() ? "" : ", ",
+                      decision.project());
 }
 
 // One order can open at other times in two plans, if their cases offer it on other terms.
 void NoteOtherTimings(const Contender& first, const Contender& second, PlanTable table,
                       proto::Difference& difference) {
   const auto holding = [&](const Contender& side, const Quantity& quantity) {
-    Table amounts{"", {"technology", "facility", "period", "size", "project"}, {}};
+    Table amounts{"", {"technology", "facility", "period", "tool_group", "size", "project"}, {}};
     for (const std::vector<Cell>& cells : side.plan[table].rows) {
       const PlanRow row{side.plan[table], cells};
       amounts.rows.push_back({row.Name("technology"), row.Name("facility"), row.Name("period"),
-                              row.Number(quantity.name, quantity.fallback), row.Name("project")});
+                              row.Name("tool_group"), row.Number(quantity.name, quantity.fallback),
+                              row.Name("project")});
     }
     if (!ColumnOf(side.plan[table], "project")) amounts.columns.back().clear();
     return SpeltAs(first.plan[kStartsTable], amounts);
@@ -274,6 +288,12 @@ std::string DescribeCertificates(const proto::Difference& difference) {
   return table.ForTerminal();
 }
 
+std::string DescribeTools(const proto::Difference& difference) {
+  const Decisions& tools = difference.tools();
+  if (tools.empty()) return "";
+  return DescribeAmounts(difference, "Tools", {tools.begin(), tools.end()}, kToolsShown) + "\n";
+}
+
 std::string DescribeCosts(const proto::Difference& difference, const char* title,
                           const CostRows& costs) {
   if (costs.empty()) return "";
@@ -329,6 +349,7 @@ absl::StatusOr<Contender> ReadContender(const std::string& path, Notes& notes) {
     contender.problem = ReadProblemIdentity(path, *contender.result);
   }
   ASSIGN_OR_RETURN(contender.plan, ReadPlanTables(path, &notes));
+  contender.plan.resize(kToolsTable + 1);
   return contender;
 }
 
@@ -342,8 +363,10 @@ proto::Difference Contrast(const Contender& first, const Contender& second) {
   *difference.mutable_expansions() = differing(kExpansionsTable);
   *difference.mutable_certifications() = differing(kCertificationsTable);
   *difference.mutable_starts() = differing(kStartsTable);
-  NoteOtherTimings(first, second, kExpansionsTable, difference);
-  NoteOtherTimings(first, second, kCertificationsTable, difference);
+  *difference.mutable_tools() = differing(kToolsTable);
+  for (const PlanTable table : {kExpansionsTable, kCertificationsTable, kToolsTable}) {
+    NoteOtherTimings(first, second, table, difference);
+  }
   if (first.result && second.result) ContrastRuns(first, second, difference);
   if (first.evaluation && second.evaluation) {
     *difference.mutable_true_costs() =
@@ -363,7 +386,7 @@ std::string DescribeDifference(const proto::Difference& difference) {
   std::string text =
       absl::StrCat(DescribeAmounts(difference, "Expansions", {expansions.begin(), expansions.end()},
                                    expansions.size()),
-                   "\n", DescribeCertificates(difference), "\n",
+                   "\n", DescribeCertificates(difference), "\n", DescribeTools(difference),
                    DescribeAmounts(difference, starts_title.c_str(), {starts.begin(), starts.end()},
                                    kStartsShown),
                    DescribeCosts(difference, "Cost as negotiated", difference.negotiated_costs()));

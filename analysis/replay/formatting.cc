@@ -58,13 +58,13 @@ std::string FormatRounds(const std::vector<RoundSummary>& rounds, bool all) {
 std::string FormatPlanChanges(const Firm& firm, const std::vector<PlanChange>& changes) {
   TextTable table{"rll", {{"round", "", ""}}};
   for (const PlanChange& change : changes) {
-    const std::string place =
-        firm.facility_name[change.facility] + " in " + firm.period_name[change.period];
+    const std::string place = change.Place(firm) + " in " + firm.period_name[change.period];
     table.rows.push_back(
         {absl::StrCat(change.round), change.entered ? "entered" : "left",
          change.technology
              ? absl::StrCat("certify ", firm.technology_name[*change.technology], " at ", place)
-             : absl::StrCat("expand ", place, " by ", ShowAmount(change.size))});
+         : change.group ? absl::StrCat("order ", change.size, " for ", place)
+                        : absl::StrCat("expand ", place, " by ", ShowAmount(change.size))});
   }
   return Chapter("Changes to the best plan", table);
 }
@@ -103,9 +103,8 @@ TextTable PriceTable(const Firm& firm, const std::vector<BidPrice>& prices, cons
   table.rows[0].emplace_back("total");
   for (const BidPrice& price : prices) {
     std::vector<std::string> row = {
-        price.technology ? firm.technology_name[*price.technology] : "any",
-        firm.facility_name[price.facility], firm.period_name[price.period],
-        ShowAmount(price.amount)};
+        price.technology ? firm.technology_name[*price.technology] : "any", price.Place(firm),
+        firm.period_name[price.period], ShowAmount(price.amount)};
     for (size_t m = 0; m < kManagers.size(); ++m) {
       row.push_back(ShowAmount(price.price[m]));
       if (chosen) row.push_back(ShowAmount(std::round(1e6 * price.at[m]) / 1e6));
@@ -172,6 +171,9 @@ std::string FormatRound(const Firm& firm, const Round& round) {
               PriceTable(firm, dearest, "starts", step)),
       Chapter("What one more start of capacity would save",
               PriceTable(firm, CapacityPrices(firm, round), "expanded")),
+      firm.has_tools() ? Chapter("What one more tool hour would save",
+                                 PriceTable(firm, ToolHourPrices(firm, round), "bought"))
+                       : "",
       Chapter("What a certificate would save, at the margin",
               PriceTable(firm, CertificationPrices(firm, round), "certified")),
       FormatCosts(round),

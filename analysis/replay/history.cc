@@ -24,6 +24,10 @@ std::vector<PlanChange> InvestmentsIn(const Firm& firm, const Plan& plan) {
     investments.push_back(
         {0, true, firm.route[route].technology, firm.route[route].facility, period, 0});
   }
+  for (const ToolOrder& order : plan.tools) {
+    const Facility j = firm.tool_group[order.group].facility;
+    investments.push_back({0, true, {}, j, order.period, order.tools, "", order.group});
+  }
   return investments;
 }
 
@@ -131,7 +135,8 @@ class Historian {
     for (PlanChange change : these) {
       const auto same = [&](const PlanChange& other) {
         return other.technology == change.technology && other.facility == change.facility &&
-               other.period == change.period && other.project == change.project;
+               other.period == change.period && other.project == change.project &&
+               other.group == change.group;
       };
       if (std::ranges::any_of(those, same)) continue;
       change.round = state_.bounds().plan_round;

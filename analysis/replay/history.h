@@ -38,15 +38,21 @@ struct Round {
   PerManager<proto::Bid> bids;
 };
 
-// An expansion or a certification entered or left the best plan.
+// An investment entered or left the best plan.
 struct PlanChange {
   int round = 0;
   bool entered = true;
   std::optional<Technology> technology;  // Of a certification; empty for an expansion.
   Facility facility;
   Period period;
-  double size = 0;  // Of an expansion, at that time.
+  double size = 0;  // Of an expansion, or the number of tools, at that time.
   std::string project = {};
+  std::optional<ToolGroup> group = {};  // Of an order of tools.
+
+  // The facility, and the group if there is one.
+  std::string Place(const Firm& firm) const {
+    return firm.NameOfRow(group ? firm.RowOf(*group) : facility);
+  }
 };
 
 // A manager said something new.

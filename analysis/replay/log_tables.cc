@@ -39,12 +39,12 @@ struct Axes {
                           firm.facility_name[route.facility]);
       if (!route.certified) uncertified.push_back(routes.back());
     }
-    for (const std::string& name : firm.facility_name.values()) facilities.emplace_back("", name);
+    for (CapacityRow k : firm.capacity_rows()) rows.emplace_back("", firm.NameOfRow(k));
   }
 
   Places routes;
   Places uncertified;
-  Places facilities;
+  Places rows;  // Of capacity.
   Places whole_firm = {{"", ""}};
 };
 
@@ -108,9 +108,11 @@ Table PlanChangesTable(const History& history) {
   if (any_project) table.columns.emplace_back("project");
   for (const PlanChange& change : history.plan_changes) {
     table.rows.push_back({Count(change.round), change.entered ? "entered" : "left",
-                          change.technology ? "certification" : "expansion",
-                          TechnologyCell(firm, change.technology),
-                          firm.facility_name[change.facility], firm.period_name[change.period],
+                          change.technology ? "certification"
+                          : change.group    ? "tools"
+                                            : "expansion",
+                          TechnologyCell(firm, change.technology), change.Place(firm),
+                          firm.period_name[change.period],
                           change.technology ? Cell("") : Cell(change.size)});
     if (any_project) table.rows.back().emplace_back(change.project);
   }
@@ -137,14 +139,15 @@ Table BidPricesTable(const RunState* state, const Round* round) {
   const std::string kind = NameOfKind(round->summary);
   for (const auto& [of, prices] : {std::pair("starts", StartPrices(firm, *round)),
                                    std::pair("capacity", CapacityPrices(firm, *round)),
+                                   std::pair("tool_hours", ToolHourPrices(firm, *round)),
                                    std::pair("certification", CertificationPrices(firm, *round))}) {
     for (const BidPrice& price : prices) {
       for (size_t m = 0; m < kManagers.size(); ++m) {
         if (!HoldsSideOf(*state, m)) continue;
         table.rows.push_back({Count(round->summary.round), kManagers[m], of,
-                              TechnologyCell(firm, price.technology),
-                              firm.facility_name[price.facility], firm.period_name[price.period],
-                              price.amount, price.price[m], kind, price.at[m]});
+                              TechnologyCell(firm, price.technology), price.Place(firm),
+                              firm.period_name[price.period], price.amount, price.price[m], kind,
+                              price.at[m]});
       }
     }
   }
@@ -163,8 +166,8 @@ Table AnnouncementsTable(const RunState* state, const Round* round) {
     const proto::Announcement& announcement = round->announcements[m];
     add("starts", axes.routes, announcement.starts());
     add("prices", axes.routes, announcement.prices());
-    add("expanded", axes.facilities, announcement.expanded());
-    add("expansion_ceiling", axes.facilities, announcement.expansion_ceiling());
+    add("expanded", axes.rows, announcement.expanded());
+    add("expansion_ceiling", axes.rows, announcement.expansion_ceiling());
     add("certified", axes.uncertified, announcement.certified());
   }
   return table;
@@ -183,7 +186,7 @@ Table BidsTable(const RunState* state, const Round* round) {
     const proto::Bid& bid = round->bids[m];
     add("costs", axes.whole_firm, Weighted(bid, &Part::costs));
     add("start_slopes", axes.routes, Weighted(bid, &Part::start_slopes));
-    add("expansion_slopes", axes.facilities, Weighted(bid, &Part::expansion_slopes));
+    add("expansion_slopes", axes.rows, Weighted(bid, &Part::expansion_slopes));
     add("certification_slopes", axes.uncertified, Weighted(bid, &Part::certification_slopes));
   }
   return table;

@@ -78,6 +78,18 @@ std::vector<BidPrice> RouteColumns(const Firm& firm, bool only_uncertified) {
   return columns;
 }
 
+std::vector<BidPrice> RowPrices(const Firm& firm, const Round& round, bool of_tools) {
+  std::vector<BidPrice> rows;
+  for (CapacityRow k : firm.capacity_rows()) {
+    rows.push_back({std::nullopt, firm.FacilityOf(k), Period()});
+    rows.back().group = firm.GroupOf(k);
+  }
+  std::vector<BidPrice> prices = PricesFromSlopes(
+      firm, round, rows, round.announcements[0].expanded(), &proto::ScenarioBid::expansion_slopes);
+  std::erase_if(prices, [&](const BidPrice& price) { return price.group.has_value() != of_tools; });
+  return prices;
+}
+
 }  // namespace
 
 std::vector<BidPrice> StartPrices(const Firm& firm, const Round& round) {
@@ -95,10 +107,11 @@ std::vector<BidPrice> StartPrices(const Firm& firm, const Round& round) {
 }
 
 std::vector<BidPrice> CapacityPrices(const Firm& firm, const Round& round) {
-  std::vector<BidPrice> facilities;
-  for (Facility j : firm.facilities()) facilities.push_back({std::nullopt, j, Period()});
-  return PricesFromSlopes(firm, round, facilities, round.announcements[0].expanded(),
-                          &proto::ScenarioBid::expansion_slopes);
+  return RowPrices(firm, round, /*of_tools=*/false);
+}
+
+std::vector<BidPrice> ToolHourPrices(const Firm& firm, const Round& round) {
+  return RowPrices(firm, round, /*of_tools=*/true);
 }
 
 std::vector<BidPrice> CertificationPrices(const Firm& firm, const Round& round) {

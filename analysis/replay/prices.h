@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "analysis/replay/history.h"
@@ -17,6 +18,12 @@ struct BidPrice {
   PerManager<double> price = {};
   // The amount at which the price holds. In a step that is the manager's own choice of starts.
   PerManager<double> at = {};
+  std::optional<ToolGroup> group = {};  // For a tool group's hours.
+
+  // The facility, and the group if there is one.
+  std::string Place(const Firm& firm) const {
+    return firm.NameOfRow(group ? firm.RowOf(*group) : facility);
+  }
 
   double total() const { return price[0] + price[1]; }
 };
@@ -24,6 +31,7 @@ struct BidPrice {
 // Each is by period and then place, and is empty if the round's bids have no such slopes.
 std::vector<BidPrice> StartPrices(const Firm& firm, const Round& round);
 std::vector<BidPrice> CapacityPrices(const Firm& firm, const Round& round);
+std::vector<BidPrice> ToolHourPrices(const Firm& firm, const Round& round);
 std::vector<BidPrice> CertificationPrices(const Firm& firm, const Round& round);
 
 // The manager's weight in the objective, which is 0 if it made no bid.

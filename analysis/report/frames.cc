@@ -57,12 +57,22 @@ Frame::Prices PricesOf(const Round& round, const Numbers& announced,
   return prices;
 }
 
+// Leaves out the tool groups' rows.
+Numbers OfFacilities(const Firm& firm, const Numbers& by_row) {
+  Numbers kept;
+  for (int k = 0; k < by_row.size(); ++k) {
+    if (!firm.GroupOf(CapacityRow(k % firm.capacity_rows().size()))) kept.Add(by_row[k]);
+  }
+  return kept;
+}
+
 Frame FrameOf(const Firm& firm, const Round& round) {
   const proto::Announcement& said = round.announcements[0];
   Frame frame;
   frame.set_round(round.summary.round);
   *frame.mutable_starts() = PricesOf(round, said.starts(), StartPrices(firm, round));
-  *frame.mutable_capacity() = PricesOf(round, said.expanded(), CapacityPrices(firm, round));
+  *frame.mutable_capacity() =
+      PricesOf(round, OfFacilities(firm, said.expanded()), CapacityPrices(firm, round));
   *frame.mutable_certification() =
       PricesOf(round, said.certified(), CertificationPrices(firm, round));
   for (int m = 0; m < std::ssize(kManagers); ++m) {

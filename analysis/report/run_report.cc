@@ -78,6 +78,7 @@ void AddRounds(const History& history, proto::RunReport& run) {
     round.set_better_plan(summary.better_plan);
   }
   for (const PlanChange& change : history.plan_changes) {
+    if (change.group) continue;  // They are too many to follow round by round.
     proto::RunReport::PlanChange& shown = *run.add_plan_changes();
     shown.set_round(change.round);
     shown.set_entered(change.entered);
@@ -129,7 +130,8 @@ absl::Status CompareWithRun(const Case& whole, const RunState& state, proto::Rep
                                   "now, and another plan may be better there."));
   };
   if (whole.options.expansions != state.options().expansions ||
-      whole.options.certifications != state.options().certifications) {
+      whole.options.certifications != state.options().certifications ||
+      whole.options.tools != state.options().tools) {
     note("the investments on offer");
   }
   const PerManager<std::vector<Table>> tables = {

@@ -7,7 +7,7 @@ namespace fabplan {
 // A log stores these numbers.
 enum class Edition {
   kFirst = 0,      // Releases 0.1.0 and 0.2.0.
-  kRealFirms = 1,  // Units, prices, yields and costs by period, and the timing of investments.
+  kRealFirms = 1,  // Units, prices, curves on routes, the timing of investments, and tools.
   kLatest = kRealFirms,
 };
 

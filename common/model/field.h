@@ -13,12 +13,13 @@ namespace fabplan {
 
 struct Quantity {
   enum Kind {
-    kAmount,            // Wafers, or wafers in the firm's unit of time.
+    kAmount,            // Wafers or tool hours, in all or in the firm's unit of time.
     kCost,              // Money, which a misreport distorts.
     kFraction,          // From 0 to 1.
     kPositiveFraction,  // From kLeastFactor to 1.
     kFactor,            // From kLeastFactor to kGreatestFactor.
     kPeriods,           // A whole number, from the fallback to kGreatestFactor.
+    kTools,             // A whole number, from 0 to kGreatestFactor.
   };
   enum Need { kRequired, kOptional };
 
@@ -43,8 +44,10 @@ struct Quantity {
   // `unbounded` is the reader's own limit on amounts and costs.
   double greatest(double unbounded) const {
     if (kind == kAmount || kind == kCost) return unbounded;
-    return kind == kFactor || kind == kPeriods ? kGreatestFactor : 1;
+    return kind == kFactor || whole() ? kGreatestFactor : 1;
   }
+
+  bool whole() const { return kind == kPeriods || kind == kTools; }
 };
 
 // `Values` is a double, a By or a Schedule.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -59,8 +60,21 @@ inline constexpr RouteCurve kProductionCosts{"production_costs", kRouteFields[0]
 inline constexpr RouteCurve kYields{"yields", kRouteFields[1], &RouteTerms::yields};
 inline constexpr std::array kRouteCurves = {kYields, kProductionCosts};
 
-// Technologies and facilities are sorted by name and routes by technology, then facility, so the
-// order of a table's rows never reaches a model. Periods are in the order of time.
+struct ToolGroupName {
+  Facility facility;
+  std::string name;  // Other facilities may have a group of this name too.
+
+  bool operator==(const ToolGroupName&) const = default;
+};
+
+struct RouteAndGroup {
+  Route route;
+  ToolGroup group;
+};
+
+// Technologies and facilities are sorted by name, routes by technology and then facility, and tool
+// groups by facility and then name, so the order of a table's rows never reaches a model. Periods
+// are in the order of time.
 struct Firm {
   By<Period, std::string> period_name;
   By<Period> weeks;            // The period's length, whatever the unit of rates.
@@ -77,12 +91,27 @@ struct Firm {
   TimeUnit amounts_per = TimeUnit::kWeek;  // Of every rate. Comments say "a week" for any of them.
   std::string currency = {};               // For display; it may be empty.
   Edition edition = Edition::kLatest;      // In which every party's tables are read.
+  By<ToolGroup, ToolGroupName> tool_group = {};
 
   Range<Period> periods() const { return period_name.indices(); }
   Range<Technology> technologies() const { return technology_name.indices(); }
   Range<Facility> facilities() const { return facility_name.indices(); }
   Range<Route> routes() const { return route.indices(); }
-  Range<CapacityRow> capacity_rows() const { return Range<CapacityRow>(facilities().size()); }
+  Range<ToolGroup> tool_groups() const { return tool_group.indices(); }
+  bool has_tools() const { return tool_groups().size() > 0; }
+
+  // The facilities, in wafer starts a week, and then the tool groups, in hours a week.
+  Range<CapacityRow> capacity_rows() const {
+    return Range<CapacityRow>(facilities().size() + tool_groups().size());
+  }
+  CapacityRow RowOf(ToolGroup g) const { return CapacityRow(facilities().size() + g.value); }
+  std::optional<ToolGroup> GroupOf(CapacityRow k) const;
+  Facility FacilityOf(CapacityRow k) const;
+  std::string NameOfRow(CapacityRow k) const;  // "North fab", or "North fab: Litho".
+  By<CapacityRow, std::string> CapacityRowNames() const;
+
+  Range<ToolGroup> GroupsAt(Facility j) const;
+  By<ToolUse, RouteAndGroup> ToolUses() const;  // By route, and then group.
 
   Range<Route> RoutesOf(Technology i) const {
     const auto first_from = [this](Technology least) {
@@ -153,8 +182,12 @@ inline constexpr auto kFieldsOf<Firm> = std::tuple_cat(kPeriodFields, kReconfigu
 
 template <typename I>
 Range<I> IndicesOf(const Firm& firm) {
-  return std::get<Range<I>>(std::tuple(firm.periods(), firm.technologies(), firm.facilities(),
-                                       firm.routes(), firm.capacity_rows()));
+  if constexpr (std::same_as<I, ToolUse>) {
+    return firm.ToolUses().indices();
+  } else {
+    return std::get<Range<I>>(std::tuple(firm.periods(), firm.technologies(), firm.facilities(),
+                                         firm.routes(), firm.capacity_rows()));
+  }
 }
 
 // Gives a table the size that it has in this firm, with one value throughout.

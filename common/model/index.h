@@ -31,9 +31,11 @@ struct Index {
 
 using Technology = Index<struct TechnologyTag>;
 using Facility = Index<FacilityTag>;
-using CapacityRow = Index<CapacityRowTag>;  // A limit on what the routes make together.
+using CapacityRow = Index<CapacityRowTag>;  // A facility or a tool group.
 using Period = Index<struct PeriodTag>;
-using Route = Index<struct RouteTag>;  // A technology at a facility that can make it.
+using Route = Index<struct RouteTag>;          // A technology at a facility that can make it.
+using ToolGroup = Index<struct ToolGroupTag>;  // Like tools in one facility.
+using ToolUse = Index<struct ToolUseTag>;      // A route at one of its facility's tool groups.
 
 // Consecutive indices, for range-based loops.
 template <typename I>

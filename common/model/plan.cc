@@ -10,6 +10,10 @@ CumulativeInvestments Accumulate(const Firm& firm, const Plan& plan) {
     for (const Expansion& expansion : plan.expansions) {
       invested.expanded(t, expansion.facility) += expansion.timing().ShareIn(t) * expansion.size;
     }
+    for (const ToolOrder& order : plan.tools) {
+      invested.expanded(t, firm.RowOf(order.group)) +=
+          order.timing().ShareIn(t) * order.hours * order.tools;
+    }
     for (const Certification& certification : plan.certifications) {
       if (certification.timing().opening() <= t) invested.certified(t, certification.route) = 1;
     }

@@ -46,17 +46,40 @@ template <>
 inline constexpr auto kFieldsOf<Certification> =
     std::to_array<Field<Certification, double>>({{kLeadPeriods, &Certification::lead_periods}});
 
+struct ToolOrder {
+  ToolGroup group;
+  Period period;  // Of the order.
+  double tools = 0;
+  double hours = 0;  // A week, from each tool.
+  double lead_periods = 0;
+  double ramp_periods = 1;
+
+  Timing timing() const { return {period, lead_periods, ramp_periods}; }
+  auto key() const { return std::tie(group, period); }
+  bool operator==(const ToolOrder&) const = default;
+};
+
+template <>
+inline constexpr auto kFieldsOf<ToolOrder> = std::to_array<Field<ToolOrder, double>>({
+    {{"tools", Quantity::kTools, "how many are ordered"}, &ToolOrder::tools},
+    {{"hours", Quantity::kAmount, "the hours that each tool gives", Quantity::kOptional},
+     &ToolOrder::hours},
+    {kLeadPeriods, &ToolOrder::lead_periods},
+    {kRampPeriods, &ToolOrder::ramp_periods},
+});
+
 struct Plan {
   Schedule<Route> starts;                     // x
   std::vector<Expansion> expansions;          // By key.
   std::vector<Certification> certifications;  // By route.
+  std::vector<ToolOrder> tools = {};          // By key.
 
   bool operator==(const Plan&) const = default;
 };
 
-// What expansions and certifications leave the divisions to work with in each period.
+// What the investments leave the divisions to work with in each period.
 struct CumulativeInvestments {
-  Schedule<CapacityRow> expanded;  // Y: what expansions have in service.
+  Schedule<CapacityRow> expanded;  // Y: the expansions and tool hours in service.
   Schedule<Route> certified;       // Z: 1 where the route may be used. Fractional in a relaxation.
 
   bool operator==(const CumulativeInvestments&) const = default;

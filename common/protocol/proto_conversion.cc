@@ -27,6 +27,16 @@ absl::Status TakeUnits(const proto::Firm& form, Firm& firm) {
   return absl::OkStatus();
 }
 
+absl::Status TakeToolGroups(const proto::Firm& form, Firm& firm) {
+  std::vector<ToolGroupName>& groups = firm.tool_group.values();
+  for (const proto::Firm::ToolGroup& group : form.tool_groups()) {
+    ASSIGN_OR_RETURN(const Facility j, IndexIn(firm.facilities(), group.facility()));
+    groups.push_back({j, group.name()});
+  }
+  if (std::ranges::is_sorted(groups, {}, &ToolGroupName::facility)) return absl::OkStatus();
+  return absl::FailedPreconditionError("the tool groups are out of order");
+}
+
 }  // namespace
 
 static absl::Status TakeDivisions(const proto::Firm& form, Firm& firm) {
@@ -68,6 +78,11 @@ proto::Firm ToProto(const Firm& firm) {
   if (firm.amounts_per != TimeUnit::kWeek) form.set_amounts_per(NameOf(firm.amounts_per));
   form.set_currency(firm.currency);
   form.set_edition(static_cast<int>(firm.edition));
+  for (const auto& [j, name] : firm.tool_group.values()) {
+    proto::Firm::ToolGroup& group = *form.add_tool_groups();
+    group.set_facility(j.value);
+    group.set_name(name);
+  }
   return form;
 }
 
@@ -86,6 +101,7 @@ absl::StatusOr<Firm> FromProto(const proto::Firm& form) {
     RETURN_IF_ERROR(TakeCurve(kYields, route.yields(), firm, terms));
     RETURN_IF_ERROR(TakeCurve(kProductionCosts, route.production_costs(), firm, terms));
   }
+  RETURN_IF_ERROR(TakeToolGroups(form, firm));
   FillWithFallbacks(firm, firm);
   RETURN_IF_ERROR(TakeFields(form, firm));
   RETURN_IF_ERROR(TakeUnits(form, firm));
@@ -110,6 +126,12 @@ proto::Plan ToProto(const Plan& plan) {
     added.set_period(certification.period.value);
     PutFields(certification, added);
   }
+  for (const ToolOrder& order : plan.tools) {
+    proto::Plan::ToolOrder& added = *form.add_tools();
+    added.set_tool_group(order.group.value);
+    added.set_period(order.period.value);
+    PutFields(order, added);
+  }
   return form;
 }
 
@@ -128,6 +150,12 @@ absl::StatusOr<Plan> FromProto(const proto::Plan& form, const Firm& firm) {
     ASSIGN_OR_RETURN(const Period t, IndexIn(firm.periods(), certification.period()));
     plan.certifications.push_back({r, t});
     RETURN_IF_ERROR(TakeFields(certification, plan.certifications.back()));
+  }
+  for (const proto::Plan::ToolOrder& order : form.tools()) {
+    ASSIGN_OR_RETURN(const ToolGroup g, IndexIn(firm.tool_groups(), order.tool_group()));
+    ASSIGN_OR_RETURN(const Period t, IndexIn(firm.periods(), order.period()));
+    plan.tools.push_back({g, t});
+    RETURN_IF_ERROR(TakeFields(order, plan.tools.back()));
   }
   return plan;
 }

@@ -130,6 +130,7 @@ const Names* KnownNames::In(std::string_view column) const {
   if (column == "technology") return technologies;
   if (column == "facility") return facilities;
   if (column == "period") return periods;
+  if (column == "tool_group") return tool_groups;
   return column == "scenario" ? scenarios : nullptr;
 }
 

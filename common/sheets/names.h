@@ -59,8 +59,9 @@ struct KnownNames {
   const Names* facilities = nullptr;
   const Names* periods = nullptr;
   const Names* scenarios = nullptr;
+  const Names* tool_groups = nullptr;
 
-  // Those that belong in the column "technology", "facility", "period" or "scenario".
+  // Those that belong in the column "technology", "facility", "period", "scenario" or "tool_group".
   const Names* In(std::string_view column) const;
 };
 

@@ -48,7 +48,7 @@ std::unique_ptr<Rows> Rows::Read(TableSource& source, const Schema& schema,
 Rows::Rows(TableSource& source, Grid grid, const Schema& schema, Diagnostics& diagnostics)
     : grid_(std::move(grid)), source_(source), schema_(schema), diagnostics_(diagnostics) {}
 
-// A case may be older than a column that it happens to have. One with firm/units.csv is not.
+// A case may be older than a column that it happens to have. One with units or tool groups is not.
 void Rows::NoteWhatNowCounts() {
   std::vector<std::string> late;
   const size_t width = schema_.columns.size();
@@ -59,7 +59,9 @@ void Rows::NoteWhatNowCounts() {
     if (filled) late.push_back(schema_.columns[c].name);
   }
   if (schema_.since > Edition::kFirst) late = {"this table"};
-  if (late.empty() || schema_.folder.empty() || source_.Holds(kFirmFolder, "units")) return;
+  if (late.empty() || schema_.folder.empty() || source_.Holds(kFirmFolder, "units") ||
+      source_.Holds(kFirmFolder, "tool_groups"))
+    return;
   diagnostics_.Note(
       label(),
       absl::StrCat(absl::StrJoin(late, ", "), late.size() > 1 ? " now count" : " now counts",

@@ -57,7 +57,7 @@ bool SharesWorkbookWithOtherDivision(const Workbook& workbook, const std::string
 // Whether the first edition lacked it, so that a stored workbook may use the name for its own ends.
 bool IsLateTable(const std::string& table) {
   return table == "divisions" || table == "units" || table == "yields" ||
-         table == "production_costs";
+         table == "production_costs" || table.starts_with("tool");
 }
 
 // Whether a sheet in `owner`'s workbook is plainly a table that is read from another file. A bare

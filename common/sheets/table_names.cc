@@ -10,16 +10,18 @@ namespace fabplan {
 const std::map<std::string, std::vector<std::string>>& TablesByFolder() {
   static const std::map<std::string, std::vector<std::string>> tables = {
       {kFirmFolder,
-       {"periods", "routes", "reconfiguration", "units", "yields", "production_costs",
-        "divisions"}},
-      {kHeadquarters, {"expansions", "certifications", "rules"}},
-      {kManufacturing, {"capacity", "limits", "utilization", "scenarios"}},
+       {"periods", "routes", "reconfiguration", "units", "yields", "production_costs", "divisions",
+        "tool_groups"}},
+      {kHeadquarters, {"expansions", "certifications", "rules", "tools"}},
+      {kManufacturing,
+       {"capacity", "limits", "utilization", "scenarios", "tool_use", "tool_hours"}},
       {kProduct, {"demand", "costs", "preferences", "scenarios", "stock"}}};
   return tables;
 }
 
 const std::vector<std::string>& TablesOf(const std::string& folder) {
-  static const std::vector<std::string> plan = {"configuration", "expansions", "certifications"};
+  static const std::vector<std::string> plan = {"configuration", "expansions", "certifications",
+                                                "tools"};
   return folder.empty() ? plan : TablesByFolder().at(IsProductManager(folder) ? kProduct : folder);
 }
 

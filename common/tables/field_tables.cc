@@ -20,6 +20,10 @@ std::optional<double> ReadQuantity(const Row& row, const Quantity& quantity) {
   const std::optional<double> number = row.Number(quantity.name);
   if (!number) return std::nullopt;
   const double greatest = quantity.greatest(limits::kNumber);
+  if (quantity.kind == Quantity::kTools && *number != std::floor(*number)) {
+    row.Fault(quantity.name, "is a fraction of a tool; it must be a whole number");
+    return std::nullopt;
+  }
   if (quantity.kind == Quantity::kPeriods &&
       (*number < quantity.least() || *number != std::floor(*number))) {
     row.Fault(quantity.name,

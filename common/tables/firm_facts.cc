@@ -1,6 +1,7 @@
 #include "common/tables/firm_facts.h"
 
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
@@ -9,6 +10,7 @@
 
 #include "common/sheets/cells/text.h"
 #include "common/sheets/cells/units.h"
+#include "common/sheets/limits.h"
 #include "common/tables/field_tables.h"
 
 namespace fabplan {
@@ -20,6 +22,12 @@ const Schema kUnitsTable{
     .columns = {{"amounts_per", Column::kName, true}, {"currency", Column::kName, true}},
     .optional = true,
     .since = Edition::kRealFirms};
+
+const Schema kToolGroupsTable{.folder = kFirmFolder,
+                              .name = "tool_groups",
+                              .columns = {{"facility"}, {"tool_group"}},
+                              .optional = true,
+                              .since = Edition::kRealFirms};
 
 Schema TableOfCurve(const RouteCurve& curve) {
   Column number = ColumnOf(curve.field);
@@ -91,7 +99,35 @@ void ReadRouteCurves(TableSource& source, const FirmNames& names, Firm& firm,
   }
 }
 
+void ReadToolGroups(TableSource& source, const FirmNames& names, Firm& firm,
+                    Diagnostics& diagnostics) {
+  const auto rows = Rows::Read(source, kToolGroupsTable, diagnostics, names.known());
+  if (!rows) return;
+  std::map<std::pair<Facility, std::string>, size_t> groups;
+  for (const Row& row : *rows) {
+    const std::optional<Facility> j = names.facilities.Of(row);
+    const std::optional<std::string> name = row.Name("tool_group");
+    if (!j || !name) continue;
+    rows->Claim(row, groups.try_emplace({*j, *name}, groups.size()).first->second, [&] {
+      return absl::StrCat("tool group ", Quoted(*name), " at ", names.facilities.Describe(*j));
+    });
+  }
+  for (const auto& [group, key] : groups) {
+    firm.tool_group.values().push_back({group.first, group.second});
+  }
+  size_t uses = 0;
+  for (const RouteTerms& route : firm.route.values()) uses += firm.GroupsAt(route.facility).size();
+  if (groups.size() <= limits::kNames && uses <= limits::kRows) return;
+  rows->Fault(absl::StrCat("is over the limit of ", limits::kNames, " groups, or of ",
+                           limits::kRows, " pairs of a route and a group at its facility"));
+  firm.tool_group = {};
+}
+
 void AddFactTables(const Firm& firm, std::vector<Table>& tables) {
+  if (firm.has_tools()) tables.push_back(kToolGroupsTable.NewTable());
+  for (const auto& [j, name] : firm.tool_group.values()) {
+    tables.back().rows.push_back({firm.facility_name[j], name});
+  }
   if (firm.amounts_per != TimeUnit::kWeek || !firm.currency.empty()) {
     tables.push_back(kUnitsTable.NewTable());
     tables.back().rows.push_back({std::string(NameOf(firm.amounts_per)), firm.currency});

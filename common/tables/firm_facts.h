@@ -14,6 +14,8 @@ void ReadFirmUnits(TableSource& source, Firm& firm, Diagnostics& diagnostics);
 // `firm` has its routes already.
 void ReadRouteCurves(TableSource& source, const FirmNames& names, Firm& firm,
                      Diagnostics& diagnostics);
+void ReadToolGroups(TableSource& source, const FirmNames& names, Firm& firm,
+                    Diagnostics& diagnostics);
 
 // Only those that say anything, so a case without them keeps its fingerprints.
 void AddFactTables(const Firm& firm, std::vector<Table>& tables);

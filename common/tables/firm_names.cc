@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -11,6 +12,15 @@
 #include "common/sheets/source.h"
 
 namespace fabplan {
+namespace {
+
+std::vector<std::string> DistinctGroupNames(const Firm& firm) {
+  std::set<std::string> names;
+  for (const ToolGroupName& group : firm.tool_group.values()) names.insert(group.name);
+  return {names.begin(), names.end()};
+}
+
+}  // namespace
 
 static std::string HomeOfTechnologies(const Firm& firm, TableSource& source) {
   if (firm.own_division.empty()) return source.Label(kFirmFolder, "routes");
@@ -23,6 +33,7 @@ FirmNames::FirmNames(const Firm& firm, TableSource& source)
               {firm.period_name.values(), source.Label(kFirmFolder, "periods"), Names::kPeriods}},
       technologies{"technology", {firm.technology_name.values(), HomeOfTechnologies(firm, source)}},
       facilities{"facility", {firm.facility_name.values(), source.Label(kFirmFolder, "routes")}},
+      tool_groups(DistinctGroupNames(firm), source.Label(kFirmFolder, "tool_groups")),
       firm_(firm) {
   AdoptConventions(firm, source);
 }
@@ -65,6 +76,30 @@ std::string FirmNames::Describe(const Pair& pair) const {
 
 std::string FirmNames::NoRoute(const Pair& pair) const {
   return absl::StrCat(Describe(pair), " is not a route in ", facilities.names.home());
+}
+
+std::optional<ToolGroup> FirmNames::GroupOf(const Row& row) const {
+  return GroupAt(facilities.Of(row), row);
+}
+
+std::optional<ToolGroup> FirmNames::GroupAt(std::optional<Facility> j, const Row& row) const {
+  const std::optional<int> position = row.Position("tool_group", tool_groups);
+  if (!j || !position) return std::nullopt;
+  const std::vector<ToolGroupName>& groups = firm_.tool_group.values();
+  const auto key = [](const ToolGroupName& group) { return std::tie(group.facility, group.name); };
+  const ToolGroupName wanted{*j, tool_groups[*position]};
+  const auto found = std::ranges::lower_bound(groups, key(wanted), {}, key);
+  if (found != groups.end() && *found == wanted) {
+    return ToolGroup(static_cast<int>(found - groups.begin()));
+  }
+  row.Fault("tool_group",
+            absl::StrCat("is not at ", facilities.Describe(*j), " in ", tool_groups.home()));
+  return std::nullopt;
+}
+
+std::string FirmNames::Describe(ToolGroup g) const {
+  const auto& [j, name] = firm_.tool_group[g];
+  return absl::StrCat("tool group ", Quoted(name), " at ", facilities.Describe(j));
 }
 
 PeriodCoverage::PeriodCoverage(Rows& rows, const Axis<Period>& periods, int series,

@@ -44,11 +44,20 @@ class FirmNames {
   std::string Describe(const Pair& pair) const;
   std::string NoRoute(const Pair& pair) const;
 
-  KnownNames known() const { return {&technologies.names, &facilities.names, &periods.names}; }
+  // The group that a row's facility and tool_group name.
+  std::optional<ToolGroup> GroupOf(const Row& row) const;
+  std::optional<ToolGroup> GroupAt(std::optional<Facility> j, const Row& row) const;
+  std::string Describe(ToolGroup g) const;
+
+  KnownNames known() const {
+    return {&technologies.names, &facilities.names, &periods.names, nullptr,
+            firm_.has_tools() ? &tool_groups : nullptr};
+  }
 
   const Axis<Period> periods;
   const Axis<Technology> technologies;
   const Axis<Facility> facilities;
+  const Names tool_groups;  // Each name once, however many facilities have it.
 
  private:
   const Firm& firm_;

@@ -180,6 +180,7 @@ std::optional<Firm> ReadFirmTables(TableSource& source, Diagnostics& diagnostics
   if (!ReadDivisions(source, names, firm, diagnostics)) return std::nullopt;
   if (reconfiguration) ReadReconfiguration(*reconfiguration, *routes, names, firm);
   ReadRouteCurves(source, names, firm, diagnostics);
+  ReadToolGroups(source, names, firm, diagnostics);
   return firm;
 }
 

@@ -25,6 +25,14 @@ const Schema kCertifiedTable{
     "", "certifications",
     ColumnsOf({{"technology"}, {"facility"}, {"period"}}, kFieldsOf<Certification>)};
 
+const Schema kToolOrdersTable{
+    .folder = "",
+    .name = "tools",
+    .columns = ColumnsOf({{"facility"}, {"tool_group"}, {"period"}}, kFieldsOf<ToolOrder>),
+    .optional = true,
+    .main_number = "tools",
+    .since = Edition::kRealFirms};
+
 template <typename Investment>
 Investment NumbersInRow(const Row& row) {
   Investment investment;
@@ -97,6 +105,20 @@ void ReadCertified(Rows& rows, const FirmNames& names, Plan& plan) {
   std::ranges::sort(plan.certifications, {}, &Certification::route);
 }
 
+// A row of 0 tools orders nothing.
+void ReadToolOrders(Rows& rows, const FirmNames& names, Plan& plan) {
+  for (const Row& row : rows) {
+    const std::optional<ToolGroup> g = names.GroupOf(row);
+    const std::optional<Period> t = PeriodInPlan(row, names);
+    auto order = NumbersInRow<ToolOrder>(row);
+    if (!g || !t || !ClaimGroupAndPeriod(rows, row, names, *g, *t) || order.tools == 0) continue;
+    order.group = *g;
+    order.period = *t;
+    plan.tools.push_back(order);
+  }
+  std::ranges::sort(plan.tools, {}, &ToolOrder::key);
+}
+
 // A run's folder stands for the plan in it.
 std::string PlanPathAt(const std::string& path) {
   std::error_code ignored;
@@ -114,6 +136,8 @@ Plan ReadPlanFrom(TableSource& source, const Firm& firm, Diagnostics& diagnostic
     ReadBuilt(*rows, names, plan);
   if (const auto rows = Rows::Read(source, kCertifiedTable, diagnostics, names.known()))
     ReadCertified(*rows, names, plan);
+  if (const auto rows = Rows::Read(source, kToolOrdersTable, diagnostics, names.known()))
+    ReadToolOrders(*rows, names, plan);
   source.NoteUnread("", diagnostics);
   return plan;
 }
@@ -145,6 +169,8 @@ Table PlanTableAsWritten(Rows& rows, const Schema& schema) {
     if (&schema == &kBuiltTable) {
       table.AddRow(keys, kFieldsOf<Expansion>, NumbersInRow<Expansion>(row));
       table.SetText("project", ProjectInRow(row));
+    } else if (&schema == &kToolOrdersTable) {
+      table.AddRow(keys, kFieldsOf<ToolOrder>, NumbersInRow<ToolOrder>(row));
     } else {
       table.AddRow(keys, kFieldsOf<Certification>, NumbersInRow<Certification>(row));
     }
@@ -206,7 +232,16 @@ std::vector<Table> PlanTables(const Firm& firm, const Plan& plan) {
   for (const Certification& bought : plan.certifications) {
     certified.AddRow(route_row(bought.route, bought.period), kFieldsOf<Certification>, bought);
   }
-  return {configuration, std::move(built).Finish(), std::move(certified).Finish()};
+  std::vector<Table> tables = {configuration, std::move(built).Finish(),
+                               std::move(certified).Finish()};
+  TableBuilder tools(kToolOrdersTable);
+  for (const ToolOrder& order : plan.tools) {
+    const auto& [j, group] = firm.tool_group[order.group];
+    tools.AddRow({firm.facility_name[j], group, firm.period_name[order.period]},
+                 kFieldsOf<ToolOrder>, order);
+  }
+  if (firm.has_tools()) tables.push_back(std::move(tools).Finish());
+  return tables;
 }
 
 absl::Status WritePlan(const Firm& firm, const Plan& plan, const std::string& path,
@@ -219,7 +254,8 @@ absl::StatusOr<std::vector<Table>> ReadPlanTables(const std::string& path, Notes
       PlanPathAt(path), notes, [](TableSource& source, Diagnostics& diagnostics) {
         std::vector<Table> tables;
         const Names periods(PeriodsInHeadings(source), "the header");
-        for (const Schema* schema : {&kConfigurationTable, &kBuiltTable, &kCertifiedTable}) {
+        for (const Schema* schema :
+             {&kConfigurationTable, &kBuiltTable, &kCertifiedTable, &kToolOrdersTable}) {
           const bool wide = schema == &kConfigurationTable && periods.size() > 0;
           const auto rows =
               Rows::Read(source, *schema, diagnostics, {.periods = wide ? &periods : nullptr});
@@ -246,6 +282,12 @@ bool ExpansionKeys::Claim(const Row& row, const Expansion& expansion) {
                         names_.periods.Describe(expansion.period),
                         expansion.project.empty() ? "" : ", project " + Quoted(expansion.project));
   });
+}
+
+bool ClaimGroupAndPeriod(Rows& rows, const Row& row, const FirmNames& names, ToolGroup g,
+                         Period t) {
+  return rows.Claim(row, static_cast<size_t>(g.value) * names.periods.names.size() + t.value,
+                    [&] { return names.Describe(g) + ", " + names.periods.Describe(t); });
 }
 
 bool HoldsOnlyPlan(const std::string& path) {

@@ -1,4 +1,4 @@
-// Reads and writes a plan: its configuration, expansions and certifications.
+// Reads and writes a plan: its configuration, expansions, certifications and tools.
 #pragma once
 
 #include <map>
@@ -18,7 +18,7 @@ namespace fabplan {
 // numbers; CheckPlan checks the first-stage rules.
 absl::StatusOr<Plan> ReadPlan(const std::string& path, const Firm& firm, Notes* notes = nullptr);
 
-// A plan's tables without its case, so its names go unchecked.
+// A plan's tables without its case, so its names go unchecked. The fourth, of tools, may be absent.
 absl::StatusOr<std::vector<Table>> ReadPlanTables(const std::string& path, Notes* notes = nullptr);
 
 // A row of one of those, which lack the optional columns that no row needs.
@@ -53,5 +53,8 @@ class ExpansionKeys {
   const FirmNames& names_;
   std::map<std::pair<Facility, std::string>, size_t> series_;
 };
+
+// Holds a table of tools, planned or offered, to one row for each group and period.
+bool ClaimGroupAndPeriod(Rows& rows, const Row& row, const FirmNames& names, ToolGroup g, Period t);
 
 }  // namespace fabplan

@@ -60,6 +60,31 @@ std::string Particulars(const proto::Result::Expansion& expansion) {
                       ShowAmount(expansion.price()), when.empty() ? "" : ", ", when, ")");
 }
 
+// Beyond a screenful, each period's orders are summed up.
+std::string ToolOrders(const proto::Result& result) {
+  constexpr int kMostListed = 24;
+  if (!result.costs().has_tools()) return "";
+  TextTable table{"lrlll"};
+  const auto& orders = result.tools();
+  for (auto first = orders.begin(), end = first; first != orders.end(); first = end) {
+    double tools = 0;
+    double price = 0;
+    do {
+      tools += end->tools();
+      price += end->price();
+    } while (++end != orders.end() && orders.size() > kMostListed &&
+             end->period() == first->period());
+    const bool one = end - first == 1;
+    const std::string when = WhenInService(first->period(), first->opens(), first->at_full_size());
+    table.rows.push_back(
+        {"in " + first->period(), ShowAmount(tools),
+         one ? "of " + first->tool_group() : absl::StrCat("in ", end - first, " groups"),
+         one ? "at " + first->facility() : "as in plan/tools.csv",
+         absl::StrCat("(price ", ShowAmount(price), one && !when.empty() ? ", " + when : "", ")")});
+  }
+  return Section("Order tools", table);
+}
+
 std::string Decisions(const proto::Result& result) {
   TextTable expansions{"llrl"};
   for (const proto::Result::Expansion& expansion : result.expansions()) {
@@ -77,16 +102,19 @@ std::string Decisions(const proto::Result& result) {
          route.first_used().empty() ? "held in reserve" : "first used in " + route.first_used()});
   }
   const proto::Result::Costs& costs = result.costs();
-  const TextTable parts{"lr",
-                        {{"configured production", ShowAmount(costs.production())},
-                         {"expansions", ShowAmount(costs.expansion())},
-                         {"certifications", ShowAmount(costs.certification())},
-                         {absl::StrFormat("manufacturing's reaction x %.3g", result.alpha()),
-                          ShowAmount(costs.manufacturing_reaction())},
-                         {absl::StrFormat("product's reaction x %.3g", 1 - result.alpha()),
-                          ShowAmount(costs.product_reaction())},
-                         {"total", ShowAmount(result.objective())}}};
-  return Section("Expand", expansions) + Section("Certify", certifications) +
+  TextTable parts{"lr",
+                  {{"configured production", ShowAmount(costs.production())},
+                   {"expansions", ShowAmount(costs.expansion())},
+                   {"certifications", ShowAmount(costs.certification())},
+                   {absl::StrFormat("manufacturing's reaction x %.3g", result.alpha()),
+                    ShowAmount(costs.manufacturing_reaction())},
+                   {absl::StrFormat("product's reaction x %.3g", 1 - result.alpha()),
+                    ShowAmount(costs.product_reaction())},
+                   {"total", ShowAmount(result.objective())}}};
+  if (costs.has_tools()) {
+    parts.rows.insert(parts.rows.begin() + 3, {"tools", ShowAmount(costs.tools())});
+  }
+  return Section("Expand", expansions) + Section("Certify", certifications) + ToolOrders(result) +
          Section("Cost under the policy", parts);
 }
 

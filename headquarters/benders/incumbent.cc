@@ -42,7 +42,7 @@ absl::StatusOr<double> Incumbent::Consider(Plan plan, const PooledBids& bids, do
     return Broken(absl::StrFormat("a plan costs %.10g, under the lower bound of %.10g", cost,
                                   bounds_.lower_bound));
   }
-  costed_.push_back({{{}, plan.expansions, plan.certifications}, cost});
+  costed_.push_back({{{}, plan.expansions, plan.certifications, plan.tools}, cost});
   if (bounds_.plan && cost >= bounds_.objective) return cost;
   bounds_.plan = std::move(plan);
   bounds_.plan_round = bounds_.rounds;

@@ -1,6 +1,7 @@
 #include "headquarters/model/capital_cap.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <vector>
 
@@ -83,6 +84,13 @@ void AddCapitalCap(const Rule& cap, const std::string& name, const Investments& 
       spent += outlay.cost;
       affordable.push_back(outlay);
     }
+  }
+  for (const auto& [option, tools] : all.tools) {
+    if (!Covers(cap, option.period) || option.cost == 0) continue;
+    // No more tools than the cap pays for, which a solver's tolerance could otherwise pass.
+    double& most = model.column(tools).upper;
+    most = std::min(most, std::floor(cap.value * (1 + kRuleTolerance) / option.cost));
+    if (most > 0) spent += option.cost * tools;
   }
   if (!too_dear.terms().empty()) model.Require(too_dear <= 0, name + "_too_dear");
   model.Require(WithoutResidues(spent, cap.value, model) <= cap.value, name);

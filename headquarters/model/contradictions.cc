@@ -23,7 +23,7 @@ constexpr std::chrono::seconds kTimeForRules(3);
 constexpr size_t kMostRulesNamed = 30;
 
 // No rule is helped by an investment that none asks for, even through `requires`, or by a size
-// above the least. So this keeps the others, each as a plain yes or no with one cost.
+// above the least. So this keeps the others, each with one cost.
 Options ForcedInvestments(const Firm& firm, const Options& options) {
   const auto is_forced = [&](const ExpansionOption& option) {
     return AnyRuleOn(options, Rule::Kind::kForceExpansion, option);
@@ -48,10 +48,13 @@ Options ForcedInvestments(const Firm& firm, const Options& options) {
     };
     if (std::ranges::any_of(options.rules, asks)) forced.certifications.push_back(option);
   }
+  for (const ToolOption& option : options.tools) {
+    if (AnyRuleOn(firm, options, Rule::Kind::kForceTools, option)) forced.tools.push_back(option);
+  }
   return forced;
 }
 
-// Every column runs from 0 to 1, so dividing each row by its largest coefficient is all the
+// Every column is a count, so dividing each row by its largest coefficient is all the
 // scaling that the model needs.
 lp::Model WithUnitRows(const lp::Model& model) {
   lp::Model scaled;
@@ -71,7 +74,7 @@ lp::Model WithUnitRows(const lp::Model& model) {
 }
 
 // The solver's tolerance is wider than a cap's. This rules out each set of investments that passed
-// only for that reason, and says whether there was one.
+// only for that reason, and says whether there was one. Forced tools are left to the tolerance.
 bool CutOffOverspending(const Options& options, const Investments& all, lp::Solver& solver) {
   std::vector<lp::Constraint> cuts;
   for (const Rule& cap : options.rules) {
@@ -144,7 +147,7 @@ absl::Status Blame(const std::vector<Rule>& culprits, bool all_needed) {
   const char* verdict = "these rules contradict each other; drop or loosen one of them";
   if (!all_needed) verdict = "some of these rules contradict each other; drop or loosen some";
   if (culprits.size() == 1) {
-    verdict = "no plan can keep this rule with the expansions and certifications on offer";
+    verdict = "no plan can keep this rule with the investments on offer";
   }
   return absl::InvalidArgumentError(absl::StrCat(absl::StrJoin(places, " and "), ": ", verdict));
 }

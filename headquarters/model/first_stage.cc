@@ -1,6 +1,7 @@
 #include "headquarters/model/first_stage.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <map>
 #include <set>
@@ -125,6 +126,25 @@ void AddCertifications(const Firm& firm, const Options& options, lp::Model& mode
   }
 }
 
+// (12) Tools are bought whole, and each adds its hours to its group.
+void AddTools(const Firm& firm, const Options& options, lp::Model& model, Investments& all) {
+  for (const ToolOption& option : options.tools) {
+    if (AnyRuleOn(firm, options, Kind::kForbidTools, option)) continue;
+    const auto& [j, group] = firm.tool_group[option.group];
+    const lp::Variable tools =
+        model.AddVariable(0, option.max_tools,
+                          absl::StrCat("tools[", firm.facility_name[j], ",", group, ",",
+                                       firm.period_name[option.period], "]"));
+    model.column(tools).integer = true;
+    all.tools.push_back({option, tools});
+    all.cost += option.CostFactor(firm) * option.cost * tools;
+    for (Period t : firm.periods()) {
+      const double hours = option.timing().ShareIn(t) * UnlessResidue(option.hours);
+      if (hours > 0) all.expanded(t, firm.RowOf(option.group)) += hours * tools;
+    }
+  }
+}
+
 // The rules that are rows. The others take away choices, or bound x.
 void AddRule(const Firm& firm, const Rule& rule, const std::string& name, const Investments& all,
              lp::Model& model) {
@@ -134,6 +154,13 @@ void AddRule(const Firm& firm, const Rule& rule, const std::string& name, const 
       if (Covers(rule, option)) built += open;
     }
     model.Require(built >= 1, name);
+  } else if (rule.kind == Kind::kForceTools || rule.kind == Kind::kMaxTools) {
+    lp::Expression ordered;
+    for (const auto& [option, tools] : all.tools) {
+      if (Covers(firm, rule, option.Order(0))) ordered += tools;
+    }
+    model.Require(rule.kind == Kind::kForceTools ? ordered >= rule.value : ordered <= rule.value,
+                  name);
   } else if (rule.kind == Kind::kMaxCapital) {
     AddCapitalCap(rule, name, all, model);
   } else if (const std::optional<Period> deadline = CertificateDeadline(firm, rule)) {
@@ -224,6 +251,13 @@ Schedule<CapacityRow> ExpansionCeiling(const Firm& firm, const Options& options)
       ceiling(t, option.facility) += rise;
     }
   }
+  for (const ToolOption& option : options.tools) {
+    if (AnyRuleOn(firm, options, Kind::kForbidTools, option)) continue;
+    for (Period t : firm.periods()) {
+      ceiling(t, firm.RowOf(option.group)) +=
+          option.timing().ShareIn(t) * option.hours * option.max_tools;
+    }
+  }
   return ceiling;
 }
 
@@ -238,6 +272,7 @@ Investments AddInvestments(const Firm& firm, const Options& options, lp::Model& 
   AddProjects(all, model);
   AddRequirements(firm, options, all, model);
   AddCertifications(firm, options, model, all);
+  AddTools(firm, options, model, all);
   int number = 0;
   for (const Rule& rule : options.rules) {
     AddRule(firm, rule, absl::StrCat("rule_", ++number), all, model);
@@ -252,6 +287,13 @@ Plan ReadInvestments(const Firm& firm, const Options& options, const Investments
   plan.expansions = ExpansionsThatCount(firm, options, investments, value);
   for (const auto& [option, period, chosen] : investments.certifications) {
     if (value(chosen) > 0.5) plan.certifications.push_back(option.Order(period));
+  }
+  for (const auto& [option, tools] : investments.tools) {
+    const double whole = std::round(value(tools));
+    if (whole > 0 && (option.timing().OpensWithin(firm) ||
+                      AnyRuleOn(firm, options, Kind::kForceTools, option))) {
+      plan.tools.push_back(option.Order(whole));
+    }
   }
   for (const Rule& rule : options.rules) {
     if (rule.kind == Kind::kMaxCapital) TrimToCap(options, rule, plan);
@@ -273,6 +315,10 @@ FirstStageCost CostOf(const Firm& firm, const Options& options, const Plan& plan
   for (const Certification& certification : plan.certifications) {
     cost.certification +=
         certification.timing().CostFactor(firm) * FindOption(options, certification.route)->cost;
+  }
+  for (const ToolOrder& order : plan.tools) {
+    const ToolOption& option = *FindOption(options, order);
+    cost.tools += option.CostFactor(firm) * option.cost * order.tools;
   }
   return cost;
 }

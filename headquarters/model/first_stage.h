@@ -23,7 +23,7 @@ StartLimits LimitsOnStarts(const Firm& firm, const Options& options);
 // The largest Y that the options and rules allow.
 Schedule<CapacityRow> ExpansionCeiling(const Firm& firm, const Options& options);
 
-// Expansions and certifications as variables of a model.
+// Expansions, certifications and tools as variables of a model.
 struct Investments {
   struct ExpansionChoice {
     ExpansionOption option;
@@ -37,8 +37,13 @@ struct Investments {
 
     Period opening() const { return option.Order(period).timing().opening(); }  // In the horizon.
   };
+  struct ToolChoice {
+    ToolOption option;
+    lp::Variable tools;  // A whole number.
+  };
 
   std::vector<ExpansionChoice> expansions;
+  std::vector<ToolChoice> tools;
   // One for each route, dated as early as the rules allow, or one for each route and period where
   // discounting or a cap on one period's capital makes the date a decision.
   std::vector<CertificationChoice> certifications;
@@ -47,12 +52,12 @@ struct Investments {
   lp::Expression cost;  // Discounted, less what is left of each life at the horizon.
 };
 
-// Adds (4), (5), the projects, what they require and every rule on expansions, certifications and
+// Adds (4), (5), the projects, what they require and every rule on investments and
 // capital, including the certificates that a minimum on starts implies. The caller adds `cost` to
 // the objective.
 Investments AddInvestments(const Firm& firm, const Options& options, lp::Model& model);
 
-// The expansions and certifications of an integer solution, with `starts` all zero. Sizes are moved
+// The investments of an integer solution, with `starts` all zero. Sizes are moved
 // into their ranges and under the caps on capital, so a solver's tolerance never reaches a plan.
 // An expansion that adds nothing within the horizon is left out, unless it is forced or required.
 Plan ReadInvestments(const Firm& firm, const Options& options, const Investments& investments,
@@ -63,8 +68,9 @@ struct FirstStageCost {
   double production = 0;
   double expansion = 0;
   double certification = 0;
+  double tools = 0;
 
-  double total() const { return production + expansion + certification; }
+  double total() const { return production + expansion + certification + tools; }
 };
 
 // `plan` must pass CheckPlan.

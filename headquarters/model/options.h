@@ -69,8 +69,42 @@ inline constexpr auto kCertificationFields = std::to_array<Field<CertificationOp
 template <>
 inline constexpr auto kFieldsOf<CertificationOption> = kCertificationFields;
 
-// A planner's own rule. A field left empty stands for every technology, facility, period or
-// project. On expansions and capital, `period` is that of the order. On routes it is one of use.
+struct ToolOption {
+  ToolGroup group;
+  Period period;  // In which they are ordered and paid for.
+  double hours = 0;
+  double cost = 0;
+  double max_tools = 0;
+  double lead_periods = 0;
+  double ramp_periods = 1;
+  double life_years = kNoLife;
+
+  Timing timing() const { return {period, lead_periods, ramp_periods}; }
+  auto key() const { return std::tie(group, period); }
+  double CostFactor(const Firm& firm) const { return timing().CostFactor(firm, life_years); }
+  ToolOrder Order(double tools) const {
+    return {group, period, tools, hours, lead_periods, ramp_periods};
+  }
+  bool operator==(const ToolOption&) const = default;
+};
+
+inline constexpr auto kToolFields = std::to_array<Field<ToolOption, double>>({
+    {{"hours", Quantity::kAmount, "the rate of hours that one more tool gives"},
+     &ToolOption::hours},
+    {{"cost", Quantity::kCost, "money, paid once, for each tool"}, &ToolOption::cost},
+    {{"max_tools", Quantity::kTools, "the most that can be ordered in this period"},
+     &ToolOption::max_tools},
+    {kLeadPeriods, &ToolOption::lead_periods},
+    {kRampPeriods, &ToolOption::ramp_periods},
+    {kLifeYears, &ToolOption::life_years},
+});
+
+template <>
+inline constexpr auto kFieldsOf<ToolOption> = kToolFields;
+
+// A planner's own rule. A field left empty stands for every technology, facility, period, project
+// or tool group. On expansions, tools and capital, `period` is that of the order. On routes it is
+// one of use.
 struct Rule {
   enum class Kind {
     kForceExpansion,         // At least one expansion that matches is built.
@@ -80,7 +114,10 @@ struct Rule {
     kEarliestCertification,  // None that matches opens before `period`.
     kMinStarts,              // Each route and period that matches starts at least `value`.
     kMaxStarts,              // Each starts at most `value`.
-    kMaxCapital,             // Expansions and certificates in `period` cost at most `value`.
+    kMaxCapital,             // What is ordered in `period` costs at most `value`.
+    kForceTools,             // The orders that match add up to at least `value` tools.
+    kForbidTools,            // None that matches is placed.
+    kMaxTools,               // They add up to at most `value`.
   };
 
   Kind kind = Kind::kForceExpansion;
@@ -90,12 +127,14 @@ struct Rule {
   double value = 0;
   std::string place;                        // Such as "headquarters/rules.csv:4", for messages.
   std::optional<std::string> project = {};  // "" matches the expansions of no project.
+  std::optional<std::string> tool_group = {};
 };
 
 struct Options {
   std::vector<ExpansionOption> expansions;          // By key.
   std::vector<CertificationOption> certifications;  // By route; uncertified routes only.
   std::vector<Rule> rules;
+  std::vector<ToolOption> tools = {};  // By key.
 };
 
 }  // namespace fabplan

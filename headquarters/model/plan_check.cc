@@ -1,5 +1,6 @@
 // CheckPlan of first_stage.h.
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -27,6 +28,12 @@ std::string Describe(const Firm& firm, const Expansion& expansion) {
   return absl::StrCat("the expansion of \"", firm.facility_name[expansion.facility], "\" in ",
                       Describe(firm, expansion.period),
                       expansion.project.empty() ? "" : " (project \"" + expansion.project + "\")");
+}
+
+std::string Describe(const Firm& firm, const ToolOrder& order) {
+  const auto& [j, group] = firm.tool_group[order.group];
+  return absl::StrCat("the order for \"", group, "\" at \"", firm.facility_name[j], "\" in ",
+                      Describe(firm, order.period));
 }
 
 template <typename... Parts>
@@ -96,6 +103,39 @@ absl::Status CheckOffers(const Firm& firm, const Options& options, const Plan& p
   return absl::OkStatus();
 }
 
+absl::Status CheckToolOrders(const Firm& firm, const Options& options, const Plan& plan) {
+  std::set<const ToolOption*> taken;
+  for (const ToolOrder& order : plan.tools) {
+    const ToolOption* option = FindOption(options, order);
+    const auto breach = [&](const auto&... cause) {
+      return Breach(Describe(firm, order), cause...);
+    };
+    if (option == nullptr) return breach(" is not on offer in headquarters/tools.csv");
+    if (order != option->Order(order.tools)) {
+      return breach(" has other hours, or another lead time or ramp, than its offer");
+    }
+    if (!taken.insert(option).second) return breach(" is listed twice");
+    if (order.tools != std::floor(order.tools) || order.tools > option->max_tools) {
+      return breach(" is of ", Digits(order.tools), " tools, but must be of a whole number up to ",
+                    "max_tools ", Digits(option->max_tools));
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckToolRule(const Firm& firm, const Rule& rule, const Plan& plan) {
+  using Kind = Rule::Kind;
+  const double tools = ToolsUnder(firm, rule, plan);
+  const double most = rule.kind == Kind::kMaxTools ? rule.value : 0;
+  if (rule.kind == Kind::kForceTools && tools < rule.value) {
+    return Breach("it forces ", Digits(rule.value), " tools, and the plan has ", Digits(tools));
+  }
+  if ((rule.kind == Kind::kForbidTools || rule.kind == Kind::kMaxTools) && tools > most) {
+    return Breach("it allows ", Digits(most), " tools, and the plan has ", Digits(tools));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CheckExpansionRule(const Firm& firm, const Rule& rule, const Plan& plan) {
   const auto built = std::ranges::find_if(
       plan.expansions, [&](const Expansion& expansion) { return Covers(rule, expansion); });
@@ -138,6 +178,7 @@ absl::Status CheckRouteRule(const Firm& firm, const Rule& rule, const Plan& plan
 absl::Status CheckRule(const Firm& firm, const Options& options, const Rule& rule, const Plan& plan,
                        const CumulativeInvestments& invested) {
   RETURN_IF_ERROR(CheckExpansionRule(firm, rule, plan));
+  RETURN_IF_ERROR(CheckToolRule(firm, rule, plan));
   for (Route r : firm.routes()) {
     if (!Covers(rule, firm.route[r])) continue;
     RETURN_IF_ERROR(CheckRouteRule(firm, rule, plan, invested, r));
@@ -156,6 +197,7 @@ absl::Status CheckRule(const Firm& firm, const Options& options, const Rule& rul
 
 absl::Status CheckPlan(const Firm& firm, const Options& options, const Plan& plan) {
   RETURN_IF_ERROR(CheckOffers(firm, options, plan));
+  RETURN_IF_ERROR(CheckToolOrders(firm, options, plan));
   const Plan named = AsOffered(options, plan);
   RETURN_IF_ERROR(CheckRequirements(firm, options, named));
   const CumulativeInvestments invested = Accumulate(firm, plan);

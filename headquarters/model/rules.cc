@@ -30,6 +30,27 @@ bool AnyRuleOn(const Options& options, Rule::Kind kind, const ExpansionOption& o
       options.rules, [&](const Rule& rule) { return rule.kind == kind && Covers(rule, option); });
 }
 
+bool Covers(const Firm& firm, const Rule& rule, const ToolOrder& order) {
+  const auto& [j, name] = firm.tool_group[order.group];
+  return rule.facility.value_or(j) == j && (!rule.tool_group || *rule.tool_group == name) &&
+         Covers(rule, order.period);
+}
+
+bool AnyRuleOn(const Firm& firm, const Options& options, Rule::Kind kind,
+               const ToolOption& option) {
+  return std::ranges::any_of(options.rules, [&](const Rule& rule) {
+    return rule.kind == kind && Covers(firm, rule, option.Order(0));
+  });
+}
+
+double ToolsUnder(const Firm& firm, const Rule& rule, const Plan& plan) {
+  double tools = 0;
+  for (const ToolOrder& order : plan.tools) {
+    if (Covers(firm, rule, order)) tools += order.tools;
+  }
+  return tools;
+}
+
 std::optional<Period> CertificateDeadline(const Firm& firm, const Rule& rule) {
   if (rule.kind == Rule::Kind::kForceCertification) {
     return rule.period.value_or(firm.periods().back());
@@ -57,6 +78,11 @@ const CertificationOption* FindOption(const Options& options, Route r) {
   return found == options.certifications.end() ? nullptr : &*found;
 }
 
+const ToolOption* FindOption(const Options& options, const ToolOrder& order) {
+  const auto found = std::ranges::lower_bound(options.tools, order.key(), {}, &ToolOption::key);
+  return found == options.tools.end() || found->key() != order.key() ? nullptr : &*found;
+}
+
 Plan AsOffered(const Options& options, Plan plan) {
   for (Expansion& expansion : plan.expansions) {
     const ExpansionOption* option = FindOption(options, expansion);
@@ -65,6 +91,9 @@ Plan AsOffered(const Options& options, Plan plan) {
   for (Certification& certification : plan.certifications) {
     const CertificationOption* option = FindOption(options, certification.route);
     if (option != nullptr) certification = option->Order(certification.period);
+  }
+  for (ToolOrder& order : plan.tools) {
+    if (const ToolOption* option = FindOption(options, order)) order = option->Order(order.tools);
   }
   return plan;
 }
@@ -94,6 +123,9 @@ double CapitalSpent(const Options& options, const Rule& cap, const Plan& plan) {
   }
   for (const Certification& certification : plan.certifications) {
     if (Covers(cap, certification.period)) spent += FindOption(options, certification.route)->cost;
+  }
+  for (const ToolOrder& order : plan.tools) {
+    if (Covers(cap, order.period)) spent += FindOption(options, order)->cost * order.tools;
   }
   return spent;
 }

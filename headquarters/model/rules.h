@@ -20,8 +20,13 @@ bool Covers(const Rule& rule, Period t);
 bool Covers(const Rule& rule, const Expansion& expansion);
 bool Covers(const Rule& rule, const ExpansionOption& option);
 bool Covers(const Rule& rule, const RouteTerms& route);
+bool Covers(const Firm& firm, const Rule& rule, const ToolOrder& order);
 
 bool AnyRuleOn(const Options& options, Rule::Kind kind, const ExpansionOption& option);
+bool AnyRuleOn(const Firm& firm, const Options& options, Rule::Kind kind, const ToolOption& option);
+
+// How many of the plan's tools the rule covers.
+double ToolsUnder(const Firm& firm, const Rule& rule, const Plan& plan);
 
 // The period by which the routes that `rule` covers must be open, if it asks for that.
 std::optional<Period> CertificateDeadline(const Firm& firm, const Rule& rule);
@@ -30,8 +35,9 @@ std::optional<Period> CertificateDeadline(const Firm& firm, const Rule& rule);
 // offered at that facility in that period.
 const ExpansionOption* FindOption(const Options& options, const Expansion& expansion);
 const CertificationOption* FindOption(const Options& options, Route r);
+const ToolOption* FindOption(const Options& options, const ToolOrder& order);
 
-// The plan with the project and timing of each offer that it takes up.
+// The plan with the project, timing and hours of each offer that it takes up.
 Plan AsOffered(const Options& options, Plan plan);
 
 // `projects` and those that they require, directly or through others, by any of `offers`.

@@ -19,7 +19,10 @@ constexpr std::array kRuleKindsInLog = {Rule::Kind::kForceExpansion,
                                         Rule::Kind::kEarliestCertification,
                                         Rule::Kind::kMinStarts,
                                         Rule::Kind::kMaxStarts,
-                                        Rule::Kind::kMaxCapital};
+                                        Rule::Kind::kMaxCapital,
+                                        Rule::Kind::kForceTools,
+                                        Rule::Kind::kForbidTools,
+                                        Rule::Kind::kMaxTools};
 
 proto::Options::Rule RuleToProto(const Rule& rule) {
   proto::Options::Rule form;
@@ -30,6 +33,7 @@ proto::Options::Rule RuleToProto(const Rule& rule) {
   if (rule.facility) form.set_facility(rule.facility->value);
   if (rule.period) form.set_period(rule.period->value);
   if (rule.project) form.set_project(*rule.project);
+  if (rule.tool_group) form.set_tool_group(*rule.tool_group);
   form.set_value(rule.value);
   form.set_place(ShowText(rule.place));
   return form;
@@ -52,6 +56,7 @@ absl::StatusOr<Rule> RuleFromProto(const proto::Options::Rule& form, const Firm&
     ASSIGN_OR_RETURN(rule.period, IndexIn(firm.periods(), form.period()));
   }
   if (form.has_project()) rule.project = form.project();
+  if (form.has_tool_group()) rule.tool_group = form.tool_group();
   rule.value = form.value();
   rule.place = form.place();
   return rule;
@@ -74,6 +79,12 @@ proto::Options ToProto(const Options& options) {
     added.set_route(option.route.value);
     PutFields(option, added);
   }
+  for (const ToolOption& option : options.tools) {
+    proto::Options::Tool& added = *form.add_tools();
+    added.set_tool_group(option.group.value);
+    added.set_period(option.period.value);
+    PutFields(option, added);
+  }
   for (const Rule& rule : options.rules) *form.add_rules() = RuleToProto(rule);
   return form;
 }
@@ -94,6 +105,13 @@ absl::StatusOr<Options> FromProto(const proto::Options& form, const Firm& firm) 
     options.certifications.push_back({r});
     RETURN_IF_ERROR(TakeFields(option, options.certifications.back()));
   }
+  for (const proto::Options::Tool& option : form.tools()) {
+    ASSIGN_OR_RETURN(const ToolGroup g, IndexIn(firm.tool_groups(), option.tool_group()));
+    ASSIGN_OR_RETURN(const Period t, IndexIn(firm.periods(), option.period()));
+    options.tools.push_back({g, t});
+    RETURN_IF_ERROR(TakeFields(option, options.tools.back()));
+  }
+  std::ranges::sort(options.tools, {}, &ToolOption::key);
   for (const proto::Options::Rule& rule : form.rules()) {
     ASSIGN_OR_RETURN(options.rules.emplace_back(), RuleFromProto(rule, firm));
   }

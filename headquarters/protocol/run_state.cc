@@ -63,6 +63,18 @@ void ListInvestments(const Firm& firm, const Options& options, const Plan& plan,
       }
     }
   }
+  std::vector<ToolOrder> by_date = plan.tools;
+  std::ranges::stable_sort(by_date, {}, &ToolOrder::period);
+  for (const ToolOrder& order : by_date) {
+    proto::Result::ToolOrder& listed = *result.add_tools();
+    listed.set_facility(firm.facility_name[firm.tool_group[order.group].facility]);
+    listed.set_tool_group(firm.tool_group[order.group].name);
+    listed.set_period(firm.period_name[order.period]);
+    listed.set_tools(static_cast<int>(order.tools));
+    listed.set_opens(name_within_horizon(order.timing().opening()));
+    listed.set_at_full_size(name_within_horizon(order.timing().at_full_size()));
+    if (const auto* offer = FindOption(options, order)) listed.set_price(offer->cost * order.tools);
+  }
 }
 
 void ListReductions(const PerManager<std::uint32_t>& reduced_to, proto::Result& result) {

@@ -279,6 +279,7 @@ proto::Standing Sequencer::Report(proto::Standing::After after) {
   costs.set_production(cost.production);
   costs.set_expansion(cost.expansion);
   costs.set_certification(cost.certification);
+  if (state_.firm().has_tools()) costs.set_tools(cost.tools);
   costs.set_manufacturing_reaction(bounds.recourse_cost[0]);
   costs.set_product_reaction(bounds.recourse_cost[1]);
   return report;

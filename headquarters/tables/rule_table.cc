@@ -13,6 +13,7 @@
 #include "common/model/party.h"
 #include "common/sheets/limits.h"
 #include "common/sheets/source.h"
+#include "common/tables/field_tables.h"
 #include "headquarters/model/rules.h"
 
 namespace fabplan {
@@ -25,12 +26,13 @@ const Schema kRulesTable{kHeadquarters,
                           {"facility", Column::kName, true},
                           {"period", Column::kName, true},
                           {"value", Column::kAmount, true},
-                          {.name = "project", .optional = true, .since = Edition::kRealFirms}},
+                          {.name = "project", .optional = true, .since = Edition::kRealFirms},
+                          {.name = "tool_group", .optional = true, .since = Edition::kRealFirms}},
                          /*optional=*/true};
 
 struct RuleForm {
   enum Field { kNo, kMay, kMust };
-  enum Subject { kExpansions, kCertifications, kRoutes, kSpending };
+  enum Subject { kExpansions, kCertifications, kRoutes, kSpending, kTools };
 
   Rule::Kind kind;
   const char* name;
@@ -41,11 +43,11 @@ struct RuleForm {
   Field value;
 };
 
-constexpr std::array<RuleForm, 8> kRuleForms = [] {
+constexpr std::array<RuleForm, 11> kRuleForms = [] {
   using enum Rule::Kind;
   using enum RuleForm::Field;
   using enum RuleForm::Subject;
-  return std::array<RuleForm, 8>{{
+  return std::array<RuleForm, 11>{{
       {kForceExpansion, "force_expansion", kExpansions, kNo, kMay, kMay, kNo},
       {kForbidExpansion, "forbid_expansion", kExpansions, kNo, kMay, kMay, kNo},
       {kForceCertification, "force_certification", kCertifications, kMay, kMay, kMay, kNo},
@@ -54,6 +56,9 @@ constexpr std::array<RuleForm, 8> kRuleForms = [] {
       {kMinStarts, "min_starts", kRoutes, kMay, kMay, kMay, kMust},
       {kMaxStarts, "max_starts", kRoutes, kMay, kMay, kMay, kMust},
       {kMaxCapital, "max_capital", kSpending, kNo, kNo, kMay, kMust},
+      {kForceTools, "force_tools", kTools, kNo, kMay, kMay, kMay},
+      {kForbidTools, "forbid_tools", kTools, kNo, kMay, kMay, kNo},
+      {kMaxTools, "max_tools", kTools, kNo, kMay, kMay, kMust},
   }};
 }();
 
@@ -91,7 +96,12 @@ const char* UnmatchedSubject(const Rule& rule, RuleForm::Subject subject, const 
   const auto on_certification = [&](const CertificationOption& option) {
     return on_route(firm.route[option.route]);
   };
+  const auto on_tool = [&](const ToolOption& option) {
+    return Covers(firm, rule, option.Order(0));
+  };
   switch (subject) {
+    case RuleForm::kTools:
+      return std::ranges::any_of(offered.tools, on_tool) ? nullptr : "tool on offer";
     case RuleForm::kExpansions:
       return std::ranges::any_of(offered.expansions, on_expansion) ? nullptr : "expansion on offer";
     case RuleForm::kCertifications:
@@ -104,6 +114,18 @@ const char* UnmatchedSubject(const Rule& rule, RuleForm::Subject subject, const 
       break;
   }
   return nullptr;
+}
+
+// Without a value, force_tools asks for one tool.
+void ReadToolFields(const Row& row, const RuleForm& form, const FirmNames& names, Rule& rule) {
+  const bool on_tools = form.subject == RuleForm::kTools;
+  if (HasRuleField(row, "tool_group", form, on_tools ? RuleForm::kMay : RuleForm::kNo)) {
+    if (const std::optional<int> k = row.Position("tool_group", names.tool_groups))
+      rule.tool_group = names.tool_groups[*k];
+  }
+  if (!on_tools || form.value == RuleForm::kNo) return;
+  rule.value =
+      row.IsBlank("value") ? 1 : ReadQuantity(row, {"value", Quantity::kTools, ""}).value_or(0);
 }
 
 // A min_starts that is above a max_starts only by rounding is meant to be the same number.
@@ -157,6 +179,7 @@ std::vector<Rule> ReadRules(TableSource& source, const Firm& firm, const FirmNam
       if (const std::optional<int> k = row.Position("project", projects))
         rule.project = projects[*k];
     }
+    ReadToolFields(row, *form, names, rule);
     if (diagnostics.fault_count() > faults_before) continue;
     const char* unmatched = UnmatchedSubject(rule, form->subject, firm, offered);
     if (unmatched != nullptr && offers_complete)
@@ -166,7 +189,7 @@ std::vector<Rule> ReadRules(TableSource& source, const Firm& firm, const FirmNam
   LevelStartLimits(rules);
   std::ranges::stable_sort(rules, {}, [](const Rule& rule) {
     return std::tie(rule.kind, rule.technology, rule.facility, rule.period, rule.value,
-                    rule.project);
+                    rule.project, rule.tool_group);
   });
   return rules;
 }
@@ -178,16 +201,23 @@ bool HasSubject(const Rule& rule, const Firm& firm, const Options& offered) {
 
 Table RuleTable(const Firm& firm, const std::vector<Rule>& rules) {
   Table table = kRulesTable.NewTable();
-  const bool any_project =
-      std::ranges::any_of(rules, [](const Rule& r) { return r.project.has_value(); });
-  if (!any_project) table.columns.pop_back();
   for (const Rule& rule : rules) {
     const RuleForm& form = *std::ranges::find(kRuleForms, rule.kind, &RuleForm::kind);
     table.rows.push_back({form.name, rule.technology ? firm.technology_name[*rule.technology] : "",
                           rule.facility ? firm.facility_name[*rule.facility] : "",
                           rule.period ? firm.period_name[*rule.period] : "",
-                          form.value == RuleForm::kNo ? Cell() : Cell(rule.value)});
-    if (any_project) table.rows.back().emplace_back(rule.project.value_or(""));
+                          form.value == RuleForm::kNo ? Cell() : Cell(rule.value),
+                          rule.project.value_or(""), rule.tool_group.value_or("")});
+  }
+  // The last two columns are left out unless a rule needs them.
+  for (const auto& [name, field] :
+       {std::pair("project", &Rule::project), std::pair("tool_group", &Rule::tool_group)}) {
+    if (std::ranges::any_of(
+            rules, [](const auto& cell) { return cell.has_value(); }, field))
+      continue;
+    const auto c = std::ranges::find(table.columns, name) - table.columns.begin();
+    table.columns.erase(table.columns.begin() + c);
+    for (std::vector<Cell>& row : table.rows) row.erase(row.begin() + c);
   }
   return table;
 }

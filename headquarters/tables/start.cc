@@ -38,7 +38,12 @@ absl::StatusOr<Plan> ReadStart(const std::string& path, const Firm& firm, Notes&
   ASSIGN_OR_RETURN(const std::vector<Table> tables, ReadPlanTables(path, &notes));
   std::map<RowNames, std::pair<Route, Period>> routes;
   std::map<RowNames, std::pair<Facility, Period>> facilities;
+  std::map<RowNames, std::pair<ToolGroup, Period>> groups;
   for (Period t : firm.periods()) {
+    for (ToolGroup g : firm.tool_groups()) {
+      const auto& [j, name] = firm.tool_group[g];
+      groups[{firm.facility_name[j], name, firm.period_name[t]}] = {g, t};
+    }
     for (Route r : firm.routes()) {
       routes[{firm.technology_name[firm.route[r].technology],
               firm.facility_name[firm.route[r].facility], firm.period_name[t]}] = {r, t};
@@ -72,6 +77,11 @@ absl::StatusOr<Plan> ReadStart(const std::string& path, const Firm& firm, Notes&
   take(tables[2], routes, [&](Route r, Period t, const PlanRow&) {
     plan.certifications.push_back({r, t});
   });
+  if (tables.size() > 3) {
+    take(tables[3], groups, [&](ToolGroup g, Period t, const PlanRow& row) {
+      plan.tools.push_back({g, t, row.Number("tools")});
+    });
+  }
   // Either this is another firm's plan, or its fault is of another kind.
   if (kept == 0 || left_out.empty()) return whole;
 
@@ -80,6 +90,7 @@ absl::StatusOr<Plan> ReadStart(const std::string& path, const Firm& firm, Notes&
                    left_out.size(), " in all), such as ", absl::StrJoin(left_out.front(), ", "))));
   std::ranges::sort(plan.expansions, {}, &Expansion::key);
   std::ranges::sort(plan.certifications, {}, &Certification::route);
+  std::ranges::sort(plan.tools, {}, &ToolOrder::key);
   return plan;
 }
 

@@ -28,6 +28,13 @@ const Schema kCertificationsTable{kHeadquarters, "certifications",
                                   ColumnsOf({{"technology"}, {"facility"}}, kCertificationFields),
                                   true, "no certification is on offer"};
 
+const Schema kToolsTable{
+    .folder = kHeadquarters,
+    .name = "tools",
+    .columns = ColumnsOf({{"facility"}, {"tool_group"}, {"period"}}, kToolFields),
+    .optional = true,
+    .since = Edition::kRealFirms};
+
 // An empty cell means no project, so a project is never carried down as a facility may be.
 void WarnOfProjectsNamedOnce(const std::vector<ExpansionOption>& options,
                              const std::vector<Row>& rows) {
@@ -112,6 +119,20 @@ std::vector<CertificationOption> ReadCertificationOptions(Rows& rows, const Firm
   return options;
 }
 
+std::vector<ToolOption> ReadToolOptions(Rows& rows, const FirmNames& names) {
+  std::vector<ToolOption> options;
+  for (const Row& row : rows) {
+    const std::optional<ToolGroup> g = names.GroupOf(row);
+    const std::optional<Period> t = names.periods.Of(row);
+    const RowNumbers numbers(row, kToolFields);
+    if (!g || !t || !ClaimGroupAndPeriod(rows, row, names, *g, *t)) continue;
+    options.push_back({*g, *t});
+    numbers.Store(options.back());
+  }
+  std::ranges::sort(options, {}, &ToolOption::key);
+  return options;
+}
+
 }  // namespace
 
 Options ReadOptions(TableSource& source, const Firm& firm, Diagnostics& diagnostics) {
@@ -128,6 +149,13 @@ Options ReadOptions(TableSource& source, const Firm& firm, Diagnostics& diagnost
     options.expansions = ReadExpansionOptions(*rows, names);
   if (const auto rows = Rows::Read(source, kCertificationsTable, diagnostics, names.known()))
     options.certifications = ReadCertificationOptions(*rows, firm, names);
+  // A case that is older than tool groups may have a table of this name for its own ends.
+  if (!source.Holds(kFirmFolder, "tool_groups") && source.Holds(kHeadquarters, kToolsTable.name)) {
+    diagnostics.Warn(source.Label(kHeadquarters, kToolsTable.name),
+                     "is not read, since there is no firm/tool_groups.csv to declare its groups");
+  } else if (const auto rows = Rows::Read(source, kToolsTable, diagnostics, names.known())) {
+    options.tools = ReadToolOptions(*rows, names);
+  }
   options.rules = ReadRules(source, firm, names, options, diagnostics);
   source.NoteUnread(kHeadquarters, diagnostics);
   if (!options.rules.empty() && diagnostics.fault_count() == 0) {
@@ -166,6 +194,13 @@ std::vector<Table> HeadquartersTables(const Firm& firm, const Options& options) 
         kCertificationFields, option);
   }
   std::vector<Table> tables = {std::move(expansions).Finish(), std::move(certifications).Finish()};
+  TableBuilder tools(kToolsTable);
+  for (const ToolOption& option : options.tools) {
+    const auto& [j, group] = firm.tool_group[option.group];
+    tools.AddRow({firm.facility_name[j], group, firm.period_name[option.period]}, kToolFields,
+                 option);
+  }
+  if (firm.has_tools()) tables.push_back(std::move(tools).Finish());
   if (!options.rules.empty()) tables.push_back(RuleTable(firm, options.rules));
   return tables;
 }

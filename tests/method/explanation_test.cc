@@ -145,7 +145,7 @@ TEST(Explanation, ValuesCapacityBetweenWhatLessWouldLoseAndMoreWouldGain) {
   }
   const auto cost_with = [&](Facility j, Period t, double more) {
     Case changed = whole;
-    for (Scenario<Facility>& scenario : changed.manufacturing.scenarios)
+    for (Scenario<CapacityRow>& scenario : changed.manufacturing.scenarios)
       scenario.table(t, j) += more;
     return Must(SolveExtensiveForm(changed.firm, fixed, Views(changed, "full"))).objective;
   };

@@ -55,7 +55,7 @@ class HardInput : public testing::Test {
  protected:
   Case whole_ = Must(ReadCase(ExampleCase("tiny")));
   std::vector<Scenario<Technology>>& demands_ = whole_.product.scenarios;
-  std::vector<Scenario<Facility>>& capacities_ = whole_.manufacturing.scenarios;
+  std::vector<Scenario<CapacityRow>>& capacities_ = whole_.manufacturing.scenarios;
 };
 
 TEST_F(HardInput, IdenticalScenarios) {

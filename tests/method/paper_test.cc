@@ -55,7 +55,7 @@ TEST_F(PaperMethod, AndTheFastOneBoundEachOthersPlansOnRandomCases) {
   for (const std::uint64_t seed : Seeds(30)) {
     SCOPED_TRACE(absl::StrCat("seed ", seed));
     Random random(seed, 23);
-    Case whole = RandomCase(random);
+    Case whole = RandomCase(random, {.tools = seed % 3 == 0});
     if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
     if (!CheckRules(whole.firm, whole.options).ok()) continue;
     ExpectMethodsToAgree(whole,

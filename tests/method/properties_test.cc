@@ -90,6 +90,33 @@ TEST(RandomCases, WithTimingAreProvenOrRefused) {
   EXPECT_GT(dependent, 0);
 }
 
+TEST(RandomCases, WithToolsAreProvenOrRefused) {
+  int bought = 0;
+  int refused = 0;
+  for (const std::uint64_t seed : Seeds(100)) {
+    SCOPED_TRACE(absl::StrCat("seed ", seed));
+    Random random(seed, 26);
+    Case whole = RandomCase(
+        random,
+        {.units = seed % 3 > 0, .timing = seed % 4 < 2, .facts = seed % 5 == 0, .tools = true});
+    if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
+    // The last is on tools. Alone it is seldom refused.
+    if (seed % 2 == 0 && seed % 6 != 0) whole.options.rules = {whole.options.rules.back()};
+    const PerManager<View> views = RandomViews(whole, random);
+    const auto solved = SolveExtensiveForm(whole.firm, whole.options, views);
+    ASSERT_EQ(solved.ok(), CheckRules(whole.firm, whole.options).ok());
+    refused += !solved.ok();
+    if (!solved.ok()) continue;
+    lp::Solver plain(BuildExtensiveForm(whole.firm, whole.options, views).model);
+    ASSERT_EQ(Must(plain.SolveInteger(1e-7)), lp::Outcome::kOptimal);
+    EXPECT_NEAR(plain.Objective(), solved->objective, 1e-5 * solved->objective + 1e-6);
+    ExpectProof(whole, views, 1e-4, solved->objective);
+    bought += !solved->plan.tools.empty();
+  }
+  EXPECT_GT(bought, refused);
+  EXPECT_GT(refused, 0);
+}
+
 // The solve of the extensive form is a poor judge at this range, so it judges the same case with a
 // cost that is high enough to be avoided just as well.
 TEST(RandomCases, WithAProhibitiveCostOfStockAreProven) {

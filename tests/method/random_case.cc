@@ -166,6 +166,52 @@ void DrawFacts(Case& whole, Random& random) {
     price = random.Below(3) > 0 ? Amount(random, 1200) : 0;
 }
 
+// A few small offers, so that the reference model's search stays short.
+void DrawToolOffers(const Firm& firm, const Draws& draws, Options& options, Random& random) {
+  for (ToolGroup g : firm.tool_groups()) {
+    for (Period t : firm.periods()) {
+      if (random.Below(2) == 0) continue;
+      options.tools.push_back({g, t, Amount(random, 200), Amount(random, 20000) * firm.Length(t),
+                               1.0 * random.Below(4)});
+      if (!draws.timing) continue;
+      ToolOption& option = options.tools.back();
+      option.lead_periods = random.Below(2) * random.Below(3);
+      option.ramp_periods = 1 + random.Below(2);
+      if (random.Below(2) == 0) option.life_years = firm.weeks[t] / 52 * random.Uniform(1, 12);
+    }
+  }
+}
+
+// Facilities share the names of their groups, and some have none.
+void DrawTools(Case& whole, const Draws& draws, Random& random) {
+  Firm& firm = whole.firm;
+  for (Facility j : firm.facilities()) {
+    const int groups = j.value == 0 ? 1 + random.Below(2) : random.Below(3);
+    for (int g = 0; g < groups; ++g) firm.tool_group.values().push_back({j, absl::StrCat("g", g)});
+  }
+  By<ToolUse>& hours = whole.manufacturing.terms.hours = By<ToolUse>(IndicesOf<ToolUse>(firm));
+  for (double& each : hours.values()) each = random.Below(4) > 0 ? Amount(random, 2) : 0;
+  for (Scenario<CapacityRow>& scenario : whole.manufacturing.scenarios) {
+    Schedule<CapacityRow> table = Amounts(firm, firm.capacity_rows(), 500, random);
+    for (Period t : firm.periods()) std::ranges::copy(scenario.table.In(t), table.In(t).begin());
+    scenario.table = table;
+  }
+  DrawToolOffers(firm, draws, whole.options, random);
+}
+
+Rule RandomToolRule(const Firm& firm, Random& random) {
+  const auto& [j, name] = firm.tool_group[ToolGroup(random.Below(firm.tool_groups().size()))];
+  Rule rule;
+  rule.kind = std::array{Rule::Kind::kForceTools, Rule::Kind::kForbidTools,
+                         Rule::Kind::kMaxTools}[random.Below(3)];
+  rule.facility = OneOrAll(j, random);
+  rule.tool_group = OneOrAll(name, random);
+  if (random.Below(3) == 0) rule.period = Period(random.Below(firm.periods().size()));
+  if (rule.kind != Rule::Kind::kForbidTools) rule.value = 1 + random.Below(2);
+  rule.place = "rules.csv:9";
+  return rule;
+}
+
 // The numbers of one column, and whether a planner might make them huge.
 struct Cells {
   std::vector<double*> numbers;
@@ -237,7 +283,8 @@ Case RandomCase(Random& random, const Draws& draws) {
   terms = {Amounts(firm.routes(), 0.8, random), Amounts(firm.facilities(), 1, random),
            Amounts(firm.facilities(), 100, random)};
   for (double& share : terms.max_share.values()) share = 1 - share;
-  whole.manufacturing.scenarios = Scenarios(firm, firm.facilities(), 800, most_scenarios, random);
+  whole.manufacturing.scenarios =
+      Scenarios(firm, firm.capacity_rows(), 800, most_scenarios, random);
   ProductTerms& product = whole.product.terms = DefaultTerms<ProductTerms>(firm);
   product.inventory_cost =
       Amounts(firm, firm.technologies(), random.Below(2) == 0 ? 40 : 400, random);
@@ -250,6 +297,7 @@ Case RandomCase(Random& random, const Draws& draws) {
   if (draws.hard_numbers) DrawHardNumbers(whole, random);
   if (draws.facts) DrawFacts(whole, random);
   if (draws.timing) DrawTiming(firm, whole.options, random);
+  if (draws.tools) DrawTools(whole, draws, random);
   return whole;
 }
 
@@ -274,6 +322,7 @@ std::vector<Rule> RandomRules(const Case& whole, Random& random) {
       rule.project = "c";
     }
   }
+  if (firm.has_tools()) rules.push_back(RandomToolRule(firm, random));
   return rules;
 }
 

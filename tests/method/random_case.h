@@ -16,6 +16,7 @@ struct Draws {
   bool hard_numbers = false;
   bool timing = false;  // Lead times, ramps, lives, `requires` and several projects at one fab.
   bool facts = false;   // A unit of time, a currency, prices, and yields and costs by period.
+  bool tools = false;   // Tool groups, and offers of tools.
 };
 
 Case RandomCase(Random& random, const Draws& draws = {});

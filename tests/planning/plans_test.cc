@@ -59,7 +59,7 @@ TEST(Outlook, AddsUpAndCostsWhatTheAlgebraicModelDoes) {
   for (const std::uint64_t seed : Seeds(150)) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    const Case whole = RandomCase(random);
+    const Case whole = RandomCase(random, {.tools = seed % 3 == 0});
     Plan plan{{whole.firm.periods(), whole.firm.routes()}, {}, {}};
     for (Period t : whole.firm.periods()) {
       for (Route r : whole.firm.routes()) {

@@ -192,7 +192,7 @@ TEST(Confidence, HoldsANewsvendorsTrueCostAndGap) {
   const double best = 100 - 100 * std::sqrt(0.75);
   Case vendor = PencilCase();
   vendor.manufacturing.terms.idle_cost.values() = {0};
-  for (Scenario<Facility>& scenario : vendor.manufacturing.scenarios)
+  for (Scenario<CapacityRow>& scenario : vendor.manufacturing.scenarios)
     scenario.table.values() = {500};
   const ScratchFolder scratch;
   ASSERT_OK(WriteCase(vendor, scratch / "case"));

@@ -223,7 +223,7 @@ TEST(AdvancedPlans, FitTheNewCaseAndKeepWhatIsInService) {
   for (const std::uint64_t seed : Seeds(80)) {
     SCOPED_TRACE(seed);
     Random random(seed, 9);
-    Case whole = RandomCase(random, {.units = true, .timing = true});
+    Case whole = RandomCase(random, {.units = true, .timing = true, .tools = seed % 3 == 0});
     if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
     const Firm& firm = whole.firm;
     const auto solved = SolveExtensiveForm(firm, whole.options, {TrueView(whole), View()}, 0.1);
@@ -236,7 +236,7 @@ TEST(AdvancedPlans, FitTheNewCaseAndKeepWhatIsInService) {
     const CumulativeInvestments after = Accumulate(later.firm, next.remaining_plan);
     for (Period t : later.firm.periods()) {
       EXPECT_TRUE(std::ranges::equal(after.certified.In(t), before.certified.In(t + 1)));
-      for (Facility j : firm.facilities()) {
+      for (CapacityRow j : firm.capacity_rows()) {
         EXPECT_NEAR(later.manufacturing.scenarios[0].table(t, j) + after.expanded(t, j),
                     whole.manufacturing.scenarios[0].table(t + 1, j) + before.expanded(t + 1, j),
                     1e-9);

@@ -19,7 +19,8 @@ Case PencilCase() {
   pencil.options.expansions = {{Facility(0), Period(0), 10, 40, 100, 1}};
   pencil.manufacturing = {
       {By<Route>(route, 1), By<Facility>(facility, 0.5), By<Facility>(facility, 2)},
-      {{"poor", 0.5, {period, facility, 80}}, {"rich", 0.5, {period, facility, 120}}}};
+      {{"poor", 0.5, {period, pencil.firm.capacity_rows(), 80}},
+       {"rich", 0.5, {period, pencil.firm.capacity_rows(), 120}}}};
   pencil.product = {
       DefaultTerms<ProductTerms>(pencil.firm),
       {{"quiet", 0.25, {period, technology, 50}}, {"rush", 0.75, {period, technology, 100}}}};

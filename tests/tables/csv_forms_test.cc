@@ -159,7 +159,7 @@ TEST(CsvForms, WideTables) {
       "fab-1,capacity-2,582.69,582.69\nfab-2,capacity-2,618.31,618.31\n"
       "fab-1,capacity-3,518.66,518.66\nfab-2,capacity-3,1,2\n";
   copy.Put("manufacturing/capacity.csv", "Capacity\nFacility,Scenario,2028,2027,Mean\n" + rows);
-  const Schedule<Facility> table = copy.Read().manufacturing.scenarios[2].table;
+  const Schedule<CapacityRow> table = copy.Read().manufacturing.scenarios[2].table;
   EXPECT_THAT(table.values(), testing::ElementsAre(518.66, 2, 518.66, 1));
   EXPECT_THAT(copy.NotesText(), HasSubstr("\"Mean\" (column E) is no period"));
 

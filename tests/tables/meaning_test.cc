@@ -196,13 +196,14 @@ Case RandomCaseToWrite(std::uint64_t seed) {
   Case whole = RandomCase(random, {.units = seed % 4 > 0,
                                    .hard_numbers = seed % 3 == 0,
                                    .timing = seed % 2 == 0,
-                                   .facts = seed % 5 < 3});
+                                   .facts = seed % 5 < 3,
+                                   .tools = seed % 7 < 3});
   // A writer leaves out a column that holds only its fallback, so make some that do.
   ForEachField<ProductTerms>([&](const auto& field) {
     if (random.Below(3) == 0) Fill(whole.firm, field.fallback, whole.product.terms.*field.member);
   });
   // One rule, since the reader sorts them, in the form that the table allows.
-  Rule rule = RandomRules(whole, random).front();
+  Rule rule = RandomRules(whole, random).back();
   if (rule.kind < Rule::Kind::kMinStarts) rule.value = 0;
   if (rule.kind == Rule::Kind::kForbidCertification) rule.period.reset();
   if (HasSubject(rule, whole.firm, whole.options)) whole.options.rules = {rule};
@@ -221,6 +222,7 @@ TEST(RandomCases, SurviveBeingWrittenAndRead) {
       EXPECT_EQ(read.firm, written.firm);
       EXPECT_EQ(read.options.expansions, written.options.expansions);
       EXPECT_EQ(read.options.certifications, written.options.certifications);
+      EXPECT_EQ(read.options.tools, written.options.tools);
       EXPECT_EQ(RuleTable(read.firm, read.options.rules),
                 RuleTable(read.firm, written.options.rules));
       ExpectSameData(read.manufacturing, written.manufacturing);

@@ -37,6 +37,13 @@ class InPython : public Policy {
     for (const std::string& name : firm.period_name.values()) call.add_periods(name);
     for (const std::string& name : firm.technology_name.values()) call.add_technologies(name);
     for (const std::string& name : firm.facility_name.values()) call.add_facilities(name);
+    const std::vector<std::string> rows =
+        own.manufacturing ? firm.CapacityRowNames().values() : firm.technology_name.values();
+    call.mutable_rows()->Assign(rows.begin(), rows.end());
+    for (const auto& [j, name] : firm.tool_group.values()) {
+      call.add_tool_groups(name);
+      call.add_tool_group_facilities(j.value);
+    }
     for (const RouteTerms& route : firm.route.values()) {
       call.add_route_technologies(route.technology.value);
       call.add_route_facilities(route.facility.value);

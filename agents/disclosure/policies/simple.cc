@@ -21,11 +21,12 @@ struct Slice {
   std::vector<Route> routes;
 };
 
-// The periods, technologies, facilities and routes that a slice keeps, by their places in the firm.
+// What a slice keeps, by its places in the firm.
 struct Selection {
   template <typename I>
   const std::vector<I>& Of() const {
-    return std::get<const std::vector<I>&>(std::tie(periods, technologies, facilities, routes));
+    return std::get<const std::vector<I>&>(
+        std::tie(periods, technologies, facilities, routes, rows, tool_uses));
   }
 
   template <typename I>
@@ -56,6 +57,8 @@ struct Selection {
   std::vector<Technology> technologies;
   std::vector<Facility> facilities;
   std::vector<Route> routes;
+  std::vector<CapacityRow> rows = {};
+  std::vector<ToolUse> tool_uses = {};
 };
 
 // The position of `index` in `list`, at whose end it is put if it is new.
@@ -64,6 +67,20 @@ I Renumber(I index, std::vector<I>& list) {
   const I position(static_cast<int>(std::ranges::find(list, index) - list.begin()));
   if (position.value == std::ssize(list)) list.push_back(index);
   return position;
+}
+
+// A slice of manufacturing's has one facility, and all of its routes and tool groups.
+void KeepFacilitysTools(const Firm& firm, Selection& kept, Firm& part) {
+  const Facility j = kept.facilities.front();
+  kept.rows = {j};
+  for (ToolGroup g : firm.GroupsAt(j)) {
+    kept.rows.push_back(firm.RowOf(g));
+    part.tool_group.values().push_back({Facility(0), firm.tool_group[g].name});
+  }
+  const By<ToolUse, RouteAndGroup> uses = firm.ToolUses();
+  for (ToolUse u : uses.indices()) {
+    if (firm.route[uses[u].route].facility == j) kept.tool_uses.push_back(u);
+  }
 }
 
 Slice Cut(const Firm& firm, const View& view, const std::vector<Period>& periods,
@@ -85,6 +102,7 @@ Slice Cut(const Firm& firm, const View& view, const std::vector<Period>& periods
   slice.firm.period_name = kept.Excerpt(firm.period_name);
   slice.firm.technology_name = kept.Excerpt(firm.technology_name);
   slice.firm.facility_name = kept.Excerpt(firm.facility_name);
+  if (view.manufacturing) KeepFacilitysTools(firm, kept, slice.firm);
 
   slice.view.joint_scenarios = view.joint_scenarios;
   if (view.manufacturing) slice.view.manufacturing = kept.ExcerptFields(*view.manufacturing);

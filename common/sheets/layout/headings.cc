@@ -21,6 +21,7 @@ const std::map<std::string, const char*>& OtherWordsForColumns() {
       {"scenario", " case outlook scenarioname "},
       {"technology", " tech node process processnode technologynode product productfamily family "},
       {"facility", " fab site plant factory location fabname "},
+      {"tool_group", " toolset toolfamily tooltype workstation stationfamily "},
       {"period", " year fiscalyear fy quarter qtr fiscalquarter month week date periodname "},
       {"probability", " prob likelihood weight chance "},
       {"certified", " qualified "},
@@ -63,7 +64,8 @@ std::vector<int> NamesSpeltAs(std::string_view text, const Names& names) {
 
 bool IsKey(const Column& column) {
   const std::string& name = column.name;
-  return name == "scenario" || name == "technology" || name == "facility" || name == "period";
+  return name == "scenario" || name == "technology" || name == "facility" || name == "period" ||
+         name == "tool_group";
 }
 
 std::pair<std::string_view, std::string_view> NameAndUnit(std::string_view heading) {

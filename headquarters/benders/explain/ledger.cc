@@ -102,7 +102,7 @@ void Ledger::EnterWithSpareCertificates(const Plan& plan, double cost) {
       if (!more.certifications.back().timing().OpensWithin(firm_)) break;
       const double sum = cost + (CostOf(firm_, problem_.options, more).certification - own);
       if (sum < entry.cost.high && CheckPlan(firm_, problem_.options, more).ok()) {
-        LowerHigh(entry, {{{}, more.expansions, more.certifications}, sum});
+        LowerHigh(entry, {{{}, more.expansions, more.certifications, more.tools}, sum});
       }
     }
   }

@@ -48,8 +48,9 @@ bool CanBeImpossible(const Problem& problem) {
 // The deletion filter, on runs of rules that halve in length.
 std::vector<std::string> RulesAgainst(const Problem& problem, const Reversal& reversal) {
   Options culprits = problem.options;
-  if (ProvenImpossible(problem,
-                       reversal.AddedTo({culprits.expansions, culprits.certifications, {}}))) {
+  if (ProvenImpossible(
+          problem,
+          reversal.AddedTo({culprits.expansions, culprits.certifications, {}, culprits.tools}))) {
     return {};
   }
   for (auto length = std::ssize(culprits.rules); length > 1;) {

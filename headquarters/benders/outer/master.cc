@@ -49,7 +49,8 @@ absl::Status NoPlan() {
 Candidate CandidateOf(const Problem& problem, Plan plan) {
   plan.starts = {problem.firm.periods(), problem.firm.routes()};
   const FirstStageCost cost = CostOf(problem.firm, problem.options, plan);
-  return {Accumulate(problem.firm, plan), cost.expansion, cost.certification, std::move(plan)};
+  return {Accumulate(problem.firm, plan), cost.expansion + cost.tools, cost.certification,
+          std::move(plan)};
 }
 
 Candidate Between(const Candidate& from, const Candidate& to, double share) {
@@ -138,6 +139,9 @@ absl::StatusOr<Candidate> Master::BestRelaxed(double incumbent, const StopReques
   for (const auto& [option, open, size] : investments_.expansions) {
     relaxed.expansion_cost +=
         option.CostFactor(firm_) * value(option.fixed_cost * open + option.unit_cost * size);
+  }
+  for (const auto& [option, tools] : investments_.tools) {
+    relaxed.expansion_cost += option.CostFactor(firm_) * option.cost * value(tools);
   }
   return relaxed;
 }

@@ -21,7 +21,7 @@ namespace fabplan::benders {
 // be.
 struct Candidate {
   CumulativeInvestments invested;
-  double expansion_cost = 0;
+  double expansion_cost = 0;  // Of tools too.
   double certification_cost = 0;
   std::optional<Plan> plan;  // If it is integer and keeps the rules. Without starts.
 
