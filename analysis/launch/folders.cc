@@ -154,9 +154,10 @@ absl::Status SendInputs(const fs::path& source, const RemoteParty& headquarters,
 absl::Status BringBack(const RemoteParty& headquarters, const std::string& remote_out,
                        const fs::path& out) {
   SshSessions sessions;
-  ASSIGN_OR_RETURN(SshSession packing, SshSession::Start(headquarters, kPackScript,
-                                                         {remote_out, kLogFile, kPlanFolder,
-                                                          kAlternativesFile, kResultFile}));
+  ASSIGN_OR_RETURN(SshSession packing,
+                   SshSession::Start(headquarters, kPackScript,
+                                     {remote_out, kLogFile, kPlanFolder, kCheaperPlanFolder,
+                                      kAlternativesFile, kResultFile}));
   SshSession& session = sessions.emplace(headquarters.role, std::move(packing)).first->second;
   RETURN_IF_ERROR(FinishSessions(sessions));
 

@@ -1,11 +1,19 @@
 #include "headquarters/app/alternatives.h"
 
 #include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 
 #include "common/base/display.h"
+#include "common/protocol/units_on_wire.h"
+#include "headquarters/app/result_file.h"
+#include "headquarters/benders/explain/reversals.h"
+#include "headquarters/benders/explain/verdict.h"
 
 namespace fabplan {
 namespace {
@@ -14,12 +22,30 @@ using Alternative = proto::Explanation::Alternative;
 
 constexpr size_t kMostLinesShown = 5;
 
-std::string ShowInterval(double low, bool has_high, double high) {
-  if (!has_high) return "at least " + ShowAmount(low);
-  return absl::StrCat(ShowAmount(low), " to ", ShowAmount(high));
+Finding Judged(double low, std::optional<double> high, const proto::Result& result) {
+  const double margin = MarginOf(result);
+  const bool small = high && *high <= benders::kMarginsInASmallCost * margin;
+  return {low > margin ? Finding::kMatters
+          : small      ? Finding::kSmall
+                       : Finding::kUndecided,
+          low, high};
+}
+
+std::string ShowInterval(const Finding& finding) {
+  if (finding.verdict == Finding::kUndecided) return "undecided";
+  if (!finding.high) return "at least " + ShowAmount(finding.low);
+  if (*finding.high < 0) return "saves " + ShowAmount(-*finding.high) + " or more";
+  if (finding.low <= 0) return "at most " + ShowAmount(*finding.high);
+  return absl::StrCat(ShowAmount(finding.low), " to ", ShowAmount(*finding.high));
 }
 
 std::string ShowReversal(const Alternative& row) {
+  if (row.kind() == benders::kProjectKind) {
+    return (row.in_plan() ? "doing without " : "taking up ") + row.project();
+  }
+  if (row.kind() == benders::kSoonerKind || row.kind() == benders::kLaterKind) {
+    return absl::StrCat("ordering ", row.project(), " ", row.kind(), ", in ", row.period());
+  }
   if (row.technology().empty()) {
     return absl::StrCat(row.in_plan() ? "not expanding " : "expanding ", row.facility(), " in ",
                         row.period(), row.project().empty() ? "" : " (" + row.project() + ")");
@@ -59,28 +85,101 @@ Table AlternativesTable(const proto::Explanation& explanation) {
   return table;
 }
 
-std::string SummaryOfExplanation(const proto::Explanation& explanation) {
-  std::vector<Alternative> closest(explanation.alternatives().begin(),
-                                   explanation.alternatives().end());
-  std::erase_if(closest, [](const Alternative& row) { return !row.has_extra_cost_high(); });
-  std::ranges::stable_sort(closest, {}, &Alternative::extra_cost_high);
-  TextTable calls{"lr"};
-  for (const Alternative& row : closest) {
-    calls.rows.push_back(
-        {ShowReversal(row), ShowInterval(row.extra_cost_low(), true, row.extra_cost_high())});
+double MarginOf(const proto::Result& result) {
+  return benders::MarginOf(result.requested_gap(), result.objective());
+}
+
+Finding FindingOf(const Alternative& row, const proto::Result& result) {
+  if (row.forbidden()) return {Finding::kByRule, 0, std::nullopt};
+  const proto::Explanation& explanation = result.explanation();
+  const double least = row.extra_cost_low() > 0 ? explanation.optimum_high() + row.extra_cost_low()
+                                                : explanation.optimum_low();
+  const double low = least - result.objective();
+  if (!row.has_extra_cost_high()) return Judged(low, std::nullopt, result);
+  const double high = row.best_found().extra_cost();
+  return Judged(std::min(low, high), high, result);
+}
+
+Finding FindingOf(const proto::Explanation::RuleCost& row, const proto::Result& result) {
+  return Judged(row.cost_low(), row.has_cost_high() ? std::optional(row.cost_high()) : std::nullopt,
+                result);
+}
+
+bool IsMereDate(const Alternative& row, const proto::Explanation& explanation) {
+  return row.kind() == benders::kExpansionKind &&
+         std::ranges::any_of(explanation.alternatives(), [&](const Alternative& other) {
+           return other.kind() == benders::kProjectKind && other.project() == row.project();
+         });
+}
+
+std::string SayMoney(double amount, const proto::Result& result) {
+  double size = std::abs(amount);
+  std::string scale;
+  for (const char* next : {"K", "M", "B", "T"}) {
+    if (size < 999.5) break;
+    size /= 1000;
+    scale = next;
   }
+  const std::string number = absl::StrFormat("%.3g%s", size < 0.005 ? 0 : size, scale);
+  const char* sign = amount <= -0.005 ? "−" : "";
+  const std::map<std::string, std::string> symbols = {
+      {"USD", "$"}, {"EUR", "€"}, {"GBP", "£"}, {"JPY", "¥"}, {"$", "$"}, {"€", "€"}, {"£", "£"}};
+  const auto symbol = symbols.find(result.currency());
+  if (symbol != symbols.end()) return absl::StrCat(sign, symbol->second, number);
+  return absl::StrCat(sign, number, result.currency().empty() ? "" : " ", result.currency());
+}
+
+std::string RuleInWords(const proto::Explanation::RuleCost& row, const proto::Result& result) {
+  const auto after = [](const char* word, const std::string& name, const char* otherwise = "") {
+    return name.empty() ? otherwise : word + name;
+  };
+  const std::string site = row.project().empty()
+                               ? after("expand ", row.facility(), "expand")
+                               : "build " + row.project() + after(" at ", row.facility());
+  const std::string route =
+      after(" ", row.technology(), " any technology") + after(" at ", row.facility());
+  const std::string when = after(" in ", row.period());
+  const std::string starts =
+      absl::StrCat(ShowAmount(row.value()), " ", UnitOfStarts(result), " of", route, when);
+  const std::map<std::string, std::string> words = {
+      {"force_expansion", "Must " + site + when},
+      {"forbid_expansion", "Must not " + site + when},
+      {"force_certification", "Must certify" + route + after(" by ", row.period())},
+      {"forbid_certification", "Must not certify" + route},
+      {"earliest_certification", "Must not open" + route + after(" before ", row.period())},
+      {"min_starts", "At least " + starts},
+      {"max_starts", "At most " + starts},
+      {"max_capital", "Spend at most " + SayMoney(row.value(), result) + when}};
+  const auto found = words.find(row.rule());
+  return found == words.end() ? "The rule at " + row.place() : found->second;
+}
+
+std::string SummaryOfExplanation(const proto::Result& result) {
+  const proto::Explanation& explanation = result.explanation();
+  std::vector<std::pair<std::string, Finding>> closest;
+  for (const Alternative& row : explanation.alternatives()) {
+    const Finding finding = FindingOf(row, result);
+    if (!finding.high || finding.verdict == Finding::kUndecided) continue;
+    if (!IsMereDate(row, explanation)) closest.emplace_back(ShowReversal(row), finding);
+  }
+  std::ranges::stable_sort(closest, {}, [](const auto& call) { return call.second.high; });
+  TextTable calls{"lr"};
+  for (const auto& [words, finding] : closest) calls.rows.push_back({words, ShowInterval(finding)});
 
   std::vector<proto::Explanation::RuleCost> dearest(explanation.rule_costs().begin(),
                                                     explanation.rule_costs().end());
   std::ranges::stable_sort(dearest, {}, [](const auto& row) { return -row.cost_low(); });
-  TextTable rules{"llr"};
+  TextTable rules{"lr"};
   for (const proto::Explanation::RuleCost& row : dearest) {
-    rules.rows.push_back({row.place(), row.rule(),
-                          ShowInterval(row.cost_low(), row.has_cost_high(), row.cost_high())});
+    rules.rows.push_back({RuleInWords(row, result), ShowInterval(FindingOf(row, result))});
   }
+  const std::string cheaper =
+      absl::StrCat("\nExplaining found a plan that costs ",
+                   ShowMoney(-explanation.cheaper().extra_cost(), result),
+                   " less, which is within the gap. It is in ", kCheaperPlanFolder, "/.\n");
   return absl::StrCat(
-      FirstLines("Closest calls, and what each would cost more", calls),
-      FirstLines("What the rules cost", rules),
+      FirstLines("Closest calls, and what each would cost more than this plan", calls),
+      FirstLines("What the rules cost", rules), explanation.has_cheaper() ? cheaper : "",
       explanation.complete() ? "" : "\nThe explanation was cut short; --resume narrows it.\n");
 }
 

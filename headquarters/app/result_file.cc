@@ -11,6 +11,7 @@
 
 #include "common/base/files.h"
 #include "common/base/json.h"
+#include "common/protocol/proto_conversion.h"
 #include "common/tables/plan_tables.h"
 #include "headquarters/app/alternatives.h"
 
@@ -47,11 +48,13 @@ bool HoldsResult(const std::string& folder, const proto::Result& result) {
   };
   return held.ok() && ending(*held) == ending(result) &&
          HoldsFile(folder, kPlanFolder) == result.has_objective() &&
+         HoldsFile(folder, kCheaperPlanFolder) == result.explanation().has_cheaper() &&
          HoldsFile(folder, kAlternativesFile) == result.has_explanation();
 }
 
 absl::Status RemoveResult(const std::string& folder) {
-  for (const char* name : {kResultFile, kReportFile, kPlanFolder, kAlternativesFile}) {
+  for (const char* name :
+       {kResultFile, kReportFile, kPlanFolder, kCheaperPlanFolder, kAlternativesFile}) {
     const std::string path = absl::StrCat(folder, "/", name);
     if (std::string_view(name) == kReportFile && !IsReport(path)) continue;
     std::error_code error;
@@ -75,7 +78,7 @@ absl::Status InstallResult(const StagedFolder& staged, const std::string& folder
   };
   RETURN_IF_ERROR(RemoveResult(folder));
   if (!new_log.empty()) RETURN_IF_ERROR(install(new_log, kLogFile));
-  for (const char* name : {kPlanFolder, kAlternativesFile, kResultFile}) {
+  for (const char* name : {kPlanFolder, kCheaperPlanFolder, kAlternativesFile, kResultFile}) {
     // A limit may come before the first plan.
     if (!HoldsFile(staged.path(), name)) continue;
     RETURN_IF_ERROR(install(absl::StrCat(staged.path(), "/", name), name));
@@ -92,10 +95,16 @@ absl::Status WriteResult(const proto::Result& result, const Firm& firm,
     RETURN_IF_ERROR(
         staged.Write(kAlternativesFile, ToCsv(AlternativesTable(result.explanation()))));
   }
+  proto::Result shown = result;
+  if (result.explanation().has_cheaper_plan()) {
+    ASSIGN_OR_RETURN(const Plan cheaper, FromProto(result.explanation().cheaper_plan(), firm));
+    RETURN_IF_ERROR(WritePlan(firm, cheaper, absl::StrCat(staged.path(), "/", kCheaperPlanFolder)));
+    shown.mutable_explanation()->clear_cheaper_plan();
+  }
   // These lists appear only when they have entries, so that an earlier release's log gives the same
   // bytes.
   const std::string json = absl::StrReplaceAll(
-      ToJson(result), {{",\n \"stages\": []", ""}, {",\n \"releases\": []", ""}});
+      ToJson(shown), {{",\n \"stages\": []", ""}, {",\n \"releases\": []", ""}});
   RETURN_IF_ERROR(staged.Write(kResultFile, json));
   return InstallResult(staged, folder, new_log);
 }

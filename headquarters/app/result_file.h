@@ -14,6 +14,7 @@ namespace fabplan {
 
 inline constexpr char kResultFile[] = "result.json";
 inline constexpr char kPlanFolder[] = "plan";
+inline constexpr char kCheaperPlanFolder[] = "cheaper-plan";  // If the explanation finds one.
 inline constexpr char kAlternativesFile[] = "alternatives.csv";
 inline constexpr char kLogFile[] = "negotiation.log";
 // The log of a run that --force began, until that run has a plan to put in the old one's place.
@@ -43,7 +44,7 @@ absl::StatusOr<StagedFolder> StageResult(const std::string& folder);
 absl::Status InstallResult(const StagedFolder& staged, const std::string& folder,
                            const std::string& new_log);
 
-// Removes result.json, plan/, alternatives.csv and the report of them, if they are there.
+// Removes result.json, the plans, alternatives.csv and the report of them, if they are there.
 absl::Status RemoveResult(const std::string& folder);
 
 bool HoldsFile(const std::string& folder, const char* name);

@@ -142,8 +142,8 @@ std::string Summary(const proto::Result& result) {
                         SentRow(kManufacturing, result.sent().manufacturing()),
                         SentRow(kProduct, result.sent().product())}};
   return Verdict(result) + (result.has_objective() ? Decisions(result) : "") +
-         (result.has_explanation() ? SummaryOfExplanation(result.explanation()) : "") +
-         Stages(result) + Section("Numbers sent", sent);
+         (result.has_explanation() ? SummaryOfExplanation(result) : "") + Stages(result) +
+         Section("Numbers sent", sent);
 }
 
 std::string SummaryOfRun(const proto::Result& result, const std::string& folder) {

@@ -8,7 +8,7 @@
 namespace fabplan::benders {
 
 struct CostedPlan {
-  Plan investments;  // Without starts.
+  Plan investments;  // Without starts, unless it beat the plan that was being explained.
   double cost = 0;   // Exact, with the starts that it had.
 };
 

@@ -1,9 +1,13 @@
 // Explanations against the extensive form, solved again for each reversal and without each rule.
 #include <algorithm>
+#include <map>
+#include <string>
 
 #include "absl/strings/str_cat.h"
 
 #include "analysis/extensive_form/extensive_form.h"
+#include "common/protocol/proto_conversion.h"
+#include "headquarters/app/alternatives.h"
 #include "tests/method/negotiate.h"
 #include "tests/method/random_case.h"
 #include "tests/support/paths.h"
@@ -32,6 +36,14 @@ Rule RuleThatReverses(const Case& whole, const proto::Explanation& explanation, 
     return {kind, {},         expansions[row].facility, expansions[row].period,
             0,    "reversal", expansions[row].project};
   }
+  if (const auto& of = explanation.alternatives(static_cast<int>(row)); !of.project().empty()) {
+    const Kind kind = in_plan ? Kind::kForbidExpansion : Kind::kForceExpansion;
+    Rule rule{kind, {}, {}, {}, 0, "reversal", of.project()};
+    for (Period t : whole.firm.periods()) {
+      if (of.kind() != "project" && whole.firm.period_name[t] == of.period()) rule.period = t;
+    }
+    return rule;
+  }
   const RouteTerms& route =
       whole.firm.route[whole.options.certifications[row - expansions.size()].route];
   const Kind kind = in_plan ? Kind::kForbidCertification : Kind::kForceCertification;
@@ -43,6 +55,9 @@ struct Tally {
   int narrow = 0;
   int forbidden = 0;
   int costly_rules = 0;
+  int undecided = 0;
+  int cheaper_plans = 0;
+  std::map<std::string, int> kinds;
 };
 
 void ExpectTrueIntervals(const Case& whole, const PerManager<View>& views, double gap,
@@ -51,7 +66,7 @@ void ExpectTrueIntervals(const Case& whole, const PerManager<View>& views, doubl
     return Must(SolveExtensiveForm(whole.firm, options, views)).objective;
   };
   const double optimum = optimum_of(whole.options);
-  ASSERT_EQ(explanation.alternatives_size(),
+  ASSERT_GE(explanation.alternatives_size(),
             std::ssize(whole.options.expansions) + std::ssize(whole.options.certifications));
   for (int k = 0; k < explanation.alternatives_size(); ++k) {
     const proto::Explanation::Alternative& row = explanation.alternatives(k);
@@ -67,6 +82,7 @@ void ExpectTrueIntervals(const Case& whole, const PerManager<View>& views, doubl
     ASSERT_TRUE(row.has_extra_cost_high());
     EXPECT_GE(row.extra_cost_high(), extra - slack);
     ++tally.intervals;
+    ++tally.kinds[row.kind()];
     tally.narrow +=
         row.extra_cost_high() - row.extra_cost_low() <= gap * optimum + 0.1 * extra + slack;
   }
@@ -84,6 +100,27 @@ void ExpectTrueIntervals(const Case& whole, const PerManager<View>& views, doubl
   }
 }
 
+// A cheaper plan keeps the rules, and none that is listed beats it.
+void CountVerdicts(const Case& whole, double objective, const proto::Explanation& explanation,
+                   Tally& tally) {
+  proto::Result result;
+  result.set_objective(objective);
+  *result.mutable_explanation() = explanation;
+  for (const auto& row : explanation.alternatives()) {
+    if (IsMereDate(row, explanation)) continue;
+    tally.undecided += FindingOf(row, result).verdict == Finding::kUndecided;
+  }
+  for (const auto& row : explanation.rule_costs()) {
+    tally.undecided += FindingOf(row, result).verdict == Finding::kUndecided;
+  }
+  EXPECT_NEAR(objective + explanation.cheaper().extra_cost(), explanation.optimum_high(),
+              2e-6 * objective + 1e-6);
+  if (!explanation.has_cheaper()) return;
+  ++tally.cheaper_plans;
+  const Plan cheaper = Must(FromProto(explanation.cheaper_plan(), whole.firm));
+  EXPECT_TRUE(CheckPlan(whole.firm, whole.options, cheaper).ok());
+}
+
 TEST(Explanation, HoldsTheExtensiveFormsAnswersOnRandomCases) {
   Tally tally;
   for (const std::uint64_t seed : Seeds(60)) {
@@ -97,7 +134,12 @@ TEST(Explanation, HoldsTheExtensiveFormsAnswersOnRandomCases) {
     const proto::Explanation explanation = ExplainPlan(talks);
     EXPECT_TRUE(explanation.complete());
     ExpectTrueIntervals(whole, views, 1e-3, explanation, tally);
+    CountVerdicts(whole, talks.bounds().objective, explanation, tally);
   }
+  EXPECT_EQ(tally.undecided, 0);
+  EXPECT_GT(tally.cheaper_plans, 0);
+  EXPECT_GT(tally.kinds["project"], 0);
+  EXPECT_GT(tally.kinds["sooner"] + tally.kinds["later"], 0);
   EXPECT_GT(tally.narrow, 0.95 * tally.intervals);
   EXPECT_GT(tally.forbidden, 0);
   EXPECT_GT(tally.costly_rules, 0);

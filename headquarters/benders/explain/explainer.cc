@@ -2,37 +2,60 @@
 
 #include <algorithm>
 #include <numeric>
+#include <tuple>
 #include <utility>
+
+#include "headquarters/benders/explain/verdict.h"
 
 namespace fabplan::benders {
 namespace {
 
-// The passes over the reversals, as multiples of the final tolerance.
-constexpr double kCoarseness[] = {8, 3, 1};
-constexpr int kSweepsInAPass = 8;
-constexpr int kVisitsForAReversal = 3;  // In one sweep.
-constexpr int kVisitsForTheOptimum = 6;
-constexpr int kNodesInASweep = 3000;  // For one topic.
+constexpr int kVisitsForASlope = 3;
+// No clock may steer an explanation, so the master's work is counted in rounds that take as long.
+constexpr int kNodesInATurn = 200;
+constexpr int kTurnsForAVisit = 5;
+constexpr double kRoundsForAMaster = 2;
+constexpr double kRoundsForATurn = 1;
+constexpr double kBudgetsForVerdicts = 2;
 constexpr double kMostEffortToExplain = 16;
 constexpr double kFinestGap = 1e-6;
-constexpr double kShareOfRoundsForRules = 0.3;
+constexpr double kMostShareForRulesOnStarts = 0.6;
+constexpr int kLeastRoundsForARule = 100;
 constexpr double kShiftOfCapacity = 0.002;
 
 // Without these a plan has no route, date or size that it could not have before, and no other
-// limit on its starts, so the cuts still hold.
+// limit on its starts, so the run's cuts still hold.
 bool CutsOutlive(const Rule& rule) {
   return rule.kind == Rule::Kind::kForceExpansion || rule.kind == Rule::Kind::kForceCertification ||
          rule.kind == Rule::Kind::kMaxCapital;
 }
 
-Options Without(Options options, int rule) {
-  options.rules.erase(options.rules.begin() + rule);
-  return options;
+bool LimitsStarts(const Rule& rule) {
+  return rule.kind == Rule::Kind::kMinStarts || rule.kind == Rule::Kind::kMaxStarts;
 }
 
-// GLPK's failure on one topic leaves its interval wide, and need not cost the run its result.
-absl::Status UnlessOnlyThisQuestionFailed(const absl::Status& status) {
-  return absl::IsCancelled(status) ? status : absl::OkStatus();
+Problem WithoutRulesOnInvestments(const Problem& ruled) {
+  Options options = ruled.options;
+  std::erase_if(options.rules, [](const Rule& rule) { return !LimitsStarts(rule); });
+  Problem unruled(ruled.firm, options, ruled.settings);
+  // A rule can also bring in a date for a certificate that would otherwise never be the best.
+  const auto allow_dates_of = [&](const Problem& problem) {
+    std::vector<double>& dates = unruled.certificate_dates.values();
+    std::ranges::transform(dates, problem.certificate_dates.values(), dates.begin(),
+                           std::ranges::max);
+  };
+  allow_dates_of(ruled);
+  for (int rule = 0; rule < std::ssize(ruled.options.rules); ++rule) {
+    if (LimitsStarts(ruled.options.rules[rule])) continue;
+    allow_dates_of(Problem(ruled.firm, Without(ruled.options, rule), ruled.settings));
+  }
+  return unruled;
+}
+
+// A plan without a rule may cost less than any with it.
+Bounds WithoutLowerBound(Bounds bounds) {
+  bounds.lower_bound = 0;
+  return bounds;
 }
 
 }  // namespace
@@ -45,13 +68,13 @@ Explainer::Explainer(const Firm& firm, const Options& options, double gap,
       result_(result),
       evidence_(std::move(evidence)),
       problem_(firm, options, settings),
+      unruled_(WithoutRulesOnInvestments(problem_)),
       ledger_(problem_, result),
-      rounds_(problem_, result.rounds),
-      incumbent_(firm, options, result),
-      inner_(problem_, rounds_, incumbent_, suspension_),
-      efforts_(ledger_.entries().size() + 1, 1),
+      rounds_(unruled_, result.rounds),
+      incumbent_(firm, unruled_.options, WithoutLowerBound(result)),
+      inner_(unruled_, rounds_, incumbent_, suspension_),
       routine_(Explain()) {
-  problem_.cost_ceiling = std::max(problem_.cost_ceiling, evidence_.cost_ceiling);
+  unruled_.cost_ceiling = std::max(unruled_.cost_ceiling, evidence_.cost_ceiling);
   suspension_.Begin(routine_);
   for (const CostedPlan& plan : evidence_.plans) ledger_.Enter(plan);
 
@@ -62,7 +85,9 @@ Explainer::Explainer(const Firm& firm, const Options& options, double gap,
     if (covered.options.expansions != options.expansions) evidence_.cuts.clear();
     evidence_.sizes_within = 2 * result.objective;
   }
+  cuts_of_run_ = evidence_.cuts.size();
   problem_.KeepSizesWithin(evidence_.sizes_within);
+  unruled_.KeepSizesWithin(evidence_.sizes_within);
   if (problem_.options.expansions != options.expansions) uncovered_cost_ = evidence_.sizes_within;
 }
 
@@ -72,6 +97,7 @@ absl::StatusOr<Move> Explainer::Next(const StopRequested& stop) {
     RETURN_IF_ERROR(suspension_.Resume());
     if (its_move_) return *std::exchange(its_move_, std::nullopt);
     if (auto announcements = rounds_.TakeAnnouncements()) {
+      starts_asked_about_ = announcements->front().starts();
       return Move{Move::Kind::kAnnounce, *std::move(announcements)};
     }
   }
@@ -89,18 +115,25 @@ absl::Status Explainer::Accept(std::span<const proto::Bid> bids) {
     const size_t costed = incumbent_.costed().size();
     RETURN_IF_ERROR(rounds_.Collect(bids));
     RETURN_IF_ERROR(inner_.TakeBids());
-    const Bounds& best = incumbent_.bounds();
-    if (incumbent_.costed().size() > costed) {
-      ledger_.Enter(evidence_.plans.emplace_back(incumbent_.costed().back()));
-    }
-    if (best.plan_round == best.rounds) {
-      ledger_.EnterWithSpareCertificates(*best.plan, best.objective);
-    }
+    if (incumbent_.costed().size() > costed) EnterLatestPlan();
   }
   const Bounds& counted = without_rule_ ? without_rule_->bounds() : incumbent_.bounds();
   result_.rounds = counted.rounds;
   result_.price_rounds = counted.price_rounds;
   return absl::OkStatus();
+}
+
+void Explainer::EnterLatestPlan() {
+  const CostedPlan& investments = incumbent_.costed().back();
+  CostedPlan whole = investments;
+  whole.investments.starts = result_.plan->starts;
+  std::ranges::copy(starts_asked_about_, whole.investments.starts.values().begin());
+  if (!CheckPlan(problem_.firm, options_, whole.investments).ok()) {
+    return ledger_.EnterOutsideRules(whole);
+  }
+  const bool best = whole.cost < ledger_.optimum().high;
+  ledger_.Enter(evidence_.plans.emplace_back(best ? whole : investments));
+  if (best) ledger_.EnterWithSpareCertificates(whole.investments, whole.cost);
 }
 
 std::optional<proto::Explanation> Explainer::TakeNews() {
@@ -116,34 +149,28 @@ Routine Explainer::Explain() {
   const proto::MethodSettings& settings = problem_.settings;
   const double budget =
       std::max(settings.explain_rounds(), settings.explain_effort() * rounds_before_);
-  const int rules = static_cast<int>(options_.rules.size());
-  const double for_rules = rules > 0 ? kShareOfRoundsForRules * budget : 0;
-  rounds_left_ = budget - for_rules;
+  auto on_starts = static_cast<double>(std::ranges::count_if(options_.rules, LimitsStarts));
+  const double kept = std::min(kMostShareForRulesOnStarts * budget,
+                               on_starts * std::max(rounds_before_, kLeastRoundsForARule));
+  rounds_left_ = kBudgetsForVerdicts * budget - kept;
 
   co_await inner_.Open(CandidateOf(problem_, *result_.plan), result_.plan->starts);
   co_await PriceCapacity();
-  for (const double coarseness : kCoarseness) {
-    for (int sweep = 0; sweep < kSweepsInAPass && rounds_left_ > 0; ++sweep) {
-      const int rounds = result_.rounds;
-      const std::vector<Topic> open = OpenTopics(coarseness);
-      for (const Topic topic : open) {
-        if (rounds_left_ <= 0) break;
-        const int visits = topic ? kVisitsForAReversal : kVisitsForTheOptimum;
-        co_await Narrow(topic, coarseness, visits);
-      }
-      if (result_.rounds == rounds) break;
-    }
-  }
-  if (rounds_left_ <= 0) {  // The later cuts may still raise the earlier questions' bounds.
-    const std::vector<Topic> open = OpenTopics(1);
-    for (const Topic topic : open) co_await Narrow(topic, 1, 0);
-  }
+  co_await Sweep({.sweeps = 16, .visits = 4});
+  rounds_left_ = std::min(rounds_left_, budget - kept);
+  // The first of these finds each choice a plan, and so a high end.
+  static constexpr Pass kPasses[] = {{8, false, 1, 1}, {8, false, 4, 3}, {3, false, 4, 3},
+                                     {8, true, 1, 1},  {3, true, 8, 3},  {1, true, 8, 3}};
+  for (const Pass pass : kPasses) co_await Sweep(pass);
 
-  rounds_left_ = std::max(0.0, rounds_left_) + for_rules;
-  for (int rule = 0; rule < rules; ++rule) {
+  // These come last, since each starts the managers afresh.
+  rounds_left_ = std::max(0.0, rounds_left_) + kept;
+  for (int rule = 0; rule < std::ssize(options_.rules); ++rule) {
+    if (!LimitsStarts(options_.rules[rule])) continue;
     // A negotiation that is much shorter than the run's own would prove next to nothing.
-    const double share = std::max(rounds_left_ / (rules - rule), 0.5 * rounds_before_);
-    co_await CostRule(rule, static_cast<int>(std::min(share, rounds_left_)));
+    const double share = rounds_left_ / on_starts--;
+    co_await NegotiateWithout(rule, share,
+                              std::min(std::max<double>(share, rounds_before_), rounds_left_));
   }
   complete_ = true;
   co_await suspension_.Pause();
@@ -171,7 +198,7 @@ Routine Explainer::SlopesBeside(double shift, Schedule<CapacityRow>& slopes) {
     expanded += shift * std::max(mean, 1.0);
   const double precision = Precision(0);
   Master own_cuts(problem_);
-  for (int visit = 0; visit < kVisitsForAReversal; ++visit) {
+  for (int visit = 0; visit < kVisitsForASlope; ++visit) {
     const int rounds = result_.rounds;
     co_await inner_.Visit(beside, {lp::kInfinity, precision, 1.0 + visit}, own_cuts);
     rounds_left_ -= result_.rounds - rounds;
@@ -181,95 +208,139 @@ Routine Explainer::SlopesBeside(double shift, Schedule<CapacityRow>& slopes) {
   slopes = std::ranges::max_element(own_cuts.cuts(), {}, tightness)->expansion;
 }
 
-// Some turns of the outer loop, on the problem with one more rule.
-Routine Explainer::Narrow(Topic topic, double coarseness, int visits) {
-  const Problem problem(
-      problem_.firm,
-      topic ? ledger_.entries()[*topic].reversal.AddedTo(problem_.options) : problem_.options,
-      problem_.settings);
-  Master master(problem, evidence_.cuts);
-  master.LimitNodes(kNodesInASweep);
-  const Question question = {
-      .cost = [&] { return BracketOf(topic); },
-      .tolerance = [&](double /*high*/) { return Tolerance(topic, coarseness); },
-      .raise_low =
-          [&](double low) {
-            ledger_.RaiseLow(topic, std::min(low, uncovered_cost_));
-            return incumbent_.CheckCut(BracketOf(topic).low, BracketOf(topic).high);
-          },
-      .may_give_up = true};
-  Search search(problem, question, master, inner_, suspension_);
-  double& effort = efforts_[topic.value_or(ledger_.entries().size())];
-  search.SetEffort(effort);
-  for (int visit = 0; visit < visits && rounds_left_ > 0 && !search.idle(); ++visit) {
+Routine Explainer::Sweep(Pass pass) {
+  for (int sweep = 0; sweep < pass.sweeps; ++sweep) {
     const int rounds = result_.rounds;
-    co_await search.Turn();
-    rounds_left_ -= search.effort() * (result_.rounds - rounds);
+    const std::vector<Topic> open = OpenTopics(pass);
+    for (const Topic topic : open) {
+      if (rounds_left_ > 0 && IsOpen(topic, pass)) co_await Narrow(topic, pass);
+    }
+    if (result_.rounds == rounds) break;
   }
-  const int rounds = result_.rounds;
-  co_await search.MakePlan();
-  rounds_left_ -= search.effort() * (result_.rounds - rounds);
-  if (!search.idle()) co_await search.RaiseLow();
-  effort = std::min(search.effort(), kMostEffortToExplain);
-  evidence_.cuts = master.cuts();
-  evidence_.cost_ceiling = problem_.cost_ceiling;
 }
 
-Routine Explainer::CostRule(int rule, int rounds) {
-  Start start{std::nullopt, incumbent_.bounds()};
-  Evidence evidence;
-  start.bounds.rounds = result_.rounds;
-  start.bounds.price_rounds = result_.price_rounds;
-  start.bounds.lower_bound = 0;
-  if (CutsOutlive(options_.rules[rule])) {
-    const Problem problem(problem_.firm, Without(problem_.options, rule), problem_.settings);
-    Master master(problem, evidence_.cuts);
-    master.LimitNodes(kNodesInASweep);
-    const double best = start.bounds.objective;
-    const absl::Status searched =
-        master.BestInteger(best, best - Precision(0), suspension_.stop).status();
-    co_await suspension_.Require(UnlessOnlyThisQuestionFailed(searched));
-    start.bounds.lower_bound = master.lower_bound();
-    evidence = evidence_;
-    ledger_.NarrowWithoutRule(rule, {master.lower_bound(), best});
+// Some turns of the outer loop, on the problem with one more rule or one fewer.
+Routine Explainer::Narrow(Topic topic, Pass pass) {
+  const Problem problem(problem_.firm, OptionsOf(topic), problem_.settings);
+  std::vector<LagrangianCut>& cuts = evidence_.cuts;
+  const bool all_hold = topic.kind != Topic::kRule || CutsOutlive(options_.rules[topic.index]);
+  const auto first = static_cast<std::ptrdiff_t>(all_hold ? 0 : cuts_of_run_);
+  Master master(problem, std::vector<LagrangianCut>(cuts.begin() + first, cuts.end()));
+  Search search(problem, QuestionOf(topic, pass), master, inner_, suspension_);
+  double& effort = efforts_.try_emplace(topic, 1).first->second;
+  search.SetEffort(effort);
+  rounds_left_ -= kRoundsForAMaster;
+  for (int turns = kTurnsForAVisit * pass.visits; turns > 0 && rounds_left_ > 0;) {
+    const int rounds = result_.rounds;
+    master.LimitNodes(kNodesInATurn);
+    co_await search.Turn();
+    rounds_left_ -= kRoundsForATurn + search.effort() * (result_.rounds - rounds);
+    if (!IsOpen(topic, pass) || (search.idle() && !master.out_of_nodes())) break;
+    turns -= search.idle() ? 1 : kTurnsForAVisit;
   }
-  if (rounds < 1 || IsNarrow(ledger_.without_rule(rule))) co_return;
+  const int rounds = result_.rounds;
+  if (IsOpen(topic, pass)) co_await search.MakePlan();
+  rounds_left_ -= search.effort() * (result_.rounds - rounds);
+  if (IsOpen(topic, pass) && !search.idle()) {
+    master.LimitNodes(kNodesInATurn);
+    co_await search.RaiseLow();
+    rounds_left_ -= kRoundsForATurn;
+  }
+  effort = std::min(search.effort(), kMostEffortToExplain);
+  cuts.erase(cuts.begin() + first, cuts.end());
+  cuts.insert(cuts.end(), master.cuts().begin(), master.cuts().end());
+  evidence_.cost_ceiling = unruled_.cost_ceiling;
+}
 
-  without_rule_ = std::make_unique<Coordinator>(problem_.firm, Without(options_, rule),
-                                                problem_.settings.explain_share_of_gap() * gap_ / 2,
-                                                problem_.settings, start, std::move(evidence));
-  for (const int last = result_.rounds + rounds;; --rounds_left_) {
+// It goes on past its fair share of rounds only for want of a verdict.
+Routine Explainer::NegotiateWithout(int rule, double fair_share, double most_rounds) {
+  if (most_rounds < 1) co_return;
+  const Topic topic{Topic::kRule, rule};
+  without_rule_ =
+      std::make_unique<Coordinator>(problem_.firm, Without(options_, rule), gap_, problem_.settings,
+                                    Start{std::nullopt, WithoutLowerBound(result_)});
+  for (int rounds = 0;; ++rounds, --rounds_left_) {
     absl::StatusOr<Move> step = without_rule_->Next(suspension_.stop);
     co_await suspension_.Require(step.status());
     const Bounds& found = without_rule_->bounds();
     ledger_.NarrowWithoutRule(rule, {found.lower_bound, found.objective});
-    if (step->kind != Move::Kind::kAnnounce || result_.rounds >= last) break;
-    if (IsNarrow(ledger_.without_rule(rule))) break;
+    if (step->kind != Move::Kind::kAnnounce || rounds >= most_rounds) break;
+    if (rounds >= fair_share && !IsOpen(topic, Pass())) break;
     its_move_ = *std::move(step);
     co_await suspension_.Pause();
   }
 }
 
-// The optimum comes first, since its bracket widens every interval. In the first pass the widest
-// come next, for what each is allowed, and after that the closest calls, in case the rounds run
-// out.
-std::vector<Explainer::Topic> Explainer::OpenTopics(double coarseness) const {
-  const auto excess = [&](Topic topic) {
-    return BracketOf(topic).width() / Tolerance(topic, coarseness);
+Options Explainer::OptionsOf(Topic topic) const {
+  if (topic.kind == Topic::kOptimum) return problem_.options;
+  if (topic.kind == Topic::kRule) return Without(problem_.options, topic.index);
+  return ledger_.entries()[topic.index].reversal.AddedTo(problem_.options);
+}
+
+// For a verdict, the search is told of a plan at the top of the band. It then either finds a
+// cheaper one, or rules out all below the band.
+Question Explainer::QuestionOf(Topic topic, Pass pass) {
+  const double top = pass.coarseness == 0 ? UndecidedBand(topic).high : lp::kInfinity;
+  const auto raise_low = [this, topic](double low) {
+    low = std::min(low, uncovered_cost_);
+    if (topic.kind == Topic::kRule) {
+      ledger_.NarrowWithoutRule(topic.index, {low, lp::kInfinity});
+    } else {
+      ledger_.RaiseLow(topic.kind == Topic::kOptimum ? std::nullopt : std::optional(topic.index),
+                       low);
+    }
+    return incumbent_.CheckCut(BracketOf(topic).low, BracketOf(topic).high);
   };
+  return {.cost =
+              [this, topic, top] {
+                return Bracket{BracketOf(topic).low, std::min(top, BracketOf(topic).high)};
+              },
+          .tolerance = [this, topic, pass](double /*high*/) { return Tolerance(topic, pass); },
+          .raise_low = raise_low,
+          .may_give_up = true};
+}
+
+// In case the budget runs out, the order is: the optimum, whose bracket widens every interval; what
+// has no high end yet; the plan's own choices; projects before certificates; the closest calls.
+std::vector<Explainer::Topic> Explainer::OpenTopics(Pass pass) const {
   std::vector<Topic> open;
   for (int k = 0; k < std::ssize(ledger_.entries()); ++k) {
-    if (!ledger_.entries()[k].reversal.forbidden && excess(k) > 1) open.emplace_back(k);
+    const Reversal& reversal = ledger_.entries()[k].reversal;
+    if (reversal.forbidden || (reversal.IsMereDate() && !pass.with_dates)) continue;
+    open.push_back({Topic::kReversal, k});
   }
   std::ranges::stable_sort(open, {}, [&](Topic topic) {
-    return coarseness == kCoarseness[0] ? -excess(topic) : BracketOf(topic).low;
+    const auto& [reversal, cost, best] = ledger_.entries()[topic.index];
+    return std::tuple(cost.high < lp::kInfinity, !reversal.in_plan, reversal.route.has_value(),
+                      cost.low);
   });
-  if (excess(std::nullopt) > 1) open.emplace(open.begin());
+  for (int k = 0; k < std::ssize(options_.rules); ++k) {
+    if (!LimitsStarts(options_.rules[k])) open.push_back({Topic::kRule, k});
+  }
+  if (pass.coarseness > 0) open.emplace(open.begin());
+  std::erase_if(open, [&](Topic topic) { return !IsOpen(topic, pass); });
   return open;
 }
 
+bool Explainer::IsOpen(Topic topic, Pass pass) const {
+  const Bracket& cost = BracketOf(topic);
+  if (pass.coarseness > 0) return cost.width() > Tolerance(topic, pass);
+  const Bracket band = UndecidedBand(topic);
+  return cost.low <= band.low && cost.high > band.high;
+}
+
 const Bracket& Explainer::BracketOf(Topic topic) const {
-  return topic ? ledger_.entries()[*topic].cost : ledger_.optimum();
+  if (topic.kind == Topic::kOptimum) return ledger_.optimum();
+  if (topic.kind == Topic::kRule) return ledger_.without_rule(topic.index);
+  return ledger_.entries()[topic.index].cost;
+}
+
+// A topic has no verdict while its bracket holds all of this.
+Bracket Explainer::UndecidedBand(Topic topic) const {
+  const double margin = MarginOf(gap_, result_.objective);
+  const double small = kMarginsInASmallCost * margin;
+  if (topic.kind != Topic::kRule) return {result_.objective + margin, result_.objective + small};
+  return {ledger_.optimum().high - small, ledger_.optimum().low - margin};
 }
 
 // How wide a bracket may stay. An interval has two, so each gets half the share of the gap.
@@ -280,12 +351,11 @@ double Explainer::Precision(double extra_cost) const {
          settings.explain_share_of_extra() * std::max(0.0, extra_cost);
 }
 
-double Explainer::Tolerance(Topic topic, double coarseness) const {
-  return coarseness * Precision(BracketOf(topic).low - ledger_.optimum().high);
-}
-
-bool Explainer::IsNarrow(const Bracket& without_rule) const {
-  return without_rule.width() <= Precision(ledger_.optimum().low - without_rule.high);
+double Explainer::Tolerance(Topic topic, Pass pass) const {
+  if (pass.coarseness == 0) return std::max(UndecidedBand(topic).width(), Precision(0));
+  const Bracket& cost = BracketOf(topic);
+  const Bracket& optimum = ledger_.optimum();
+  return pass.coarseness * Precision(std::max(cost.low - optimum.high, optimum.low - cost.high));
 }
 
 }  // namespace fabplan::benders

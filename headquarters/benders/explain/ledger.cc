@@ -5,14 +5,14 @@
 #include <variant>
 
 #include "common/protocol/method_settings.h"
+#include "common/protocol/proto_conversion.h"
 #include "headquarters/model/rules.h"
 #include "headquarters/tables/rule_table.h"
 
 namespace fabplan::benders {
 namespace {
 
-constexpr char kExpansionKind[] = "expansion";
-constexpr char kCertificationKind[] = "certification";
+constexpr double kLeastSaving = 1e-6;  // As a share of the cost. Less may be the solver's rounding.
 constexpr double kNearOptimal = 0.02;
 constexpr size_t kMostNearOptimalPlans = 10;
 
@@ -57,7 +57,7 @@ Ledger::Ledger(const Problem& problem, const Bounds& result)
       plan_(*result.plan),
       objective_(result.objective),
       optimum_{result.lower_bound, result.objective},
-      without_rule_(problem.options.rules.size()) {
+      without_rule_(problem.options.rules.size(), {0, result.objective}) {
   for (const Reversal& reversal : ReversalsOf(problem, plan_)) {
     entries_.push_back({reversal, {optimum_.low, lp::kInfinity}, {}});
   }
@@ -68,11 +68,17 @@ void Ledger::LowerHigh(Entry& entry, const CostedPlan& plan) {
   if (plan.cost >= entry.cost.high) return;
   entry.cost.high = plan.cost;
   entry.best = plan.investments;
+  entry.best.starts = {};
 }
 
 void Ledger::Enter(const CostedPlan& plan) {
   ++revision_;
   optimum_.high = std::min(optimum_.high, plan.cost);
+  for (Bracket& without : without_rule_) without.high = std::min(without.high, plan.cost);
+  if (plan.cost < (cheaper_ ? cheaper_->cost : (1 - kLeastSaving) * objective_) &&
+      !plan.investments.starts.values().empty()) {
+    cheaper_ = plan;
+  }
   for (Entry& entry : entries_) {
     if (entry.reversal.IsIn(plan.investments)) LowerHigh(entry, plan);
   }
@@ -87,6 +93,14 @@ void Ledger::Enter(const CostedPlan& plan) {
   }
   std::ranges::stable_sort(near_optimal_, {}, &CostedPlan::cost);
   if (near_optimal_.size() > kMostNearOptimalPlans) near_optimal_.pop_back();
+}
+
+void Ledger::EnterOutsideRules(const CostedPlan& plan) {
+  for (int rule = 0; rule < std::ssize(without_rule_); ++rule) {
+    if (CheckPlan(firm_, Without(problem_.options, rule), plan.investments).ok()) {
+      NarrowWithoutRule(rule, {0, plan.cost});
+    }
+  }
 }
 
 void Ledger::EnterWithSpareCertificates(const Plan& plan, double cost) {
@@ -113,7 +127,11 @@ void Ledger::RaiseLow(std::optional<int> entry, double low) {
   if (low <= raised.low) return;
   ++revision_;
   raised.low = low;
-  for (Entry& each : entries_) each.cost.low = std::max(each.cost.low, optimum_.low);
+  for (Entry& each : entries_) {
+    if (!entry || each.reversal.Implies(entries_[*entry].reversal)) {
+      each.cost.low = std::max(each.cost.low, low);
+    }
+  }
 }
 
 void Ledger::NarrowWithoutRule(int rule, const Bracket& cost) {
@@ -148,14 +166,17 @@ proto::Explanation::OtherPlan Ledger::Compare(const Plan& other, double cost) co
 proto::Explanation::Alternative Ledger::Describe(const Entry& entry) const {
   const Reversal& reversal = entry.reversal;
   proto::Explanation::Alternative row;
-  row.set_kind(reversal.route ? kCertificationKind : kExpansionKind);
+  row.set_kind(reversal.kind);
   if (reversal.route) row.set_technology(firm_.technology_name[*reversal.rule.technology]);
-  row.set_facility(firm_.facility_name[*reversal.rule.facility]);
+  if (reversal.rule.facility) row.set_facility(firm_.facility_name[*reversal.rule.facility]);
   if (reversal.period) row.set_period(firm_.period_name[*reversal.period]);
   row.set_project(reversal.rule.project.value_or(""));
   row.set_in_plan(reversal.in_plan);
   row.set_forbidden(reversal.forbidden);
   for (const std::string& place : reversal.forbidden_by) row.add_forbidden_by(place);
+  if (!reversal.in_plan && reversal.kind != kSoonerKind && reversal.kind != kLaterKind) {
+    DescribeOffer(entry, row);
+  }
   if (reversal.forbidden) return row;
   // Rounding can leave a bracket's ends crossed by a hair.
   const double high = std::max(0.0, entry.cost.high - optimum_.low);
@@ -164,6 +185,31 @@ proto::Explanation::Alternative Ledger::Describe(const Entry& entry) const {
   row.set_extra_cost_high(high);
   *row.mutable_best_found() = Compare(entry.best, entry.cost.high);
   return row;
+}
+
+void Ledger::DescribeOffer(const Entry& entry, proto::Explanation::Alternative& row) const {
+  const Reversal& reversal = entry.reversal;
+  const Options& options = problem_.options;
+  if (reversal.route) {
+    row.set_price(FindOption(options, *reversal.route)->cost);
+    for (const Certification& bought : entry.best.certifications) {
+      if (bought.route != *reversal.route) continue;
+      row.set_charge(bought.timing().CostFactor(firm_) * row.price());
+    }
+    return;
+  }
+  for (const ExpansionOption& offer : options.expansions) {
+    const double price = offer.Price(offer.min_size);
+    if (!Covers(reversal.rule, offer) || (row.has_price() && row.price() <= price)) continue;
+    row.set_size(offer.min_size);
+    row.set_price(price);
+  }
+  for (const Expansion& built : entry.best.expansions) {
+    if (!Covers(reversal.rule, built)) continue;
+    row.set_size(built.size);
+    row.set_price(PriceOf(options, built));
+    row.set_charge(FindOption(options, built)->CostFactor(firm_) * row.price());
+  }
 }
 
 proto::Explanation::RuleCost Ledger::Describe(const Rule& rule, const Bracket& without) const {
@@ -179,7 +225,7 @@ proto::Explanation::RuleCost Ledger::Describe(const Rule& rule, const Bracket& w
   if (std::ranges::any_of(cells, is_number)) row.set_value(rule.value);
   const double high = std::max(0.0, optimum_.high - without.low);
   row.set_cost_low(std::clamp(optimum_.low - without.high, 0.0, high));
-  if (without.low > 0 || without.high < lp::kInfinity) row.set_cost_high(high);
+  if (without.low > 0 || optimum_.high == 0) row.set_cost_high(high);
   return row;
 }
 
@@ -195,6 +241,10 @@ proto::Explanation Ledger::ToProto() const {
     *explanation.add_rule_costs() = Describe(problem_.options.rules[k], without_rule_[k]);
   }
   explanation.mutable_capacity_values()->Assign(capacity_values_.begin(), capacity_values_.end());
+  if (cheaper_) {
+    *explanation.mutable_cheaper() = Compare(cheaper_->investments, cheaper_->cost);
+    *explanation.mutable_cheaper_plan() = fabplan::ToProto(cheaper_->investments);
+  }
   return explanation;
 }
 

@@ -33,6 +33,8 @@ class Ledger {
 
   // A plan that keeps the rules serves every reversal that it contains.
   void Enter(const CostedPlan& plan);
+  // A plan that breaks some serves the question of the one rule that it breaks, if there is one.
+  void EnterOutsideRules(const CostedPlan& plan);
   // A certificate that goes unused costs its price and no more, so that takes no round to learn.
   void EnterWithSpareCertificates(const Plan& plan, double cost);
   // Takes a lower bound for an entry, or with none for the optimum.
@@ -49,6 +51,7 @@ class Ledger {
   void LowerHigh(Entry& entry, const CostedPlan& plan);
   proto::Explanation::OtherPlan Compare(const Plan& other, double cost) const;
   proto::Explanation::Alternative Describe(const Entry& entry) const;
+  void DescribeOffer(const Entry& entry, proto::Explanation::Alternative& row) const;
   proto::Explanation::RuleCost Describe(const Rule& rule, const Bracket& without) const;
 
   const Problem& problem_;
@@ -58,6 +61,7 @@ class Ledger {
   Bracket optimum_;
   std::vector<Entry> entries_;
   std::vector<Bracket> without_rule_;
+  std::optional<CostedPlan> cheaper_;
   std::vector<CostedPlan> near_optimal_;  // Cheapest first.
   std::vector<proto::Explanation::CapacityValue> capacity_values_;
   int revision_ = 0;

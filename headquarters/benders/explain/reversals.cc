@@ -1,6 +1,7 @@
 #include "headquarters/benders/explain/reversals.h"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "headquarters/benders/outer/tree.h"
@@ -68,7 +69,43 @@ std::vector<std::string> RulesAgainst(const Problem& problem, const Reversal& re
   return places;
 }
 
+// Whether `wide` covers every expansion that `narrow` does.
+bool Spans(const Rule& wide, const Rule& narrow) {
+  return wide.project == narrow.project && (!wide.facility || wide.facility == narrow.facility) &&
+         (!wide.period || wide.period == narrow.period);
+}
+
+void AddProject(const std::vector<ExpansionOption>& all_offers, const std::string& project,
+                const Plan& plan, std::vector<Reversal>& reversals) {
+  Rule rule{Rule::Kind::kForceExpansion, {}, {}, {}, 0, "", project};
+  std::set<Facility> sites;
+  std::set<Period> dates;
+  for (const ExpansionOption& offer : all_offers) {
+    if (offer.project != project) continue;
+    sites.insert(offer.facility);
+    dates.insert(offer.period);
+  }
+  if (sites.size() == 1) rule.facility = *sites.begin();
+  const auto built = std::ranges::find(plan.expansions, project, &Expansion::project);
+  if (built == plan.expansions.end()) return reversals.push_back({kProjectKind, rule, {}, {}});
+  reversals.push_back({kProjectKind, rule, {}, built->period, true});
+  reversals.back().rule.kind = Rule::Kind::kForbidExpansion;
+  for (const auto& [kind, shift] : {std::pair(+kSoonerKind, -1), std::pair(+kLaterKind, 1)}) {
+    rule.period = built->period + shift;
+    if (dates.contains(*rule.period)) reversals.push_back({kind, rule, {}, rule.period});
+  }
+}
+
 }  // namespace
+
+bool Reversal::Implies(const Reversal& other) const {
+  if (route || other.route) return false;
+  if (in_plan) return other.in_plan && Spans(rule, other.rule);
+  if (!other.in_plan) return Spans(other.rule, rule);
+  // A project is built once, so to order it at one date is to give up another.
+  return other.IsMereDate() && rule.project == other.rule.project && rule.period &&
+         rule.period != other.rule.period;
+}
 
 bool Reversal::IsIn(const Plan& plan) const {
   return in_plan != (route ? CertificateDate(plan, *route).has_value() : HasExpansion(plan, rule));
@@ -79,6 +116,11 @@ Options Reversal::AddedTo(Options options) const {
   return options;
 }
 
+Options Without(Options options, int rule) {
+  options.rules.erase(options.rules.begin() + rule);
+  return options;
+}
+
 std::vector<Reversal> ReversalsOf(const Problem& problem, const Plan& plan) {
   using Kind = Rule::Kind;
   std::vector<Reversal> reversals;
@@ -86,16 +128,23 @@ std::vector<Reversal> ReversalsOf(const Problem& problem, const Plan& plan) {
     Rule rule{Kind::kForceExpansion, {}, option.facility, option.period, 0, "", option.project};
     const bool built = HasExpansion(plan, rule);
     if (built) rule.kind = Kind::kForbidExpansion;
-    reversals.push_back({rule, {}, option.period, built});
+    reversals.push_back({kExpansionKind, rule, {}, option.period, built});
   }
   for (const CertificationOption& option : problem.options.certifications) {
     const RouteTerms& route = problem.firm.route[option.route];
     const std::optional<Period> date = CertificateDate(plan, option.route);
     const Kind kind = date ? Kind::kForbidCertification : Kind::kForceCertification;
-    reversals.push_back({{kind, route.technology, route.facility, std::nullopt, 0, ""},
+    reversals.push_back({kCertificationKind,
+                         {kind, route.technology, route.facility, std::nullopt, 0, ""},
                          option.route,
                          date,
                          date.has_value()});
+  }
+  std::set<std::string> named = {""};
+  for (const ExpansionOption& option : problem.options.expansions) {
+    if (named.insert(option.project).second) {
+      AddProject(problem.options.expansions, option.project, plan, reversals);
+    }
   }
   if (!CanBeImpossible(problem)) return reversals;
   for (Reversal& reversal : reversals) {
