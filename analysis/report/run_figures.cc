@@ -12,6 +12,7 @@
 #include "analysis/charts/plot.h"
 #include "common/base/display.h"
 #include "common/model/party.h"
+#include "headquarters/app/alternatives.h"
 
 namespace fabplan::report {
 namespace {
@@ -71,6 +72,17 @@ Axis RoundsAxis(int last_round) {
   return axis;
 }
 
+// Three digits may not tell close ticks apart, and then they keep the chart's own labels.
+Axis MoneyAxis(const proto::Result& result, double low, double high, int most_steps) {
+  Axis axis = charts::RoundAxis(low, high, {.most_steps = most_steps});
+  Axis said = axis;
+  for (Axis::Tick& tick : said.ticks) {
+    tick.label = SayMoney(tick.value, result);
+    if (std::stod(absl::StrFormat("%.3g", tick.value)) != tick.value) return axis;
+  }
+  return said;
+}
+
 // The first rounds' bounds lie so far apart that showing them whole would flatten the rest.
 Axis CostAxis(const proto::RunReport& run) {
   const double close_gap = std::max(0.5, 3 * run.rounds().rbegin()->gap());
@@ -85,7 +97,8 @@ Axis CostAxis(const proto::RunReport& run) {
     most = std::max({most, round->lower_bound(), round->objective()});
   }
   const double margin = 0.02 * std::abs(most);
-  return charts::RoundAxis(least < 0 ? least : std::max(0.0, least - margin), most + margin);
+  return MoneyAxis(run.result(), least < 0 ? least : std::max(0.0, least - margin), most + margin,
+                   charts::TickStyle().most_steps);
 }
 
 Plot BoundsPlot(const proto::RunReport& run, int last_round, double width, double height) {
@@ -259,9 +272,10 @@ Plot CapacityPlot(const Case& whole, const Plan& plan, double width) {
 }
 
 // A histogram with four bins between ticks.
-Plot SpreadPlot(const proto::Evaluation& evaluation, double width) {
-  const Axis x = charts::RoundAxis(evaluation.spread().min(), evaluation.spread().max(),
-                                   {.most_steps = static_cast<int>(width / 85)});
+Plot SpreadPlot(const proto::RunReport& run, double width) {
+  const proto::Evaluation& evaluation = run.evaluation();
+  const Axis x = MoneyAxis(run.result(), evaluation.spread().min(), evaluation.spread().max(),
+                           static_cast<int>(width / 85));
   const double bins = 4 * std::max(1.0, static_cast<double>(x.ticks.size()) - 1);
   const double bin = (x.high - x.low) / bins;
   std::vector<double> chances(static_cast<size_t>(bins));
@@ -343,7 +357,7 @@ void AddDisclosureFigure(const Firm& firm, const std::string& manager,
 
 void AddCaseFigures(const Case& whole, const Plan& plan, proto::RunReport& run) {
   const auto capacity = [&](double width) { return CapacityPlot(whole, plan, width); };
-  const auto spread = [&run](double width) { return SpreadPlot(run.evaluation(), width); };
+  const auto spread = [&run](double width) { return SpreadPlot(run, width); };
   AddFigure("capacity", "Capacity against demand in each period", kFullWidths, capacity, run);
   AddFigure("spread", "The chance of each cost", kFullWidths, spread, run);
 }

@@ -11,6 +11,7 @@
 #include "analysis/evaluation/evaluation.h"
 #include "analysis/replay/history.h"
 #include "analysis/report/frames.h"
+#include "analysis/report/memo.h"
 #include "analysis/report/run_figures.h"
 #include "common/base/display.h"
 #include "common/net/address.h"
@@ -46,9 +47,12 @@ absl::Status AddPlan(const Firm& firm, const Options& options, const Plan& plan,
     if (option == nullptr) return foreign;
     run.add_certification_costs(option->cost);
   }
+  AddFindings(run);
+  *run.mutable_memo() = MemoOf(run);
   ASSIGN_OR_RETURN(const PrivateFolder scratch, PrivateFolder::Create());
   const std::string workbook = scratch.path() + "/plan.xlsx";
   std::vector<Table> sheets = PlanTables(firm, plan);
+  sheets.insert(sheets.begin(), MemoSheet(run.memo()));
   if (run.has_evaluation()) {
     std::ranges::move(OutlookTables(run.evaluation()), std::back_inserter(sheets));
   }
@@ -165,6 +169,11 @@ absl::Status AddRunWithoutLog(const std::string& folder, const Case* whole, prot
     for (const auto& bought : run.result().certifications()) {
       if (bought.has_price()) run.add_certification_costs(bought.price());
     }
+    // Up to release 0.2.0, only the log and the case held the prices that a memo needs.
+    const int investments = run.result().expansions_size() + run.result().certifications_size();
+    const bool priced = run.expansion_costs_size() + run.certification_costs_size() == investments;
+    if (run.result().has_objective()) AddFindings(run);
+    if (run.result().has_objective() && priced) *run.mutable_memo() = MemoOf(run);
     return absl::OkStatus();
   }
   ASSIGN_OR_RETURN(const Plan written, ReadPlan(folder, whole->firm));

@@ -12,6 +12,7 @@
 #include "absl/strings/str_split.h"
 
 #include "analysis/replay/history.h"
+#include "analysis/report/memo.h"
 #include "analysis/report/report.h"
 #include "common/base/display.h"
 #include "common/base/json.h"
@@ -196,11 +197,13 @@ TEST_F(ReportInBrowser, PrintsAllThatIsFolded) {
   Negotiate(whole, {"--gap", "0.05"});
   proto::Report edited = report::ReadReport(out_, nullptr).value();
   proto::Explanation& why = *edited.mutable_run()->mutable_result()->mutable_explanation();
+  edited.mutable_run()->mutable_result()->set_objective(1e6);
+  why.set_optimum_high(1e6);
   constexpr int kOffers = 45;
   for (int k = 1; k <= kOffers; ++k) {
     const std::string offer =
         absl::StrCat(R"({"kind": "expansion", "period": "Q1", "facility": "Site)", k,
-                     R"(", "extra_cost_low": )", 1000 * k, "}");
+                     R"(", "extra_cost_low": )", 100000 + 1000 * k, "}");
     ASSERT_TRUE(FromJson(offer, *why.add_alternatives()));
   }
   proto::Explanation::OtherPlan& other = *why.add_near_optimal_plans();
@@ -208,6 +211,7 @@ TEST_F(ReportInBrowser, PrintsAllThatIsFolded) {
     ASSERT_TRUE(FromJson(absl::StrCat(R"({"kind": "expansion", "facility": "Other)", k, R"("})"),
                          *other.add_changes()));
   }
+  report::AddFindings(*edited.mutable_run());
   ASSERT_TRUE(report::WritePage(edited, page_).ok());
   Seen seen = Probe(page_);
   for (const char* folded : {"Expand Site45", "Other7"}) {
@@ -217,8 +221,8 @@ TEST_F(ReportInBrowser, PrintsAllThatIsFolded) {
 
   const std::string printed = PrintedText(page_);
   for (int k = 1; k <= kOffers; ++k) {
-    EXPECT_THAT(printed,
-                ContainsRegex(absl::StrCat("Expand Site", k, " in Q1 +at least ", k, ",000")));
+    EXPECT_THAT(printed, ContainsRegex(
+                             absl::StrCat("Expand Site", k, " in Q1 +at least ", 100 + k, ",000")));
   }
   EXPECT_THAT(printed, AllOf(HasSubstr("Other7"), Not(HasSubstr("Show all"))));
   const Firm& firm = whole.firm;

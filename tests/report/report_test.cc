@@ -25,7 +25,7 @@ using ::testing::HasSubstr;
 using ::testing::Not;
 
 constexpr char kEverySection[] =
-    "decisions,configuration,cost,capacity,outlook,risk,proof,bid-prices,disclosures,replay";
+    "memo,decisions,configuration,cost,capacity,outlook,risk,proof,bid-prices,disclosures,replay";
 
 TEST_F(ReportInBrowser, ShowsARunAndStepsThroughIt) {
   const Case whole = Example("small");
@@ -76,17 +76,24 @@ TEST_F(ReportInBrowser, PutsAnExplanationInWords) {
   proto::Result result = ReadResult(out_).value();
   result.set_objective(1e6);
   ASSERT_TRUE(FromJson(R"({
+    "optimum_low": 999000, "optimum_high": 999800, "cheaper": {"extra_cost": -200},
     "alternatives": [
-      {"kind": "expansion", "facility": "A", "period": "1", "in_plan": true, "extra_cost_high": 900,
-       "best_found": {"changes": [
+      {"kind": "expansion", "facility": "A", "period": "1", "in_plan": true, "extra_cost_high": 1900,
+       "best_found": {"extra_cost": 900, "changes": [
          {"kind": "expansion", "facility": "A", "period": "1"},
          {"kind": "expansion", "facility": "A", "period": "2", "added": true, "size": 250}]}},
-      {"kind": "expansion", "facility": "B", "period": "1", "extra_cost_low": 5000},
-      {"kind": "expansion", "facility": "B", "period": "2", "extra_cost_low": 7000,
-       "extra_cost_high": 7500},
+      {"kind": "expansion", "facility": "B", "period": "1", "extra_cost_low": 5200},
+      {"kind": "expansion", "facility": "B", "period": "2", "extra_cost_low": 7200,
+       "extra_cost_high": 8500, "best_found": {"extra_cost": 7500},
+       "size": 300, "price": 20000, "charge": 12000},
       {"kind": "expansion", "facility": "C", "period": "1", "forbidden": true,
        "forbidden_by": ["rules.csv:2"]},
-      {"kind": "certification", "technology": "T", "facility": "A", "extra_cost_high": 4000}],
+      {"kind": "expansion", "facility": "D", "period": "1", "project": "Annex", "in_plan": true},
+      {"kind": "certification", "technology": "T", "facility": "A", "extra_cost_high": 5000,
+       "best_found": {"extra_cost": 4000}},
+      {"kind": "project", "project": "Annex", "period": "1", "in_plan": true, "extra_cost_low": 80200},
+      {"kind": "later", "project": "Annex", "period": "2", "extra_cost_high": 800,
+       "best_found": {"extra_cost": -200}}],
     "near_optimal_plans": [{"extra_cost": 800, "changes": [
       {"kind": "certification", "technology": "U", "facility": "A", "period": "1"},
       {"kind": "certification", "technology": "U", "facility": "A", "period": "2", "added": true}]}],
@@ -101,13 +108,19 @@ TEST_F(ReportInBrowser, PutsAnExplanationInWords) {
   for (const char* words :
        {"stopped early",
         "B is not expanded: the best plan that expands it costs 5,000 to 7,500 more",
-        "C is not expanded, because your rules",
-        "Expand A in 1\tat most 900\tClose call\texpand A in 2 by 250",
-        "Expand B in 1\tat least 5,000\tClear", "By rule\tYour rules decide it: rules.csv:2",
-        "Certify T at A\tat most 4,000\tNot settled", "+800\t0.08%\tcertify U at A from 2",
-        "321\n↓4,550", "B\t123", "Must not expand\tC\trules.csv:2\t1,200 to 1,300"}) {
+        "C is not expanded, because your rules", "A plan that costs 200 less came up",
+        "Expand A in 1\tat most 900\tClose call\tIt would also expand A in 2 by 250",
+        "Expand B in 1\tat least 5,000\tClear",
+        "300 starts a week for 20,000, of which the plan would bear 12,000. That plan would save "
+        "4,500",
+        "By rule\tYour rules decide it: “Must not expand C”", "Certify T at A\t–\tUndecided",
+        "Annex\tat least 80,000\tClear",
+        "Annex in 2, a period later\tsaves 200 or more\tClose call",
+        "+800\t0.08%\tcertify U at A from 2", "321\n↓4,550", "B\t123",
+        "Must not expand C\t1,200 to 1,300\tCostly"}) {
     EXPECT_THAT(why, HasSubstr(words));
   }
+  EXPECT_THAT(why, Not(HasSubstr("Annex in 1")));
   EXPECT_THAT(why, Not(HasSubstr("A is not expanded")));
   EXPECT_THAT(why, Not(HasSubstr("↓123")));
 }
@@ -131,7 +144,7 @@ TEST_F(ReportInBrowser, KeepsHostileNamesAsText) {
   whole.manufacturing.scenarios[0].name = names[5];
   Negotiate(whole, {"--gap", "0.05", "--explain"});
   Seen seen = Open({"--case", case_});
-  EXPECT_EQ(seen["sections"], std::string(kEverySection).insert(sizeof "decisions", "why,"));
+  EXPECT_EQ(seen["sections"], std::string(kEverySection).insert(sizeof "memo,decisions", "why,"));
   EXPECT_THAT(seen["why-unfolded"], HasSubstr("Expand " + names[0]));
   for (const std::string& name : names) EXPECT_THAT(seen["text"], HasSubstr(name));
 
@@ -178,7 +191,7 @@ TEST_F(ReportInBrowser, ShowsTheDecisionsWithoutALog) {
   Negotiate(Example("tiny"));
   std::filesystem::remove(out_ + "/" + kLogFile);
   Seen seen = Open();
-  EXPECT_EQ(seen["sections"], "decisions,cost,disclosures");
+  EXPECT_EQ(seen["sections"], "memo,decisions,cost,disclosures");
   EXPECT_THAT(seen["text"], HasSubstr("has no negotiation.log"));
 }
 

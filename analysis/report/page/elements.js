@@ -2,7 +2,8 @@
 // keeps a user's names harmless. Figures are the exception: see figures.js.
 
 /** The firm's own, once `showReport` has found them. */
-const units = { time: "week", currency: "the case's own currency" };
+const units = { time: "week", currency: "the case's own currency", symbol: "", vast: false };
+const CURRENCY_SYMBOLS = { __proto__: null, USD: "$", EUR: "€", GBP: "£", JPY: "¥" };
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -25,7 +26,9 @@ const whole = numberFormat({ maximumFractionDigits: 0 });
 const threeDigits = numberFormat({ maximumSignificantDigits: 3 });
 const brief = numberFormat({ notation: "compact", maximumSignificantDigits: 4 });
 const amount = (value) => (Math.abs(value) >= 100 ? whole(value) : threeDigits(value));
-const money = (value) => amount(value);
+/** A firm whose costs run to nine digits has them all in thousands, millions and billions. */
+const money = (value) =>
+  (units.vast ? brief : amount)(value).replace(/\d/, (first) => units.symbol + first);
 const wholePercent = (fraction) => whole(100 * fraction) + "%";
 const percent = (fraction) => threeDigits(100 * fraction) + "%";
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;

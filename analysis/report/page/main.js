@@ -9,13 +9,13 @@ function runPage(run, meanings) {
   return {
     kind: ["Capacity plan", date && ` · ${date}`],
     headline: planHeadline(run),
-    introduction: introduction(run, meanings),
+    introduction: !run.memo && introduction(run, meanings),
     notes: [stoppedNote(run)],
     body: [
       hasPlan(run.result) && [
-        planCards(run),
-        decisionsSection(run, firm),
-        run.result.explanation && whySection(run.result),
+        run.memo && memoSection(run.memo),
+        decisionsSection(run, firm, run.memo && introduction(run, meanings)),
+        run.result.explanation && whySection(run),
         firm && configurationSection(run, firm),
         costSection(run),
       ],
@@ -32,6 +32,8 @@ function showReport(report) {
   const result = report.run?.result ?? report.comparison?.results[0];
   units.time = result?.amounts_per ?? units.time;
   units.currency = result?.currency ?? units.currency;
+  units.symbol = CURRENCY_SYMBOLS[result?.currency] ?? "";
+  units.vast = result?.objective >= 1e8;
   const {
     kind,
     headline,

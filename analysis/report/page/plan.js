@@ -77,46 +77,43 @@ function stoppedNote({ result }) {
 /** Undiscounted, where each investment's cost is known. */
 const capital = (costs, discounted) => (costs.length > 0 ? sum(costs) : discounted);
 
-function planCards(run) {
-  const { result, evaluation, expansion_costs, certification_costs } = run;
-  const { costs, expansions, certifications } = result;
-  const added = sum(expansions.map(({ size }) => size));
-  return cards(
-    evaluation &&
-      card("True expected cost", money(evaluation.expected_cost), "the mean over every scenario"),
-    !negotiatedTheTrueCost(run) &&
-      card("Cost as negotiated", money(result.objective), "as the two managers estimate it"),
-    card(
-      "Capital to commit",
-      money(
-        capital(expansion_costs, costs.expansion) +
-          capital(certification_costs, costs.certification),
-      ),
-      `${counted(expansions.length, "expansion")}, ${counted(certifications.length, "certification")}`,
-    ),
-    card("Capacity added", amount(added), `wafer starts a ${units.time}`),
-  );
-}
-
 function expansionTable({ result, expansion_costs: costs }, firm) {
   if (result.expansions.length === 0) return html("p", {}, "No expansion.");
   const when = ({ period }) => firm?.periods.indexOf(period) ?? 0;
+  const dated = (period) =>
+    period ? periodCell(firm, period) : sortedAs(undefined, "after the plan");
   const rows = result.expansions
     .map((expansion, k) => ({ ...expansion, cost: costs[k] }))
     .sort((a, b) => when(a) - when(b))
-    .map(({ facility, period, size, cost }) => [
-      named(facility),
-      periodCell(firm, period),
-      "+" + amount(size),
-      cost !== undefined && money(cost),
-    ]);
+    .map(
+      ({ project, facility, period, opens = period, at_full_size: full = opens, size, cost }) => [
+        joined(
+          [project, !project?.includes(facility) && facility].filter(Boolean).map(named),
+          " at ",
+        ),
+        ...[period, opens, full].map(dated),
+        "+" + amount(size),
+        cost !== undefined && money(cost),
+      ],
+    );
   const added = sum(result.expansions.map(({ size }) => size));
-  return table("llrr", ["Fab", "Ordered", `Starts a ${units.time}`, "Cost"], rows, [
-    "Total",
-    "",
-    "+" + amount(added),
-    money(capital(costs, result.costs.expansion)),
-  ]);
+  const price = capital(costs, result.costs.expansion);
+  const header = [
+    "Project",
+    "Ordered",
+    "Opens",
+    "At full size",
+    `Starts a ${units.time}`,
+    "Full price",
+  ];
+  return [
+    table("llllrr", header, rows, ["Total", "", "", "", "+" + amount(added), money(price)]),
+    money(price) !== money(result.costs.expansion) &&
+      aside(
+        `The plan's cost bears ${money(result.costs.expansion)} of this. A price is discounted from the period of its order, `,
+        "and where a project has a life, the share of it that is left when the plan ends is credited.",
+      ),
+  ];
 }
 
 function certificationTable({ result, certification_costs: costs }, firm) {
@@ -131,7 +128,7 @@ function certificationTable({ result, certification_costs: costs }, firm) {
     ],
   );
   return [
-    table("llllr", ["Technology", "Fab", "Ordered", "First used", "Cost"], rows, [
+    table("llllr", ["Technology", "Fab", "Ordered", "First used", "Full price"], rows, [
       "Total",
       "",
       "",
@@ -164,26 +161,29 @@ function ruleTable(rules, firm) {
       pick(firm.technologies, rule.technology),
       [pick(firm.facilities, rule.facility), rule.project ? [", ", named(rule.project)] : ""],
       sortedAs(rule.period, pick(firm.periods, rule.period)),
-      /^M(IN|AX)_/.test(rule.kind) ? amount(rule.value) : "–",
+      rule.kind === "MAX_CAPITAL"
+        ? money(rule.value)
+        : /_STARTS$/.test(rule.kind)
+          ? amount(rule.value)
+          : "–",
     ]),
   );
 }
 
-function decisionsSection(run, firm) {
+function decisionsSection(run, firm, introduction) {
   return section(
     "Decisions",
-    "What to decide now",
+    "The investments",
+    introduction && lead(introduction),
     lead(
       "Capacity is counted in ",
       term("wafer starts"),
-      ", the wafers that enter a fab each week. To ",
+      `, the wafers that enter a fab each ${units.time}. To `,
       term("certify"),
       " a technology at a fab is to qualify the fab to make it.",
     ),
-    columns(
-      block("Expand", expansionTable(run, firm)),
-      block("Certify", certificationTable(run, firm)),
-    ),
+    block("Expand", expansionTable(run, firm)),
+    block("Certify", certificationTable(run, firm)),
     run.rules.length > 0 && block("Your rules, which the plan keeps", ruleTable(run.rules, firm)),
     !run.result.explanation &&
       aside(code("fabplan run --explain"), " adds why each choice was made, and why not another."),
@@ -250,6 +250,7 @@ function costTable(now, later, total) {
     ["Configured production", now.production],
     ["Expansions", now.expansion],
     ["Certifications", now.certification],
+    ...(now.tools === undefined ? [] : [["Tools", now.tools]]),
     ...later.map((part) => [...part, "later"]),
   ];
   const largest = most(parts.map(([, cost]) => Math.abs(cost)));

@@ -120,7 +120,11 @@ function roundInFull(frame, kind, firm, views) {
     ),
     block(
       "What each manager bid",
-      table("lrr", ["Manager", "Weight", ROUND_KINDS[kind].cost], bids),
+      table(
+        "lrr",
+        ["Manager", "Weight", ROUND_KINDS[kind].cost + (units.symbol && ` (${units.symbol})`)],
+        bids,
+      ),
       aside(
         "The weight is how much a manager's estimate counts. The prices below are already multiplied by it. ",
         kind === "step" &&
