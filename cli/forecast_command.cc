@@ -13,6 +13,7 @@
 #include "cli/read_plan.h"
 #include "common/base/display.h"
 #include "common/base/json.h"
+#include "common/model/divisions.h"
 #include "common/process/self.h"
 #include "common/tables/firm_tables.h"
 
@@ -40,6 +41,7 @@ absl::StatusOr<Exit> RunScenarios(const ScenariosFlags& flags) {
   std::optional<Firm> firm;
   if (flags.case_path) {
     ASSIGN_OR_RETURN(firm, ReadFirm(*flags.case_path));
+    RETURN_IF_ERROR(RefuseDivisions(*firm, "--case"));
   }
   ASSIGN_OR_RETURN(const Forecast forecast,
                    ReadForecastAloud(flags.forecast, firm ? &*firm : nullptr));

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "agents/reduction/reduce_scenarios.h"
+#include "analysis/case/divide.h"
 #include "analysis/case/generator.h"
 #include "analysis/extensive_form/mps.h"
 #include "cli/commands.h"
@@ -81,6 +82,7 @@ struct GenerateFlags {
   std::optional<int> scenarios;
   std::optional<int> capacity_scenarios;
   std::optional<int> demand_scenarios;
+  std::optional<int> divisions;
   std::string out;
 };
 
@@ -95,7 +97,10 @@ absl::StatusOr<Exit> RunGenerate(const GenerateFlags& flags) {
       flags.capacity_scenarios.value_or(flags.scenarios.value_or(size.capacity_scenarios));
   size.demand_scenarios =
       flags.demand_scenarios.value_or(flags.scenarios.value_or(size.demand_scenarios));
-  ASSIGN_OR_RETURN(const Case whole, Generate(parameters));
+  ASSIGN_OR_RETURN(Case whole, Generate(parameters));
+  if (flags.divisions) {
+    ASSIGN_OR_RETURN(whole, Divide(std::move(whole), *flags.divisions));
+  }
   RETURN_IF_ERROR(WriteCase(whole, flags.out));
   std::cout << "Wrote " << ShowText(flags.out) << ": " << size.technologies << " technologies, "
             << size.facilities << " facilities, " << size.periods << " periods, "
@@ -134,6 +139,7 @@ Command GenerateCommand() {
        {"--technologies", "N", "In place of the size's count", &flags->technologies},
        {"--facilities", "N", "In place of the size's count", &flags->facilities},
        {"--periods", "N", "In place of the size's count", &flags->periods},
+       {"--divisions", "N", "Deal the technologies out to N product divisions", &flags->divisions},
        {"--scenarios", "N", "For each manager (default 6)", &flags->scenarios},
        {"--capacity-scenarios", "N", "For manufacturing alone", &flags->capacity_scenarios},
        {"--demand-scenarios", "N", "For product alone", &flags->demand_scenarios}},

@@ -42,17 +42,18 @@ Command SplitCommand() {
           "fabplan split configs/cases/small --headquarters localhost:7000 --out parties",
           {{"CASE", "", "A folder of tables, or a workbook", &flags->case_path, true},
            HeadquartersAddressFlag(flags->headquarters),
-           {"--out", "DIR", "Where to write the three folders", &flags->out, true},
+           {"--out", "DIR", "Where to write the parties' folders", &flags->out, true},
            DisclosureCapFlag(flags->guards.cap),
            StandInFlag(flags->guards.stand_in),
            RefuseMisreportsFlag(flags->guards.refuse_misreports)},
           [flags]() -> absl::StatusOr<Exit> {
-            RETURN_IF_ERROR(
+            ASSIGN_OR_RETURN(
+                const std::vector<std::string> roles,
                 SplitCase(flags->case_path, flags->headquarters, flags->out, flags->guards));
             std::cout << "Give each party its own folder and no other. They start, in any order, "
                          "with:\n";
-            for (const std::string role : kRoles) {
-              std::cout << "  fabplan-" << role << " "
+            for (const std::string& role : roles) {
+              std::cout << "  " << ProgramOf(role) << " "
                         << (std::filesystem::path(flags->out) / role).string()
                         << (role == kHeadquarters ? " --policy partial --out result\n" : "\n");
             }
@@ -71,7 +72,8 @@ Command InitCommand() {
           "fabplan init ours --role product --headquarters hq.example.com:7000",
           {{"FOLDER", "", "The party's folder, which may already hold its tables", &flags->folder,
             true},
-           {"--role", "ROLE", "headquarters, manufacturing or product", &flags->role, true},
+           {"--role", "ROLE", "headquarters, manufacturing, product, or a division's product-NAME",
+            &flags->role, true},
            HeadquartersAddressFlag(flags->headquarters),
            DisclosureCapFlag(flags->guards.cap),
            StandInFlag(flags->guards.stand_in),
@@ -83,7 +85,7 @@ Command InitCommand() {
             const std::filesystem::path folder = flags->folder;
             std::cout << "Public key of " << flags->role << ": " << key << "\nSend "
                       << (folder / (flags->role + ".pub")).string()
-                      << " to the other two, and add theirs with `fabplan trust`.\nKeep "
+                      << " to the other parties, and add theirs with `fabplan trust`.\nKeep "
                       << (folder / kSecretKeyFile).string() << " to yourself.\n";
             return Exit::kDone;
           }};

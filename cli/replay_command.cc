@@ -13,6 +13,8 @@
 #include "cli/read_case.h"
 #include "common/base/json.h"
 #include "common/log/log_reader.h"
+#include "common/model/divisions.h"
+#include "common/tables/firm_tables.h"
 #include "headquarters/app/result_file.h"
 #include "headquarters/log/reading.h"
 
@@ -61,15 +63,19 @@ absl::Status InspectFrames(const std::string& path) {
 }
 
 absl::StatusOr<std::vector<std::string>> ManagersToAudit(const ReplayFlags& flags) {
+  // A fault in the tables is reported by the audit itself.
+  const Firm firm =
+      ReadFirm(*flags.audit, nullptr, EditionOfLog(LogPathOf(flags.log))).value_or(Firm());
   std::vector<std::string> managers;
-  for (const char* manager : kManagers) {
-    if (flags.party ? *flags.party == manager : HoldsFile(*flags.audit, manager)) {
+  for (const std::string& manager : ManagersOf(firm)) {
+    if (flags.party ? *flags.party == manager : HoldsFile(*flags.audit, manager.c_str())) {
       managers.push_back(manager);
     }
   }
   if (managers.empty()) {
     return absl::InvalidArgumentError(
-        "an audit needs a folder that holds manufacturing/ or product/, or else --party with one "
+        "an audit needs a folder that holds manufacturing/ or product/ (or product-NAME/), or else "
+        "--party with one "
         "of those names");
   }
   return managers;

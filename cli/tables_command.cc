@@ -24,6 +24,7 @@ struct TablesArguments {
   std::string out;
   std::optional<std::string> party;
   bool bom = false;
+  bool divisions = false;
 };
 
 Argument TablesOutFlag(TablesArguments& arguments) {
@@ -32,9 +33,10 @@ Argument TablesOutFlag(TablesArguments& arguments) {
 }
 
 Argument TablesPartyFlag(TablesArguments& arguments) {
-  return {"--party", "NAME",
-          "Only the firm's tables and those of headquarters, manufacturing or product",
-          &arguments.party};
+  return {
+      "--party", "NAME",
+      "Only the firm's tables and those of headquarters, manufacturing, product or product-NAME",
+      &arguments.party};
 }
 
 absl::Status CheckTablesArguments(const TablesArguments& arguments) {
@@ -52,7 +54,7 @@ std::string CountOfDiagnostics(size_t count, const std::string& noun) {
 
 absl::StatusOr<Exit> MakeTemplate(const TablesArguments& arguments) {
   RETURN_IF_ERROR(CheckTablesArguments(arguments));
-  RETURN_IF_ERROR(WriteTemplate(arguments.out, arguments.party));
+  RETURN_IF_ERROR(WriteTemplate(arguments.out, arguments.party, arguments.divisions));
   std::cout << "Wrote " << ShowText(arguments.out)
             << ". Replace its example rows with your own, then try it with `fabplan check`.\n";
   return Exit::kDone;
@@ -106,7 +108,10 @@ Command TemplateCommand() {
   return {"template",
           "Write a case to fill in, with notes and example rows",
           "fabplan template --out my-case.xlsx",
-          {TablesOutFlag(*arguments), TablesPartyFlag(*arguments)},
+          {TablesOutFlag(*arguments),
+           TablesPartyFlag(*arguments),
+           {"--divisions", "", "With two product divisions in place of one product manager",
+            &arguments->divisions}},
           [arguments] { return MakeTemplate(*arguments); }};
 }
 

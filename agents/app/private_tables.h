@@ -30,8 +30,9 @@ absl::StatusOr<PrivateData> ReadPrivateData(const std::string& case_path,
 PrivateData PrivateDataOf(const Firm& firm, const ManufacturingData& data,
                           const std::optional<SealingKeys>& keys,
                           const Preparation& preparation = {});
+// `firm` is the whole firm, and `manager` a place among its managers.
 PrivateData PrivateDataOf(const Firm& firm, const ProductData& data,
                           const std::optional<SealingKeys>& keys,
-                          const Preparation& preparation = {});
+                          const Preparation& preparation = {}, int manager = 1);
 
 }  // namespace fabplan

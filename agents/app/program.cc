@@ -19,6 +19,7 @@
 #include "common/protocol/proto_conversion.h"
 #include "common/protocol/statuses.h"
 #include "common/protocol/wire.h"
+#include "proto/settings.pb.h"
 
 namespace fabplan {
 namespace {
@@ -125,7 +126,7 @@ absl::StatusOr<proto::Close> JoinNegotiation(const std::string& name, const Mana
 
   std::cout << "Headquarters closed with status " << ShowText(close.status()) << ": "
             << ShowText(close.reason()) << ".\n";
-  if (close.has_plan()) {
+  if (close.has_plan() && data.firm().own_division.empty()) {
     std::cout << "Its plan costs " << ShowAmount(close.objective())
               << " under the policy, and none costs less than " << ShowAmount(close.lower_bound())
               << ".\n";
@@ -135,6 +136,16 @@ absl::StatusOr<proto::Close> JoinNegotiation(const std::string& name, const Mana
     }
   }
   return close;
+}
+
+// A fault in the settings is reported when they are read in earnest.
+std::string RoleInFolder(const std::string& manager, const ManagerFlags& flags) {
+  if (flags.division) return ProductManager(*flags.division);
+  proto::PartySettings fields;
+  if (manager != kProduct || flags.local || !ReadSettingsFile(flags.folder, fields).ok()) {
+    return manager;
+  }
+  return IsProductManager(fields.role()) ? fields.role() : manager;
 }
 
 }  // namespace
@@ -174,7 +185,12 @@ Command ManagerProgram(const std::string& manager) {
        &flags->local},
   };
   AddManagerArguments(*flags, program.arguments);
-  program.run = [manager, flags] { return RunManager(manager, *flags); };
+  if (manager == kProduct) {
+    program.arguments.push_back({"--division", "NAME",
+                                 "The division to speak for (default: as the settings say)",
+                                 &flags->division});
+  }
+  program.run = [manager, flags] { return RunManager(RoleInFolder(manager, *flags), *flags); };
   return program;
 }
 

@@ -18,12 +18,13 @@ struct ManagerFlags {
   std::optional<std::string> script;
   std::optional<int> edition;  // Otherwise the latest, until headquarters asks for another.
   std::optional<int> reduce_scenarios;
+  std::optional<std::string> division;  // Otherwise the settings say which it is, if any.
 };
 
 // Adds the flags that mean the same to every program that runs a manager.
 void AddManagerArguments(ManagerFlags& flags, std::vector<Argument>& arguments);
 
-// `name` is kManufacturing or kProduct.
+// `name` is manufacturing, product or a division's product-NAME.
 absl::StatusOr<Exit> RunManager(const std::string& name, const ManagerFlags& flags,
                                 const BidderFactory& make_bidder = MakeBidder);
 

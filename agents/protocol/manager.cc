@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "common/base/display.h"
-#include "common/model/party.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/protocol/refusal.h"
@@ -168,13 +168,14 @@ absl::StatusOr<proto::Message> Manager::AnswerProposal(const proto::Proposal& pr
 // a resumption with a tighter gap carries on in the same stage.
 absl::StatusOr<proto::Message> Manager::AnswerNextStage(const proto::NextStage& next,
                                                         const StopRequested& stop) {
+  RETURN_IF_ERROR(RefuseDivisions(data_.firm(), "a later stage"));
   const int most = MostStages(proposal_.policy());
   if (next.stage() != stage_ + 1 || next.stage() > most) {
     return absl::FailedPreconditionError(
         absl::StrCat("stage ", next.stage(), " cannot follow stage ", stage_, " of ", most));
   }
   ASSIGN_OR_RETURN(const Plan plan, FromProto(next.plan(), data_.firm()));
-  ASSIGN_OR_RETURN(proto::Disclosed said, discloser_->Next(next.stage(), plan, heard_, stop));
+  ASSIGN_OR_RETURN(proto::Disclosed said, discloser_->Next(next.stage(), plan, heard_[0], stop));
   ++later_exchanges_;
   awaiting_relay_ = true;
   proto::Message answer;
@@ -185,7 +186,7 @@ absl::StatusOr<proto::Message> Manager::AnswerNextStage(const proto::NextStage& 
 // Each stage has a view and a bidder of its own, so nothing that held for the last one lingers.
 absl::Status Manager::TakeRelay(const proto::Disclosed& other) {
   ASSIGN_OR_RETURN(heard_, data_.Unwrap(proposal_, other));
-  ASSIGN_OR_RETURN(View view, discloser_->side().MakeView(proposal_.policy(), heard_));
+  ASSIGN_OR_RETURN(View view, discloser_->side().MakeView(proposal_.policy(), heard_[0]));
   bidder_.reset();  // Frees its memory first.
   bidder_ = settings_.make_bidder(data_.firm(), std::move(view), settings_.threads);
   if (++stage_ > 1) ++later_exchanges_;

@@ -8,6 +8,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/time/time.h"
 
@@ -65,8 +66,8 @@ class Manager {
   Encoded last_answer_;
   proto::Proposal proposal_;
   std::unique_ptr<Discloser> discloser_;
-  proto::Disclosure heard_;  // The other manager's, for this stage.
-  int stage_ = 0;            // The last one that it has a view for.
+  std::vector<proto::Disclosure> heard_;  // Each peer's, for this stage.
+  int stage_ = 0;                         // The last one that it has a view for.
   bool awaiting_relay_ = false;
   std::uint32_t later_exchanges_ = 0;  // Those that opened a later stage, or offered to.
   std::unique_ptr<Bidder> bidder_;

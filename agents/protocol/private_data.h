@@ -21,9 +21,10 @@ class PrivateData {
   // reduced with these weights.
   using Perturb = std::function<Side(const Firm&, const StandIn&, PeriodWeights)>;
 
+  // `basis` is the whole firm's, and a division's `firm` is its sub-firm.
   // `side` points at `firm`, and `tables` are its own, to be fingerprinted. With `keys`,
   // disclosures are sealed and only sealed ones are accepted.
-  PrivateData(std::unique_ptr<const Firm> firm, Side side, Perturb perturb,
+  PrivateData(std::unique_ptr<const Firm> firm, proto::Basis basis, Side side, Perturb perturb,
               const std::vector<Table>& tables, const std::optional<SealingKeys>& keys);
 
   std::string name() const { return side_.name(); }
@@ -37,14 +38,22 @@ class PrivateData {
   // as the negotiation began.
   Side SideUnder(const proto::Proposal& proposal) const;
 
-  // Its own disclosure on the way out, and the other manager's on the way in.
+  // Its own disclosure on the way out, and on the way in one from each of its peers.
   absl::StatusOr<proto::Disclosed> Wrap(const proto::Proposal& proposal,
                                         proto::Disclosed own) const;
-  absl::StatusOr<proto::Disclosure> Unwrap(const proto::Proposal& proposal,
-                                           const proto::Disclosed& other) const;
+  absl::StatusOr<std::vector<proto::Disclosure>> Unwrap(const proto::Proposal& proposal,
+                                                        const proto::Disclosed& other) const;
 
  private:
-  std::string SealingContext(const proto::Proposal& proposal) const;
+  std::string SealingContext(const proto::Proposal& proposal, const std::string& peer) const;
+  absl::StatusOr<SealingKeys> KeysWith(const std::string& peer) const;
+  absl::StatusOr<proto::Disclosed> WrapFor(const std::string& peer, const proto::Proposal& proposal,
+                                           proto::Disclosed own) const;
+  absl::StatusOr<proto::Disclosure> UnwrapFrom(const std::string& peer,
+                                               const proto::Proposal& proposal,
+                                               const proto::Disclosed& other) const;
+  // Manufacturing talks to each product manager, and they to it alone.
+  std::vector<std::string> Peers() const;
 
   std::unique_ptr<const Firm> firm_;  // `side_` points at it.
   Side side_;

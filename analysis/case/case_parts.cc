@@ -9,6 +9,7 @@
 #include "agents/product/tables.h"
 #include "common/base/display.h"
 #include "common/model/divisions.h"
+#include "common/party/party_settings.h"
 #include "common/sheets/cells/text.h"
 #include "common/sheets/source.h"
 #include "common/tables/firm_tables.h"
@@ -17,14 +18,10 @@
 namespace fabplan {
 namespace {
 
-const std::vector<std::string> kAllParties = {kHeadquarters, kManufacturing, kProduct};
-
-std::vector<std::string> PartiesAt(TableSource& source) {
-  std::vector<std::string> parties;
-  for (const std::string& party : kAllParties) {
-    if (source.HoldsAnyOf(party)) parties.push_back(party);
-  }
-  return parties.size() > 1 ? kAllParties : parties;
+std::vector<std::string> PartiesAt(TableSource& source, const Firm& firm) {
+  std::vector<std::string> parties = PartiesOf(firm);
+  std::erase_if(parties, [&](const std::string& party) { return !source.HoldsAnyOf(party); });
+  return parties.size() > 1 ? PartiesOf(firm) : parties;
 }
 
 }  // namespace
@@ -53,7 +50,12 @@ std::string CaseParts::Summary() const {
   }
   if (Has(kManufacturing))
     count(tables.manufacturing.scenarios.size(), "capacity scenario", "capacity scenarios");
-  if (Has(kProduct)) count(tables.product.scenarios.size(), "demand scenario", "demand scenarios");
+  const std::vector<std::string> managers = ManagersOf(tables.firm);
+  for (size_t m = 1; m < managers.size(); ++m) {
+    if (!Has(managers[m])) continue;
+    count(tables.products()[m - 1].scenarios.size(), "demand scenario", "demand scenarios");
+    if (tables.firm.divided()) counts.back() += " in " + tables.firm.division_name[m - 1];
+  }
   const std::string what = parties.empty()       ? "The firm's tables alone"
                            : parties.size() == 1 ? "The " + parties[0] + " part"
                                                  : "A whole case";
@@ -61,26 +63,33 @@ std::string CaseParts::Summary() const {
 }
 
 absl::Status CheckPartyName(const std::optional<std::string>& party) {
-  if (!party || std::ranges::count(kAllParties, *party) > 0) return absl::OkStatus();
+  if (!party || CheckRole(*party).ok()) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(
-      "--party ", ShowText(Quoted(*party)), " is not one of ", absl::StrJoin(kAllParties, ", ")));
+      "--party ", ShowText(Quoted(*party)),
+      " is not one of headquarters, manufacturing, product, or a division's product-NAME"));
 }
 
 CaseParts ReadParts(TableSource& source, const std::optional<std::string>& party,
                     Diagnostics& diagnostics) {
-  CaseParts parts{party ? std::vector{*party} : PartiesAt(source), {}};
   const std::optional<Firm> firm = ReadFirm(source, diagnostics);
-  if (!party) source.NoteUnclaimed(diagnostics);
+  CaseParts parts{party ? std::vector{*party} : PartiesAt(source, firm.value_or(Firm())), {}};
+  if (!party && (firm || !source.Holds(kFirmFolder, "divisions")))
+    source.NoteUnclaimed(diagnostics);
   if (!firm) return parts;
-  if (const absl::Status refusal = RefuseDivisions(*firm, "this command"); !refusal.ok()) {
-    diagnostics.Fault("", std::string(refusal.message()));
-    return parts;
+  const std::vector<std::string> managers = ManagersOf(*firm);
+  if (party && *party != kHeadquarters && !ManagerIndex(*firm, *party)) {
+    diagnostics.Fault(source.path(), absl::StrCat("has no party ", *party, "; its managers are ",
+                                                  absl::StrJoin(managers, ", ")));
   }
+  parts.tables.divisions.resize(firm->division_name.size());
   parts.tables.firm = *firm;
   if (parts.Has(kHeadquarters)) parts.tables.options = ReadOptions(source, *firm, diagnostics);
   if (parts.Has(kManufacturing))
     parts.tables.manufacturing = ReadManufacturing(source, *firm, diagnostics);
-  if (parts.Has(kProduct)) parts.tables.product = ReadProduct(source, *firm, diagnostics);
+  for (int m = 1; m < std::ssize(managers); ++m) {
+    if (!parts.Has(managers[m])) continue;
+    parts.tables.products()[m - 1] = ReadProduct(source, SubFirmOf(*firm, m).firm, diagnostics);
+  }
   return parts;
 }
 

@@ -10,7 +10,7 @@
 namespace fabplan {
 
 struct CaseParts {
-  std::vector<std::string> parties;  // All three, one, or none where there is only firm/.
+  std::vector<std::string> parties;  // All, one, or none where there is only firm/.
   Case tables;                       // Those of the other parties are empty.
 
   bool Has(const std::string& party) const;
@@ -21,8 +21,8 @@ struct CaseParts {
 // InvalidArgument unless `party` is empty or the name of one.
 absl::Status CheckPartyName(const std::optional<std::string>& party);
 
-// Reads firm/ and `party`'s tables, or without one whatever is there. Two parties out of three are
-// taken for a whole case that lacks the third. The tables mean nothing after a fault.
+// Reads firm/ and `party`'s tables, or without one whatever is there. Two parties or more are
+// taken for a whole case that lacks the rest. The tables mean nothing after a fault.
 CaseParts ReadParts(TableSource& source, const std::optional<std::string>& party,
                     Diagnostics& diagnostics);
 

@@ -11,6 +11,7 @@
 #include "absl/strings/str_split.h"
 
 #include "agents/model/terms.h"
+#include "common/model/party.h"
 #include "common/sheets/formats/workbook_reader.h"
 #include "common/sheets/formats/workbook_writer.h"
 #include "headquarters/model/options.h"
@@ -180,18 +181,58 @@ void DescribeColumns(const Table& table, std::vector<std::string>& notes) {
   (ForEachField<Owners>(describe), ...);
 }
 
+// The example's two technologies, each in a division of its own. The first may be given a name.
+Table ExampleDivisions(const std::string& name) {
+  return {
+      "firm/divisions",
+      {"technology", "division"},
+      {{"Logic 28nm", name.empty() || name == "power" ? "logic" : name}, {"Power 90nm", "power"}}};
+}
+
+// Gives each division a copy of a product table, with the rows of its own technology.
+std::vector<Table> ByDivision(const Table& table, const Table& divisions) {
+  const size_t slash = table.name.find('/');
+  if (table.name.substr(0, slash) != kProduct) return {table};
+  std::vector<Table> tables;
+  for (const std::vector<Cell>& division : divisions.rows) {
+    Table& own = tables.emplace_back(table);
+    own.name.replace(0, slash, ProductManager(std::get<std::string>(division[1])));
+    if (std::ranges::count(table.columns, "technology") == 0) continue;
+    std::erase_if(own.rows,
+                  [&](const auto& row) { return std::ranges::count(row, division[0]) == 0; });
+  }
+  return tables;
+}
+
 }  // namespace
 
-absl::Status WriteTemplate(const std::string& path, const std::optional<std::string>& party) {
+absl::Status WriteTemplate(const std::string& path, const std::optional<std::string>& party,
+                           bool divided) {
+  if (divided && party == kProduct) {
+    return absl::InvalidArgumentError(
+        "with --divisions, a product manager is --party product-NAME");
+  }
+  const std::string own_division = DivisionOfParty(party.value_or(""));
+  divided = divided || !own_division.empty();
+  const Table divisions = ExampleDivisions(own_division);
   std::vector<Table> tables;
   Captions notes;
+  if (divided) {
+    tables.push_back(divisions);
+    notes[divisions.name] = {
+        "The one division of each technology. Division NAME keeps the product tables of its own "
+        "technologies under product-NAME."};
+  }
   for (const TemplateTable& entry : kTemplateTables) {
-    const std::string name = entry.name;
-    if (party && !name.starts_with("firm") && !name.starts_with(*party)) continue;
-    tables.push_back(ExampleTable(entry));
-    notes[name] = TemplateLines(entry.notes);
-    DescribeColumns<Firm, RouteTerms, ExpansionOption, CertificationOption, ManufacturingTerms,
-                    ProductTerms>(tables.back(), notes[name]);
+    const Table example = ExampleTable(entry);
+    for (const Table& table : divided ? ByDivision(example, divisions) : std::vector{example}) {
+      const std::string& name = table.name;
+      if (party && !name.starts_with("firm") && !name.starts_with(*party + "/")) continue;
+      tables.push_back(table);
+      notes[name] = TemplateLines(entry.notes);
+      DescribeColumns<Firm, RouteTerms, ExpansionOption, CertificationOption, ManufacturingTerms,
+                      ProductTerms>(table, notes[name]);
+    }
   }
   if (IsWorkbookName(path)) {
     tables.insert(tables.begin(), {"read me", {}, {}});

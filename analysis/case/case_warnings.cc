@@ -14,6 +14,7 @@
 
 #include "analysis/case/period_warnings.h"
 #include "common/base/display.h"
+#include "common/model/divisions.h"
 #include "common/model/party.h"
 #include "common/sheets/cells/numbers.h"
 #include "common/sheets/cells/text.h"
@@ -58,7 +59,8 @@ class MistakeFinder {
                      firm_.CapacityRowNames());
     }
     if (parts_.Has(kProduct)) {
-      CheckScenarios(parts_.tables.product.scenarios, kProduct, "demand", firm_.technology_name);
+      CheckScenarios(parts_.tables.product.scenarios, product_.c_str(), "demand",
+                     firm_.technology_name);
       CheckDemand();
       CheckPreferences();
     }
@@ -240,15 +242,15 @@ class MistakeFinder {
       }
       const std::string name = Quoted(firm_.technology_name[i]);
       if (!making[i]) {
-        Warn(kProduct, "demand", name, " has demand but no route that can be used, so ",
+        Warn(product_.c_str(), "demand", name, " has demand but no route that can be used, so ",
              may_fall_short ? "what cannot be outsourced will go unmet"
                             : "all of it will be outsourced");
       } else if (!ever_sold) {
-        Warn(kProduct, "costs", name,
+        Warn(product_.c_str(), "costs", name,
              " always has a price below what a good wafer costs to make or buy, so it does not pay "
              "to meet its demand");
       } else if (ExceedsBeyondRounding(least_limit, 0) && dearest < making[i]->first) {
-        Warn(kProduct, "costs", name, " is always cheaper to outsource than to make");
+        Warn(product_.c_str(), "costs", name, " is always cheaper to outsource than to make");
       }
     }
   }
@@ -256,7 +258,8 @@ class MistakeFinder {
   void CheckPreferences() {
     for (Route r : firm_.routes()) {
       if (parts_.tables.product.terms.share[r] == 0 || usable_[r] == 1) continue;
-      Warn(kProduct, "preferences", RouteName(r), " is preferred but can never be certified");
+      Warn(product_.c_str(), "preferences", RouteName(r),
+           " is preferred but can never be certified");
     }
   }
 
@@ -286,11 +289,13 @@ class MistakeFinder {
                                   ? ""
                                   : absl::StrCat(", which takes ", ShowAmount(need),
                                                  " of capacity after yield and capacity_use,");
-    Warn(kProduct, "demand", "mean demand is ", ShowAmount(demand), taken, " and mean capacity ",
-         ShowAmount(capacity), "; both should be in wafers a ", NameOf(firm_.amounts_per));
+    Warn(product_.c_str(), "demand", "mean demand is ", ShowAmount(demand), taken,
+         " and mean capacity ", ShowAmount(capacity), "; both should be in wafers a ",
+         NameOf(firm_.amounts_per));
   }
 
   const CaseParts& parts_;
+  const std::string product_ = ProductManager(parts_.tables.firm.own_division);
   const Firm& firm_;
   TableSource& source_;
   By<Route> usable_;  // 0 on a route that headquarters' tables show can never be certified, else 1.
@@ -300,7 +305,17 @@ class MistakeFinder {
 }  // namespace
 
 std::vector<std::string> LikelyMistakes(const CaseParts& parts, TableSource& source) {
-  return MistakeFinder(parts, source).Find();
+  std::vector<std::string> warnings = MistakeFinder(parts, source).Find();
+  const Firm& firm = parts.tables.firm;
+  for (int d = 0; d < std::ssize(firm.division_name); ++d) {
+    if (!parts.Has(ProductManager(firm.division_name[d]))) continue;
+    const CaseParts own{{kProduct},
+                        {SubFirmOf(firm, d + 1).firm, {}, {}, parts.tables.divisions[d]}};
+    for (std::string& warning : MistakeFinder(own, source).Find()) {
+      if (std::ranges::count(warnings, warning) == 0) warnings.push_back(std::move(warning));
+    }
+  }
+  return warnings;
 }
 
 }  // namespace fabplan

@@ -5,14 +5,17 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 
 #include "analysis/launch/party_folder.h"
 #include "analysis/launch/ssh.h"
 #include "common/base/files.h"
 #include "common/base/version.h"
+#include "common/model/divisions.h"
 #include "common/party/party_settings.h"
 #include "common/sheets/source.h"
+#include "common/tables/firm_tables.h"
 #include "headquarters/app/result_file.h"
 
 namespace fabplan {
@@ -66,10 +69,24 @@ absl::StatusOr<std::string> Tar(const std::vector<std::string>& words, const fs:
   return absl::UnavailableError(absl::StripTrailingAsciiWhitespace(tar->errors()));
 }
 
-absl::Status CheckIsOnlyItsOwn(const fs::path& folder, const std::string& role) {
+absl::Status CheckEachHasAHost(const fs::path& folders, const RemoteParties& parties) {
+  // A fault in the tables is for headquarters to report.
+  const absl::StatusOr<Firm> firm = ReadFirm(folders / kHeadquarters);
+  if (!firm.ok()) return absl::OkStatus();
+  const std::vector<std::string> roles = PartiesOf(*firm);
+  const auto has_host = [&](const std::string& role) { return parties.contains(role); };
+  if (roles.size() == parties.size() && std::ranges::all_of(roles, has_host))
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      "the file of hosts must have just these parties: ", absl::StrJoin(roles, ", "),
+      firm->divided() ? R"(; a division's entry is: division { name: "NAME" host: ... })" : ""));
+}
+
+absl::Status CheckIsOnlyItsOwn(const fs::path& folder, const std::string& role,
+                               const RemoteParties& parties) {
   RETURN_IF_ERROR(ReadPartySettings(folder, role).status());
   ASSIGN_OR_RETURN(TableSource tables, TableSource::Open(folder));
-  for (const char* other : kRoles) {
+  for (const auto& [other, party] : parties) {
     if (other == role || !tables.HoldsAnyOf(other)) continue;
     return absl::InvalidArgumentError(absl::StrCat(folder.string(), " holds tables of ", other,
                                                    ", which must not go to ", role, "'s host"));
@@ -110,16 +127,20 @@ absl::StatusOr<std::map<std::string, RemoteFolder>> CheckHosts(const RemoteParti
 
 absl::StatusOr<fs::path> PartiesToPlace(const std::string& source, const RemoteParties& parties,
                                         const fs::path& scratch) {
-  const auto has_settings = [&](const char* role) {
+  const auto has_settings = [&](const auto& party) {
     std::error_code ignored;
-    return fs::exists(fs::path(source) / role / kSettingsFile, ignored);
+    return fs::exists(fs::path(source) / party.first / kSettingsFile, ignored);
   };
-  if (std::ranges::none_of(kRoles, has_settings)) {
+  if (std::ranges::none_of(parties, has_settings)) {
     RETURN_IF_ERROR(
-        SplitCase(source, LikelyAddress(parties.at(kHeadquarters)), scratch / "parties"));
+        SplitCase(source, LikelyAddress(parties.at(kHeadquarters)), scratch / "parties").status());
+    RETURN_IF_ERROR(CheckEachHasAHost(scratch / "parties", parties));
     return scratch / "parties";
   }
-  for (const char* role : kRoles) RETURN_IF_ERROR(CheckIsOnlyItsOwn(fs::path(source) / role, role));
+  RETURN_IF_ERROR(CheckEachHasAHost(source, parties));
+  for (const auto& [role, party] : parties) {
+    RETURN_IF_ERROR(CheckIsOnlyItsOwn(fs::path(source) / role, role, parties));
+  }
   return source;
 }
 

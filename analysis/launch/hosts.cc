@@ -32,32 +32,37 @@ std::string FromRemoteHome(absl::string_view path) {
   return std::string(path);
 }
 
-absl::Status CheckHostEntry(const std::string& role, const proto::Hosts::Host& entry,
-                            const TextPlaces& places) {
+absl::Status CheckHostEntry(const std::string& role, const std::string& field,
+                            const proto::Hosts::Host& entry, const TextPlaces& places) {
+  const bool is_division = field != role;
+  if (is_division ? !IsDivisionName(entry.name()) : !entry.name().empty()) {
+    return places.Fault(field, R"(each division, and no other party, has a name: name: "logic")");
+  }
   if (entry.host().empty() || entry.folder().empty()) {
-    return places.Fault(role, absl::StrCat(role, " needs a host and a folder, as in: ", role,
-                                           R"( { host: "user@machine" folder: "fabplan" })"));
+    return places.Fault(field, absl::StrCat(role, " needs a host and a folder, as in: ",
+                                            entry.name().empty() ? role : "division",
+                                            R"( { host: "user@machine" folder: "fabplan" })"));
   }
   if (entry.host().starts_with('-') ||
       !std::ranges::all_of(entry.host(), [](unsigned char c) { return absl::ascii_isgraph(c); })) {
-    return places.Fault(role + ".host", "a host is HOST or USER@HOST; options go under `ssh`");
+    return places.Fault(field + ".host", "a host is HOST or USER@HOST; options go under `ssh`");
   }
   if (role == kHeadquarters && entry.threads() != 0) {
-    return places.Fault(role + ".threads", "only a manager takes a number of threads");
+    return places.Fault(field + ".threads", "only a manager takes a number of threads");
   }
   if (role == kHeadquarters && entry.ranks() != 0) {
-    return places.Fault(role + ".ranks", "only a manager takes a number of ranks");
+    return places.Fault(field + ".ranks", "only a manager takes a number of ranks");
   }
   if (entry.ranks() == 0 && !entry.mpirun().empty()) {
-    return places.Fault(role, "mpirun is used only with a number of ranks");
+    return places.Fault(field, "mpirun is used only with a number of ranks");
   }
   if (entry.address().empty()) return absl::OkStatus();
   if (role != kHeadquarters) {
-    return places.Fault(role + ".address", "only headquarters has an address");
+    return places.Fault(field + ".address", "only headquarters has an address");
   }
   const absl::Status address = ParseAddress(entry.address()).status();
   if (address.ok()) return address;
-  return places.Fault(role + ".address", absl::StrCat("address ", address.message()));
+  return places.Fault(field + ".address", absl::StrCat("address ", address.message()));
 }
 
 RemoteParty RemotePartyOf(const std::string& role, const proto::Hosts::Host& entry,
@@ -68,7 +73,7 @@ RemoteParty RemotePartyOf(const std::string& role, const proto::Hosts::Host& ent
       {hosts.ssh().begin(), hosts.ssh().end()},
       FromRemoteHome(entry.folder()),
       {entry.mpirun().begin(), entry.mpirun().end()},
-      entry.ranks() > 0 ? "fabplan-manager-mpi" : "fabplan-" + role,
+      entry.ranks() > 0 ? "fabplan-manager-mpi" : ProgramOf(role),
       entry.threads() == 0 ? std::nullopt : std::optional(static_cast<int>(entry.threads())),
       hosts.headquarters().address()};
   if (party.ssh.empty()) party.ssh = {"ssh"};
@@ -100,15 +105,29 @@ absl::StatusOr<RemoteParties> ReadHosts(const std::string& path) {
   if (hosts.format() > 1) {
     return places.Fault("format", "this release reads a file of hosts with format: 1");
   }
+  struct Entry {
+    std::string role, field;
+    const proto::Hosts::Host* host;
+  };
+  std::vector<Entry> entries = {{kHeadquarters, kHeadquarters, &hosts.headquarters()},
+                                {kManufacturing, kManufacturing, &hosts.manufacturing()}};
+  if (hosts.division().empty()) {
+    entries.push_back({kProduct, kProduct, &hosts.product()});
+  } else if (hosts.has_product()) {
+    return places.Fault(kProduct, "a firm has either product or divisions");
+  }
+  for (int d = 0; d < hosts.division_size(); ++d) {
+    const proto::Hosts::Host& host = hosts.division(d);
+    entries.push_back({ProductManager(host.name()), absl::StrCat("division[", d, "]"), &host});
+  }
   RemoteParties parties;
-  for (const auto& [role, entry] :
-       {std::pair{kHeadquarters, &hosts.headquarters()},
-        std::pair{kManufacturing, &hosts.manufacturing()}, std::pair{kProduct, &hosts.product()}}) {
-    RETURN_IF_ERROR(CheckHostEntry(role, *entry, places));
+  for (const auto& [role, field, entry] : entries) {
+    RETURN_IF_ERROR(CheckHostEntry(role, field, *entry, places));
+    if (parties.contains(role)) return places.Fault(field, role + " is listed twice");
     const RemoteParty party = RemotePartyOf(role, *entry, hosts);
     for (const auto& [other_role, other] : parties) {
       if (!ShareAFolder(party, other)) continue;
-      return places.Fault(party.role + ".folder",
+      return places.Fault(field + ".folder",
                           absl::StrCat(role, " and ", other_role, " need a folder each"));
     }
     parties[role] = party;

@@ -17,14 +17,16 @@
 #include "analysis/case/case.h"
 #include "analysis/launch/flags.h"
 #include "common/log/log_reader.h"
-#include "common/model/party.h"
+#include "common/model/divisions.h"
 #include "common/net/address.h"
+#include "common/party/party_settings.h"
 #include "common/policy/policy_settings.h"
 #include "common/process/child.h"
 #include "common/process/orphan.h"
 #include "common/process/self.h"
 #include "common/runtime/effect_runner.h"
 #include "common/sheets/source.h"
+#include "common/tables/firm_tables.h"
 #include "headquarters/app/result_file.h"
 #include "headquarters/app/run_folder.h"
 
@@ -37,8 +39,6 @@ constexpr int kMostThreadsUnasked = 16;
 // How long headquarters has to write its result once it is told to stop.
 constexpr absl::Duration kTimeToStop = absl::Seconds(15);
 
-std::string ProgramOf(const std::string& party) { return "fabplan-" + party; }
-
 // The managers are told where their scripts are, since headquarters sends only a name. Any fault
 // here is left for headquarters to report.
 proto::PolicySettings PolicyWithPaths(const RunSettings& settings) {
@@ -49,11 +49,17 @@ proto::PolicySettings PolicyWithPaths(const RunSettings& settings) {
   return log.ok() ? log->ReadHeader().value_or(proto::Header()).policy() : proto::PolicySettings();
 }
 
-// The three processes of one run.
+struct LocalLayout {
+  std::vector<std::string> managers = {kManufacturing, kProduct};
+  // Holds a folder for each party. If it is empty, each finds its own tables in the case.
+  std::string parts = {};
+};
+
+// The processes of one run.
 class LocalParties {
  public:
-  // `parts` holds a folder for each party. If it is empty, each finds its own tables in the case.
-  LocalParties(const LocalRun& run, std::string parts) : run_(run), parts_(std::move(parts)) {}
+  LocalParties(const LocalRun& run, LocalLayout layout)
+      : run_(run), managers_(std::move(layout.managers)), parts_(std::move(layout.parts)) {}
 
   absl::Status Start(const std::string& socket_folder) {
     const std::string edition = absl::StrCat(static_cast<int>(EditionOfRun(run_.settings)));
@@ -64,13 +70,16 @@ class LocalParties {
     RETURN_IF_ERROR(Start(kHeadquarters, socket_folder, flags, {SIGINT, SIGTERM, SIGUSR1}));
     const int threads = run_.threads.value_or(std::min(UsableCores(), kMostThreadsUnasked));
     const proto::PolicySettings policy = PolicyWithPaths(run_.settings);
-    for (const char* manager : kManagers) {
+    for (const std::string& manager : managers_) {
       flags = FlagsForManager(threads, run_.reduce_scenarios);
       flags.insert(flags.end(), {"--edition", edition});
+      if (const std::string division = DivisionOfParty(manager); !division.empty()) {
+        flags.insert(flags.end(), {"--division", division});
+      }
       for (const std::string& script : ScriptsOf(policy, manager)) {
         flags.insert(flags.end(), {"--script", script});
       }
-      // Ctrl-C reaches all three, but it is for headquarters to end the negotiation.
+      // Ctrl-C reaches them all, but it is for headquarters to end the negotiation.
       RETURN_IF_ERROR(Start(manager, socket_folder, flags, {SIGINT}));
     }
     return absl::OkStatus();
@@ -118,7 +127,7 @@ class LocalParties {
     for (const auto& [party, child] : children_) Relay(party, child->errors());
   }
 
-  // Passes on whole lines, but holds back the fault with which a program ends. All three read
+  // Passes on whole lines, but holds back the fault with which a program ends. They all read
   // firm/, so a note on it would come three times.
   void Relay(const std::string& party, std::string& errors) {
     while (!absl::StartsWith(errors, ProgramOf(party) + ": ")) {
@@ -133,7 +142,7 @@ class LocalParties {
   }
 
   absl::Status FirstFaultOfAManager() {
-    for (const char* manager : kManagers) RETURN_IF_ERROR(FaultOf(manager));
+    for (const std::string& manager : managers_) RETURN_IF_ERROR(FaultOf(manager));
     return absl::OkStatus();
   }
 
@@ -144,13 +153,14 @@ class LocalParties {
     if (exit == Exit::kDone || exit == Exit::kStoppedAtLimit) return absl::OkStatus();
     absl::string_view said = absl::StripTrailingAsciiWhitespace(child.errors());
     if (!absl::ConsumePrefix(&said, ProgramOf(party) + ": ")) {
-      return absl::AbortedError(absl::StrCat(ProgramOf(party), " ", child.ending()->Describe(),
+      return absl::AbortedError(absl::StrCat("fabplan-", party, " ", child.ending()->Describe(),
                                              "; --resume carries on from the log"));
     }
     return exit == Exit::kBadInput ? absl::InvalidArgumentError(said) : absl::AbortedError(said);
   }
 
   const LocalRun& run_;
+  const std::vector<std::string> managers_;
   const std::string parts_;
   std::map<std::string, std::unique_ptr<Child>> children_;
   std::set<std::string> notes_;
@@ -158,25 +168,32 @@ class LocalParties {
 
 // No party could open its own sheets of a whole case's workbook without opening the others'. So the
 // workbook is read here, where faults and notes still name its cells, and each party gets a folder.
-// Returns where those are, or nothing for a case that keeps its parties' files apart.
-absl::StatusOr<std::string> SplitIfOneWorkbook(const LocalRun& run, const PrivateFolder& folder) {
+// Of any other case only firm/ is read here, for the names of its divisions.
+absl::StatusOr<LocalLayout> LayOut(const LocalRun& run, const PrivateFolder& folder) {
   ASSIGN_OR_RETURN(TableSource source, TableSource::Open(run.case_path));
   if (!source.is_one_workbook()) {
+    LocalLayout layout;
+    if (source.Holds(kFirmFolder, "divisions")) {
+      ASSIGN_OR_RETURN(const Firm firm,
+                       ReadFirm(run.case_path, nullptr, EditionOfRun(run.settings)));
+      source.DeclareDivisions(firm.division_name);
+      layout.managers = ManagersOf(firm);
+    }
     // Each party names what is unread among its own tables, which leaves what is nobody's.
     Diagnostics unclaimed;
     source.NoteUnclaimed(unclaimed);
     if (!run.quiet) PrintNotes(unclaimed.notes());
-    return "";
+    return layout;
   }
   Notes notes;
-  const absl::StatusOr<Case> whole = ReadCase(run.case_path, &notes, EditionOfRun(run.settings));
+  const absl::StatusOr<Case> whole = ReadAnyCase(run.case_path, &notes, EditionOfRun(run.settings));
   if (!run.quiet) PrintNotes(notes);
   RETURN_IF_ERROR(whole.status());
   const std::string parts = absl::StrCat(folder.path(), "/", kPartsEntry);
-  for (const char* party : {kHeadquarters, kManufacturing, kProduct}) {
+  for (const std::string& party : PartiesOf(whole->firm)) {
     RETURN_IF_ERROR(WritePart(*whole, party, absl::StrCat(parts, "/", party)));
   }
-  return parts;
+  return LocalLayout{ManagersOf(whole->firm), parts};
 }
 
 }  // namespace
@@ -184,11 +201,11 @@ absl::StatusOr<std::string> SplitIfOneWorkbook(const LocalRun& run, const Privat
 absl::StatusOr<proto::Result> RunLocally(const LocalRun& run, const StopRequested& stop) {
   RETURN_IF_ERROR(CheckRunSettings(run.settings));
   ASSIGN_OR_RETURN(const PrivateFolder socket_folder, PrivateFolder::Create());
-  ASSIGN_OR_RETURN(const std::string parts, SplitIfOneWorkbook(run, socket_folder));
+  ASSIGN_OR_RETURN(const LocalLayout layout, LayOut(run, socket_folder));
   const std::string& out = run.settings.out;
   const bool out_existed = access(out.c_str(), F_OK) == 0;
   const absl::Status status = [&] {
-    LocalParties parties(run, parts);
+    LocalParties parties(run, layout);
     RETURN_IF_ERROR(parties.Start(socket_folder.path()));
     return parties.Supervise(stop);
   }();

@@ -12,6 +12,7 @@
 
 #include "analysis/case/case.h"
 #include "common/base/files.h"
+#include "common/model/divisions.h"
 #include "common/party/party_settings.h"
 #include "common/policy/policy_settings.h"
 #include "proto/settings.pb.h"
@@ -184,31 +185,34 @@ absl::StatusOr<std::string> TrustPublicKeys(const std::string& folder,
   }
   const auto mode = std::filesystem::status(settings.path).permissions();
   RETURN_IF_ERROR(WriteFile(settings.path, text, Overwrite::kReplace, static_cast<int>(mode)));
-  for (const char* role : kRoles) {
-    if (!settings.public_keys.contains(role))
-      absl::StrAppend(&report, "Still needs ", role, ".pub\n");
+  for (const std::string& role : MissingKeys(folder, fields.role(), settings.public_keys)) {
+    absl::StrAppend(&report, "Still needs ", role, ".pub\n");
   }
   return report;
 }
 
-absl::Status SplitCase(const std::string& case_path, const std::string& headquarters,
-                       const std::string& out, const Guards& guards) {
+absl::StatusOr<std::vector<std::string>> SplitCase(const std::string& case_path,
+                                                   const std::string& headquarters,
+                                                   const std::string& out, const Guards& guards) {
   RETURN_IF_ERROR(AddressToDial(headquarters).status());
   Notes notes;
-  ASSIGN_OR_RETURN(const Case whole, ReadCase(case_path, &notes));
+  ASSIGN_OR_RETURN(const Case whole, ReadAnyCase(case_path, &notes));
   for (const std::string& note : notes) std::cerr << LabelledNote(note) << "\n";
   ASSIGN_OR_RETURN(StagedFolder staged, StagedFolder::Create(out));
   const std::filesystem::path root = staged.path();
+  std::vector<std::string> roles = PartiesOf(whole.firm);
   std::vector<std::string> key_files;
-  for (const char* role : kRoles) {
-    const bool manages = role != std::string(kHeadquarters);
+  for (const std::string& role : roles) {
+    const bool manages = role != kHeadquarters;
     RETURN_IF_ERROR(
         InitPartyFolder(root / role, role, headquarters, manages ? guards : Guards()).status());
     RETURN_IF_ERROR(WritePart(whole, role, root / role));
     key_files.push_back(PublicKeyFile(root / role, role));
   }
-  for (const char* role : kRoles) RETURN_IF_ERROR(TrustPublicKeys(root / role, key_files).status());
-  return staged.Publish();
+  for (const std::string& role : roles)
+    RETURN_IF_ERROR(TrustPublicKeys(root / role, key_files).status());
+  RETURN_IF_ERROR(staged.Publish());
+  return roles;
 }
 
 }  // namespace fabplan

@@ -27,8 +27,10 @@ absl::StatusOr<std::string> InitPartyFolder(const std::string& folder, const std
 absl::StatusOr<std::string> TrustPublicKeys(const std::string& folder,
                                             const std::vector<std::string>& key_files);
 
-// Writes OUT/headquarters, OUT/manufacturing and OUT/product, whole or not at all.
-absl::Status SplitCase(const std::string& case_path, const std::string& headquarters,
-                       const std::string& out, const Guards& guards = {});
+// Writes OUT/ROLE for each party, whole or not at all, and gives the roles.
+absl::StatusOr<std::vector<std::string>> SplitCase(const std::string& case_path,
+                                                   const std::string& headquarters,
+                                                   const std::string& out,
+                                                   const Guards& guards = {});
 
 }  // namespace fabplan

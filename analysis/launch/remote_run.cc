@@ -66,7 +66,9 @@ class RemoteRun {
       const bool led = !headquarters.ssh().ending();
       if (!led) fault_.Update(headquarters.Fault());
       if (!since_stop) {
-        for (const char* manager : kManagers) Watch(manager, led && fault_.ok() && !stop());
+        for (const auto& [role, party] : parties_) {
+          if (role != kHeadquarters) Watch(role, led && fault_.ok() && !stop());
+        }
       }
       if (!since_end && (!led || !fault_.ok())) since_end.emplace();
       const bool overdue = since_end && since_end->Elapsed() > kTimeToFollow;
@@ -113,7 +115,7 @@ class RemoteRun {
 
 absl::StatusOr<RemoteOutcome> RunRemotely(const RemoteParties& parties, const StopRequested& stop) {
   RemoteRun run(parties);
-  for (const char* role : kRoles) RETURN_IF_ERROR(run.Start(role));
+  for (const auto& [role, party] : parties) RETURN_IF_ERROR(run.Start(role));
   return run.Supervise(stop);
 }
 

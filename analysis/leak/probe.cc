@@ -14,6 +14,7 @@
 #include "analysis/leak/known_values.h"
 #include "analysis/leak/leak.h"
 #include "common/base/display.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/numbers_on_wire.h"
 #include "common/protocol/wire.h"
@@ -208,7 +209,7 @@ absl::StatusOr<proto::Probe::Manager> ProbeManager(const PrivateData& data, cons
   ASSIGN_OR_RETURN(const proto::PolicySettings none, LoadPolicySettings("none"));
   ProbedManager manager(data);
   RETURN_IF_ERROR(manager.Open(none));
-  const Subject side(data.firm(), ManagerIndex(data.name()).value_or(0));
+  const Subject side(data.firm(), ManagerIndex(data.firm(), data.name()).value_or(0));
   ASSIGN_OR_RETURN(HintsByCell values, Prober(side, manager, scenarios).Values());
 
   const Reading probed = ReadValues(std::move(values), truth);

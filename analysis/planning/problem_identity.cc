@@ -9,6 +9,7 @@
 
 #include "agents/app/private_tables.h"
 #include "analysis/replay/history.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/wire.h"
 
@@ -61,10 +62,12 @@ absl::StatusOr<ProblemIdentity> ReadProblemIdentity(const std::string& run,
                                                     const proto::Result& result) {
   ProblemIdentity problem;
   HistoryListeners listeners;
-  listeners.on_record = [&problem](const RunState& /*state*/, const proto::Record& record,
+  listeners.on_record = [&problem](const RunState& state, const proto::Record& record,
                                    const proto::Message& message) {
+    RETURN_IF_ERROR(RefuseDivisions(state.firm(), "comparing the problems of two runs"));
     if (message.has_hello() && record.traffic().use() == proto::Traffic::FIRST) {
-      ProblemIdentity::Manager& manager = problem.managers[*ManagerIndex(record.traffic().peer())];
+      ProblemIdentity::Manager& manager =
+          problem.managers[*state.ManagerNamed(record.traffic().peer())];
       manager.tables = message.hello().tables();
       manager.preparation = message.hello();
       manager.preparation.clear_basis();

@@ -314,7 +314,8 @@ absl::StatusOr<std::string> CheckAgreement(const std::string& headquarters_log,
   ASSIGN_OR_RETURN(const proto::Header central_header, HeaderOfLog(headquarters_log));
   ASSIGN_OR_RETURN(const proto::Header own_header, HeaderOfLog(manager_log));
   const std::string& manager = own_header.party();
-  if (central_header.party() != kHeadquarters || !ManagerIndex(manager)) {
+  if (central_header.party() != kHeadquarters ||
+      (manager != kManufacturing && !IsProductManager(manager))) {
     return absl::InvalidArgumentError("LOG must be headquarters' log, and --against a manager's");
   }
   ASSIGN_OR_RETURN(const auto central, TranscriptsIn(headquarters_log, manager));

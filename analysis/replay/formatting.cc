@@ -11,6 +11,7 @@
 
 #include "analysis/replay/prices.h"
 #include "common/base/display.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "headquarters/app/summary.h"
 
@@ -72,11 +73,12 @@ std::string FormatPlanChanges(const Firm& firm, const std::vector<PlanChange>& c
 std::string FormatDisclosures(const History& history) {
   const proto::PolicySettings settings = WithoutFolders(history.state->header().policy());
   TextTable table{"llrll", {{"party", "policy", "numbers", "disclosed", ""}}};
-  for (int m = 0; m < std::ssize(kManagers); ++m) {
-    const proto::ManagerPolicy& policy = PolicyOf(settings, kManagers[m]);
+  const std::vector<std::string>& managers = history.state->managers();
+  for (int m = 0; m < std::ssize(managers); ++m) {
+    const proto::ManagerPolicy& policy = PolicyOf(settings, managers[m]);
     const std::string name = policy.policy() + (policy.has_misreport() ? ", misreported" : "");
     if (!history.state->disclosure(m))
-      table.rows.push_back({kManagers[m], name, "0", "nothing yet"});
+      table.rows.push_back({managers[m], name, "0", "nothing yet"});
     for (const StageDisclosure& said : history.disclosures) {
       if (said.manager != m) continue;
       std::vector<std::string> notes;
@@ -85,7 +87,7 @@ std::string FormatDisclosures(const History& history) {
       if (said.disclosed.has_script_sha256()) {
         notes.push_back("by a script with SHA-256 " + said.disclosed.script_sha256());
       }
-      table.rows.push_back({kManagers[m], name, absl::StrCat(said.disclosed.numbers()),
+      table.rows.push_back({managers[m], name, absl::StrCat(said.disclosed.numbers()),
                             said.disclosed.description(), absl::StrJoin(notes, " ")});
     }
   }
@@ -115,13 +117,13 @@ TextTable PriceTable(const Firm& firm, const std::vector<BidPrice>& prices, cons
   return table;
 }
 
-std::string FormatCosts(const Round& round) {
+std::string FormatCosts(const Firm& firm, const Round& round) {
+  const std::vector<std::string> managers = ManagersOf(firm);
   TextTable table{"lrr", {{"manager", "weight", "expected cost"}}};
-  for (size_t m = 0; m < kManagers.size(); ++m) {
+  for (size_t m = 0; m < managers.size(); ++m) {
     const proto::Bid& bid = round.bids[m];
     if (bid.scenarios().empty()) continue;
-    table.rows.push_back(
-        {kManagers[m], ShowAmount(WeightOf(bid)), ShowAmount(ExpectedCostOf(bid))});
+    table.rows.push_back({managers[m], ShowAmount(WeightOf(bid)), ShowAmount(ExpectedCostOf(bid))});
   }
   switch (round.summary.kind) {
     case proto::Announcement::PRICES:
@@ -176,7 +178,7 @@ std::string FormatRound(const Firm& firm, const Round& round) {
                        : "",
       Chapter("What a certificate would save, at the margin",
               PriceTable(firm, CertificationPrices(firm, round), "certified")),
-      FormatCosts(round),
+      FormatCosts(firm, round),
       Chapter("The configuration announced, and every bid price",
               PriceTable(firm, prices, "starts", step)),
       "\nWith --jsonl, --round gives the round's messages number for number.\n");

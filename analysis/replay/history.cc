@@ -34,7 +34,10 @@ std::vector<PlanChange> InvestmentsIn(const Firm& firm, const Plan& plan) {
 class Historian {
  public:
   Historian(History& history, const HistoryListeners& listeners)
-      : history_(history), state_(*history.state), listeners_(listeners) {}
+      : history_(history),
+        state_(*history.state),
+        listeners_(listeners),
+        round_(state_.manager_count()) {}
 
   absl::Status Take(const proto::Record& record, proto::Message& message) {
     if (listeners_.on_record) RETURN_IF_ERROR(listeners_.on_record(state_, record, message));
@@ -71,7 +74,7 @@ class Historian {
     }
     history_.rounds.push_back(summary);
     if (listeners_.on_round) RETURN_IF_ERROR(listeners_.on_round(state_, round_));
-    round_ = {};
+    round_ = Round(state_.manager_count());
     return absl::OkStatus();
   }
 
@@ -82,7 +85,7 @@ class Historian {
 
   void TakeTraffic(const proto::Record& record, proto::Message& message) {
     if (record.traffic().use() != proto::Traffic::FIRST) return;
-    const int m = *ManagerIndex(record.traffic().peer());
+    const int m = *state_.ManagerNamed(record.traffic().peer());
     if (message.has_next_stage()) stage_called_ = message.next_stage().stage();
     if (message.has_disclosure() && !record.traffic().outgoing())
       TakeDisclosure(m, message.disclosure());
@@ -108,7 +111,7 @@ class Historian {
       AddTurn(absl::StrCat("stage ", stage_called_, " began"));
     }
     const proto::PolicySettings policy = WithoutFolders(state_.header().policy());
-    all.push_back({stage_called_, m, PolicyOf(policy, kManagers[m]).policy(), disclosed});
+    all.push_back({stage_called_, m, PolicyOf(policy, state_.managers()[m]).policy(), disclosed});
     std::ranges::sort(all, {},
                       [](const auto& said) { return std::pair(said.stage, said.manager); });
   }

@@ -33,9 +33,12 @@ struct RoundSummary {
 std::string NameOfKind(const RoundSummary& round);
 
 struct Round {
+  explicit Round(int managers = 2) : announcements(managers), bids(managers) {}
+
   RoundSummary summary;
-  PerManager<proto::Announcement> announcements;
-  PerManager<proto::Bid> bids;
+  // By manager, each in its own sub-firm.
+  std::vector<proto::Announcement> announcements;
+  std::vector<proto::Bid> bids;
 };
 
 // An investment entered or left the best plan.

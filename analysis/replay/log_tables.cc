@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "analysis/replay/prices.h"
+#include "common/model/divisions.h"
 
 namespace fabplan {
 namespace {
@@ -17,7 +18,7 @@ Cell TechnologyCell(const Firm& firm, std::optional<Technology> technology) {
 
 // Whether the log holds this manager's side.
 bool HoldsSideOf(const RunState& state, size_t m) {
-  return state.header().party() == kHeadquarters || state.header().party() == kManagers[m];
+  return state.header().party() == kHeadquarters || state.header().party() == state.managers()[m];
 }
 
 // Only a log of several stages has the column, so that of any other keeps its shape.
@@ -60,8 +61,8 @@ void AddArray(const RunState& state, const Round& round, size_t m, const char* f
   auto value = values.begin();
   for (Period t : firm.periods()) {
     for (const auto& [technology, facility] : places) {
-      table.rows.push_back({Count(round.summary.round), kManagers[m], field, technology, facility,
-                            firm.period_name[t], *value++});
+      table.rows.push_back({Count(round.summary.round), state.managers()[m], field, technology,
+                            facility, firm.period_name[t], *value++});
     }
   }
 }
@@ -122,7 +123,7 @@ Table PlanChangesTable(const History& history) {
 Table DisclosuresTable(const History& history) {
   Table table{"disclosures", {"party", "policy", "numbers", "sealed", "description"}, {}};
   for (const auto& [stage, m, policy, disclosed] : history.disclosures) {
-    table.rows.push_back({kManagers[m], policy, Count(disclosed.numbers()),
+    table.rows.push_back({history.state->managers()[m], policy, Count(disclosed.numbers()),
                           YesOrNo(disclosed.sealed()), disclosed.description()});
   }
   AddStageColumn(history, history.disclosures, table);
@@ -144,7 +145,7 @@ Table BidPricesTable(const RunState* state, const Round* round) {
     for (const BidPrice& price : prices) {
       for (size_t m = 0; m < kManagers.size(); ++m) {
         if (!HoldsSideOf(*state, m)) continue;
-        table.rows.push_back({Count(round->summary.round), kManagers[m], of,
+        table.rows.push_back({Count(round->summary.round), NameOfSide(firm, m), of,
                               TechnologyCell(firm, price.technology), price.Place(firm),
                               firm.period_name[price.period], price.amount, price.price[m], kind,
                               price.at[m]});
@@ -157,8 +158,8 @@ Table BidPricesTable(const RunState* state, const Round* round) {
 Table AnnouncementsTable(const RunState* state, const Round* round) {
   Table table = NoMessages("announcements");
   if (round == nullptr) return table;
-  const Axes axes(state->firm());
-  for (size_t m = 0; m < kManagers.size(); ++m) {
+  for (int m = 0; m < state->manager_count(); ++m) {
+    const Axes axes(SubFirmOf(state->firm(), m).firm);
     if (!HoldsSideOf(*state, m)) continue;
     const auto add = [&](const char* field, const Places& places, const auto& values) {
       AddArray(*state, *round, m, field, places, values, table);
@@ -176,8 +177,8 @@ Table AnnouncementsTable(const RunState* state, const Round* round) {
 Table BidsTable(const RunState* state, const Round* round) {
   Table table = NoMessages("bids");
   if (round == nullptr) return table;
-  const Axes axes(state->firm());
-  for (size_t m = 0; m < kManagers.size(); ++m) {
+  for (int m = 0; m < state->manager_count(); ++m) {
+    const Axes axes(SubFirmOf(state->firm(), m).firm);
     const auto add = [&](const char* field, const Places& places,
                          const std::vector<double>& values) {
       AddArray(*state, *round, m, field, places, values, table);

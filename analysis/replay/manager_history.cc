@@ -1,5 +1,6 @@
 #include "analysis/replay/manager_history.h"
 
+#include <algorithm>
 #include <set>
 #include <utility>
 
@@ -14,7 +15,10 @@ namespace {
 class ManagerHistorian {
  public:
   ManagerHistorian(int manager, History& history, const HistoryListeners& listeners)
-      : manager_(manager), history_(history), listeners_(listeners) {}
+      : manager_(manager),
+        history_(history),
+        listeners_(listeners),
+        round_(history.state->manager_count()) {}
 
   absl::Status Take(const proto::Record& record, proto::Message message) {
     const std::string body(BodyOf(record.message()));
@@ -41,7 +45,8 @@ class ManagerHistorian {
  private:
   void TakeRequest(const proto::Message& request) {
     if (request.has_proposal()) {
-      policy_ = PolicyOf(request.proposal().policy(), kManagers[manager_]).policy();
+      policy_ =
+          PolicyOf(request.proposal().policy(), history_.state->managers()[manager_]).policy();
       stage_called_ = 1;
     } else if (request.has_next_stage()) {
       stage_called_ = request.next_stage().stage();
@@ -49,7 +54,7 @@ class ManagerHistorian {
       round_.summary.stage = stage_called_;
     } else if (request.has_announcement()) {
       round_.summary.kind = request.announcement().kind();
-      round_.announcements.fill(request.announcement());
+      std::ranges::fill(round_.announcements, request.announcement());
     }
   }
 
@@ -68,10 +73,11 @@ class ManagerHistorian {
 absl::StatusOr<History> ReadAnyHistory(const std::string& path, const HistoryListeners& listeners) {
   ASSIGN_OR_RETURN(LogReader log, LogReader::Open(LogPathOf(path)));
   ASSIGN_OR_RETURN(const proto::Header header, log.ReadHeader());
-  const std::optional<int> manager = ManagerIndex(header.party());
-  if (!manager) return ReadHistory(path, listeners);
+  if (header.party() == kHeadquarters) return ReadHistory(path, listeners);
   History history;
   ASSIGN_OR_RETURN(history.state, RunState::Open(header));
+  const std::optional<int> manager = history.state->ManagerNamed(header.party());
+  if (!manager) return ReadHistory(path, listeners);
   ManagerHistorian historian(*manager, history, listeners);
   for (proto::Record record;;) {
     ASSIGN_OR_RETURN(const bool more, log.Next(record));

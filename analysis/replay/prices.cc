@@ -1,8 +1,10 @@
 #include "analysis/replay/prices.h"
 
 #include <algorithm>
+#include <limits>
 
 #include "common/metric/metric.h"
+#include "common/model/divisions.h"
 
 namespace fabplan {
 namespace {
@@ -25,11 +27,11 @@ std::vector<BidPrice> PricesFromSlopes(const Firm& firm, const Round& round,
       price.at.fill(price.amount);
     }
   }
-  for (size_t m = 0; m < kManagers.size(); ++m) {
+  for (size_t m = 0; m < round.bids.size(); ++m) {
     for (const proto::ScenarioBid& part : round.bids[m].scenarios()) {
       const Reals& values = (part.*slopes)();
       if (static_cast<size_t>(values.size()) != prices.size()) return {};
-      for (int k = 0; k < values.size(); ++k) prices[k].price[m] -= part.weight() * values[k];
+      for (int k = 0; k < values.size(); ++k) prices[k].price[m > 0] -= part.weight() * values[k];
     }
   }
   return prices;
@@ -90,9 +92,36 @@ std::vector<BidPrice> RowPrices(const Firm& firm, const Round& round, bool of_to
   return prices;
 }
 
+// Prices each division's bid in its own sub-firm, and puts the prices side by side.
+std::vector<BidPrice> JoinDivisions(const Firm& firm, const Round& round,
+                                    std::vector<BidPrice> (*prices_of)(const Firm&, const Round&)) {
+  const auto of_one = [&](int m) {
+    Firm own = SubFirmOf(firm, m).firm;
+    own.division_name.clear();
+    Round alone;
+    std::ranges::fill(alone.announcements, round.announcements[m]);
+    alone.bids[std::min(m, 1)] = round.bids[m];
+    return prices_of(own, alone);
+  };
+  std::vector<BidPrice> joined = of_one(0);
+  for (int m = 1; m < std::ssize(round.bids); ++m) {
+    const std::vector<BidPrice> own = of_one(m);
+    auto next = own.begin();
+    for (BidPrice& price : joined) {
+      if (next == own.end()) break;
+      if (firm.division_of[price.technology.value()] != m - 1) continue;
+      price.price[1] = next->price[1];
+      price.at[1] = next->at[1];
+      ++next;
+    }
+  }
+  return joined;
+}
+
 }  // namespace
 
 std::vector<BidPrice> StartPrices(const Firm& firm, const Round& round) {
+  if (firm.divided()) return JoinDivisions(firm, round, StartPrices);
   std::vector<BidPrice> prices =
       PricesFromSlopes(firm, round, RouteColumns(firm, false), round.announcements[0].starts(),
                        &proto::ScenarioBid::start_slopes);
@@ -115,8 +144,13 @@ std::vector<BidPrice> ToolHourPrices(const Firm& firm, const Round& round) {
 }
 
 std::vector<BidPrice> CertificationPrices(const Firm& firm, const Round& round) {
+  if (firm.divided()) return JoinDivisions(firm, round, CertificationPrices);
   return PricesFromSlopes(firm, round, RouteColumns(firm, true), round.announcements[0].certified(),
                           &proto::ScenarioBid::certification_slopes);
+}
+
+std::string NameOfSide(const Firm& firm, size_t side) {
+  return side == 0 ? kManufacturing : ProductManager(firm.own_division);
 }
 
 double WeightOf(const proto::Bid& bid) {

@@ -40,4 +40,7 @@ double WeightOf(const proto::Bid& bid);
 // Over all periods, and not weighted.
 double ExpectedCostOf(const proto::Bid& bid);
 
+// Whose prices a side's are. Those of several divisions are joined into one product side.
+std::string NameOfSide(const Firm& firm, size_t side);
+
 }  // namespace fabplan

@@ -14,6 +14,7 @@
 #include "analysis/report/memo.h"
 #include "analysis/report/run_figures.h"
 #include "common/base/display.h"
+#include "common/model/divisions.h"
 #include "common/net/address.h"
 #include "common/process/self.h"
 #include "common/protocol/proto_conversion.h"
@@ -189,6 +190,9 @@ absl::Status AddRun(const std::string& folder, const Case* given, proto::Report&
   if (!HoldsFile(folder, kLogFile)) return AddRunWithoutLog(folder, given, report);
   FrameSampler sampler(kFrameBudget);
   HistoryListeners listeners;
+  listeners.on_record = [](const RunState& state, const auto&, const auto&) {
+    return RefuseDivisions(state.firm(), "the report");
+  };
   listeners.on_round = [&sampler](const RunState& state, const Round& round) {
     sampler.Take(state.firm(), round);
     return absl::OkStatus();

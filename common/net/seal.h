@@ -2,6 +2,7 @@
 // neither read, alter nor reflect it.
 #pragma once
 
+#include <map>
 #include <string>
 
 #include "common/base/status.h"
@@ -12,6 +13,8 @@ namespace fabplan {
 struct SealingKeys {
   SecretKey own;
   PublicKey peer;  // The other manager's.
+  // In place of that, manufacturing has one for each division's manager.
+  std::map<std::string, PublicKey> divisions = {};
 };
 
 // `context` is authenticated but not included: both sides must derive it for themselves, for

@@ -9,8 +9,10 @@
 #include "absl/strings/str_cat.h"
 
 #include "common/base/text_proto.h"
+#include "common/model/divisions.h"
 #include "common/model/party.h"
 #include "common/policy/policy_settings.h"
+#include "common/tables/firm_tables.h"
 #include "proto/settings.pb.h"
 
 namespace fabplan {
@@ -124,18 +126,47 @@ absl::Status ReadManagerFields(const std::string& folder, const proto::PartySett
   // Time and memory spent on reading the true tables do not depend on the stand-in alone.
   settings.withhold_usage = file.withhold_usage() || file.stand_in() > 0;
   settings.file = InPartyFolder(folder, kSettingsFile);
-  const char* other = file.role() == kProduct ? kManufacturing : kProduct;
-  settings.sealing = {settings.endpoint.secret_key, settings.endpoint.public_keys.at(other)};
+  const std::map<std::string, PublicKey>& keys = settings.endpoint.public_keys;
+  SealingKeys& sealing = settings.sealing.emplace();
+  sealing.own = settings.endpoint.secret_key;
+  if (IsProductManager(file.role())) {
+    sealing.peer = keys.at(kManufacturing);
+    return absl::OkStatus();
+  }
+  for (const auto& [role, key] : keys) {
+    if (role == kProduct) sealing.peer = key;
+    if (!DivisionOfParty(role).empty()) sealing.divisions[role] = key;
+  }
   return absl::OkStatus();
 }
 
 }  // namespace
 
 absl::Status CheckRole(const std::string& role) {
-  if (std::ranges::count(kRoles, role) > 0) return absl::OkStatus();
-  return absl::InvalidArgumentError(
-      absl::StrCat("the role \"", absl::CHexEscape(role),
-                   "\" is none of headquarters, manufacturing and product"));
+  if (role == kHeadquarters || role == kManufacturing || IsProductManager(role))
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      "the role \"", absl::CHexEscape(role),
+      "\" is none of headquarters, manufacturing and product, nor a division's product-NAME"));
+}
+
+std::string ProgramOf(const std::string& role) {
+  return absl::StrCat("fabplan-", IsProductManager(role) ? kProduct : role);
+}
+
+std::vector<std::string> MissingKeys(const std::string& folder, const std::string& role,
+                                     const std::map<std::string, PublicKey>& held) {
+  std::vector<std::string> needed = {kHeadquarters, kManufacturing, kProduct};
+  const auto is_division = [](const auto& entry) { return !DivisionOfParty(entry.first).empty(); };
+  if (IsProductManager(role)) {
+    needed.back() = role;
+  } else if (const absl::StatusOr<Firm> firm = ReadFirm(folder); firm.ok()) {
+    needed = PartiesOf(*firm);
+  } else if (std::ranges::any_of(held, is_division)) {
+    needed.pop_back();  // Only the firm's tables can say which divisions there are.
+  }
+  std::erase_if(needed, [&](const std::string& party) { return held.contains(party); });
+  return needed;
 }
 
 absl::StatusOr<SettingsFile> ReadSettingsFile(const std::string& folder,
@@ -165,13 +196,11 @@ absl::StatusOr<PartySettings> ReadPartySettings(const std::string& folder,
   const TextPlaces& places = read.places;
   if (file.role() != role) {
     return places.Fault("role", absl::StrCat("this is the folder of ", file.role(), ", not of ",
-                                             role, "; start fabplan-", file.role(), " on it"));
+                                             role, "; start ", ProgramOf(file.role()), " on it"));
   }
-  for (const char* party : kRoles) {
-    if (!read.public_keys.contains(party)) {
-      return places.Fault("", absl::StrCat("the public key of ", party,
-                                           " is missing; add it with `fabplan trust`"));
-    }
+  if (const auto missing = MissingKeys(folder, role, read.public_keys); !missing.empty()) {
+    return places.Fault("", absl::StrCat("the public key of ", missing.front(),
+                                         " is missing; add it with `fabplan trust`"));
   }
 
   PartySettings settings;

@@ -21,6 +21,7 @@ namespace proto {
 class PartySettings;
 }
 
+// Of a firm with one product manager.
 inline constexpr std::array<const char*, 3> kRoles = {kHeadquarters, kManufacturing, kProduct};
 
 inline constexpr char kSettingsFile[] = "settings.txtpb";
@@ -50,6 +51,12 @@ struct PartySettings {
 absl::StatusOr<PartySettings> ReadPartySettings(const std::string& folder, const std::string& role);
 
 absl::Status CheckRole(const std::string& role);
+// Every division runs fabplan-product.
+std::string ProgramOf(const std::string& role);
+
+// The parties whose public keys `role` needs and does not hold. A division needs no other's.
+std::vector<std::string> MissingKeys(const std::string& folder, const std::string& role,
+                                     const std::map<std::string, PublicKey>& held);
 
 struct SettingsFile {
   std::string path;

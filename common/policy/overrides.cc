@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <filesystem>
 #include <set>
+#include <tuple>
 #include <type_traits>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 
 #include "common/base/display.h"
 #include "common/model/party.h"
@@ -87,12 +87,15 @@ absl::StatusOr<bool> ApplyToManager(const Override& given, proto::ManagerPolicy&
 }
 
 absl::Status ApplyToManagers(const Override& given, proto::PolicySettings& settings) {
-  if (!given.manager.empty() && std::ranges::count(kManagers, given.manager) == 0) {
-    return BadOverride(given, "names no manager; choose " + absl::StrJoin(kManagers, " or "));
+  const std::string& named = given.manager;
+  if (!named.empty() && named != kManufacturing && !IsProductManager(named)) {
+    return BadOverride(given, "names no manager; choose manufacturing or product, or product-NAME");
   }
+  if (!named.empty()) MutablePolicyOf(settings, named);
   bool has_effect = false;
-  for (const char* manager : kManagers) {
-    if (!given.manager.empty() && given.manager != manager) continue;
+  for (const std::string& manager : PolicyHolders(settings)) {
+    const bool as_product = named == kProduct && IsProductManager(manager);
+    if (!named.empty() && named != manager && !as_product) continue;
     ASSIGN_OR_RETURN(const bool applies, ApplyToManager(given, MutablePolicyOf(settings, manager)));
     has_effect = has_effect || applies;
   }
@@ -164,7 +167,8 @@ absl::Status ApplyOverrides(std::vector<Override> overrides, std::string label,
   }
   // Seeds come last, since any of the others may be what turns the noise on.
   std::ranges::stable_sort(overrides, {}, [](const Override& given) {
-    return std::pair(given.name == "seed", !given.manager.empty());
+    return std::tuple(given.name == "seed", !given.manager.empty(),
+                      given.manager.starts_with(kDivisionPrefix));
   });
   for (const Override& given : overrides) RETURN_IF_ERROR(ApplyOverride(given, settings));
   return absl::OkStatus();
@@ -175,7 +179,9 @@ bool UsesSeed(const proto::ManagerPolicy& manager) {
 }
 
 void AddToSeeds(std::uint64_t seed, proto::PolicySettings& settings) {
-  for (const char* manager : kManagers) AddToSeedsOf(seed, MutablePolicyOf(settings, manager));
+  for (const std::string& manager : PolicyHolders(settings)) {
+    AddToSeedsOf(seed, MutablePolicyOf(settings, manager));
+  }
 }
 
 }  // namespace fabplan

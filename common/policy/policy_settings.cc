@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <map>
 #include <set>
 #include <vector>
 
@@ -70,38 +71,64 @@ absl::Status CheckScriptSettings(const proto::ScriptSettings& script, const std:
 
 absl::StatusOr<proto::ManagerPolicy> SettleManager(const proto::PolicySettings& settings,
                                                    const std::string& manager,
+                                                   const std::string& field,
                                                    const TextPlaces& places) {
   proto::ManagerPolicy own = PolicyOf(settings, manager);
+  if (own.policy().empty() && manager != kManufacturing)
+    own.set_policy(settings.product().policy());
+  if (own.name() != DivisionOfParty(manager)) {
+    return places.Fault(field + ".name", "only a division has a name");
+  }
   if (own.policy().empty() && settings.policy().empty()) {
-    return places.Fault(manager, absl::StrCat(manager, " has no policy; give both one with ",
-                                              "policy: \"partial\", or give it its own with ",
-                                              manager, " { policy: \"partial\" }"));
+    return places.Fault(field, absl::StrCat(manager, " has no policy; give both one with ",
+                                            "policy: \"partial\", or give it its own with ",
+                                            manager, " { policy: \"partial\" }"));
   }
   const absl::StatusOr<PolicyName> name =
       ParsePolicyName(own.policy().empty() ? settings.policy() : own.policy());
-  if (!name.ok()) return places.Fault(manager + ".policy", std::string(name.status().message()));
+  if (!name.ok()) return places.Fault(field + ".policy", std::string(name.status().message()));
   own.set_policy(name->Spell());
 
-  RETURN_IF_ERROR(CheckScriptSettings(own.script(), manager + ".script", places));
+  RETURN_IF_ERROR(CheckScriptSettings(own.script(), field + ".script", places));
   if (own.script().ByteSizeLong() == 0) own.clear_script();
   if (own.has_script() && !name->is_script()) {
-    return places.Fault(manager + ".script", "only a policy in Python has these settings");
+    return places.Fault(field + ".script", "only a policy in Python has these settings");
   }
 
-  RETURN_IF_ERROR(CheckMisreport(own.misreport(), manager + ".misreport", places));
+  RETURN_IF_ERROR(CheckMisreport(own.misreport(), field + ".misreport", places));
   if (!Distorts(own.misreport())) own.clear_misreport();
   if (own.has_misreport() && name->exposure() == Exposure::kNothing) {
-    return places.Fault(manager + ".misreport",
+    return places.Fault(field + ".misreport",
                         manager + " discloses nothing, so it has nothing to misreport");
   }
 
   if (!own.has_stand_in()) own.set_stand_in(settings.stand_in());
   if (const absl::Status level = CheckStandIn("stand_in", own.stand_in()); !level.ok()) {
-    return places.Fault(manager + ".stand_in", std::string(level.message()));
+    return places.Fault(field + ".stand_in", std::string(level.message()));
   }
   if (own.stand_in() == 0) own.clear_stand_in();
   if (own.stand_in() == 0 || own.stand_in_seed() == 0) own.clear_stand_in_seed();
   return own;
+}
+
+absl::Status SettleDivisions(const proto::PolicySettings& settings, const TextPlaces& places,
+                             proto::PolicySettings& settled) {
+  std::map<std::string, std::string> field_by_name;
+  for (int d = 0; d < settings.division_size(); ++d) {
+    const std::string field = absl::StrCat("division[", d, "]");
+    const std::string& name = settings.division(d).name();
+    if (!IsDivisionName(name)) {
+      return places.Fault(field, R"(a division needs its name, as in: division { name: "logic" })");
+    }
+    if (!field_by_name.emplace(name, field).second) {
+      return places.Fault(field, absl::StrCat("the division ", name, " is listed twice"));
+    }
+  }
+  for (const auto& [name, field] : field_by_name) {
+    ASSIGN_OR_RETURN(*settled.add_division(),
+                     SettleManager(settings, ProductManager(name), field, places));
+  }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<proto::PolicySettings> Settle(const proto::PolicySettings& settings,
@@ -132,19 +159,22 @@ absl::StatusOr<proto::PolicySettings> Settle(const proto::PolicySettings& settin
   settled.set_name(settings.name());
   settled.set_alpha(alpha + 0.0);  // Never -0.
   ASSIGN_OR_RETURN(*settled.mutable_manufacturing(),
-                   SettleManager(settings, kManufacturing, places));
-  ASSIGN_OR_RETURN(*settled.mutable_product(), SettleManager(settings, kProduct, places));
-  const bool adaptive = std::ranges::any_of(kManagers, [&](const char* manager) {
-    return ParsePolicyName(PolicyOf(settled, manager).policy())->stem() == "adaptive";
-  });
+                   SettleManager(settings, kManufacturing, kManufacturing, places));
+  ASSIGN_OR_RETURN(*settled.mutable_product(), SettleManager(settings, kProduct, kProduct, places));
+  RETURN_IF_ERROR(SettleDivisions(settings, places, settled));
+  const bool adaptive =
+      std::ranges::any_of(PolicyHolders(settled), [&](const std::string& manager) {
+        return ParsePolicyName(PolicyOf(settled, manager).policy())->stem() == "adaptive";
+      });
   if (adaptive) settled.set_stages(settings.has_stages() ? settings.stages() : kAdaptiveStages);
   if (MostStages(settings) > 1) settled.set_stages(settings.stages());
   return settled;
 }
 
 void RenameScripts(proto::PolicySettings& settings, const auto& rename) {
-  for (proto::ManagerPolicy* own : {settings.mutable_manufacturing(), settings.mutable_product()}) {
-    if (PolicyName{own->policy()}.is_script()) own->set_policy(rename(own->policy()));
+  for (const std::string& manager : PolicyHolders(settings)) {
+    proto::ManagerPolicy& own = MutablePolicyOf(settings, manager);
+    if (PolicyName{own.policy()}.is_script()) own.set_policy(rename(own.policy()));
   }
 }
 
@@ -193,9 +223,15 @@ proto::PolicySettings WithoutFolders(proto::PolicySettings settings) {
 proto::PolicySettings PartFor(const proto::PolicySettings& settings, const std::string& party) {
   proto::PolicySettings part = WithoutFolders(settings);
   part.clear_name();  // It may spell out the rest.
-  for (const char* manager : kManagers) {
-    if (manager == party) continue;
+  if (IsProductManager(party)) {
+    *part.mutable_product() = PolicyOf(part, party);
+    part.mutable_product()->clear_name();
+    part.clear_division();
+  }
+  for (const std::string& manager : PolicyHolders(part)) {
+    if (manager == (IsProductManager(party) ? kProduct : party)) continue;
     proto::ManagerPolicy bare;
+    bare.set_name(DivisionOfParty(manager));
     bare.set_policy(PolicyOf(part, manager).policy());
     MutablePolicyOf(part, manager) = bare;
   }
@@ -225,25 +261,43 @@ absl::Status CheckPolicySettings(const proto::PolicySettings& settings) {
 
 const proto::ManagerPolicy& PolicyOf(const proto::PolicySettings& settings,
                                      const std::string& manager) {
+  for (const proto::ManagerPolicy& own : settings.division()) {
+    if (own.name() == DivisionOfParty(manager) && !own.name().empty()) return own;
+  }
   return manager == kManufacturing ? settings.manufacturing() : settings.product();
 }
 
 proto::ManagerPolicy& MutablePolicyOf(proto::PolicySettings& settings, const std::string& manager) {
-  return manager == kManufacturing ? *settings.mutable_manufacturing()
-                                   : *settings.mutable_product();
+  if (manager == kManufacturing) return *settings.mutable_manufacturing();
+  const std::string name = DivisionOfParty(manager);
+  if (name.empty()) return *settings.mutable_product();
+  for (proto::ManagerPolicy& own : *settings.mutable_division()) {
+    if (own.name() == name) return own;
+  }
+  proto::ManagerPolicy& own = *settings.add_division() = settings.product();
+  own.set_name(name);
+  return own;
+}
+
+std::vector<std::string> PolicyHolders(const proto::PolicySettings& settings) {
+  std::vector<std::string> holders = {kManufacturing, kProduct};
+  for (const auto& own : settings.division()) holders.push_back(ProductManager(own.name()));
+  return holders;
 }
 
 std::string PolicyLabel(const proto::PolicySettings& settings) {
   if (!settings.name().empty()) return settings.name();
   const proto::PolicySettings named = WithoutFolders(settings);
   std::vector<std::string> parts;
-  for (const char* manager : kManagers) {
+  const std::vector<std::string> holders = PolicyHolders(named);
+  for (const std::string& manager : holders) {
     const proto::ManagerPolicy& own = PolicyOf(named, manager);
     parts.push_back(own.policy() + (own.has_misreport() ? "(misreported)" : ""));
     if (own.has_stand_in()) absl::StrAppend(&parts.back(), ":stand_in=", own.stand_in());
   }
-  if (parts[0] == parts[1]) return parts[0];
-  return absl::StrCat(kManufacturing, "=", parts[0], " ", kProduct, "=", parts[1]);
+  if (std::ranges::count(parts, parts[0]) == std::ssize(parts)) return parts[0];
+  for (size_t m = 0; m < parts.size(); ++m) parts[m].insert(0, holders[m] + "=");
+  return absl::StrJoin(parts, " ");
 }
 
 std::int64_t CountNumbers(const proto::Disclosure& disclosure) {

@@ -29,7 +29,7 @@ std::string WithoutOverrides(const std::string& policy);
 proto::PolicySettings WithoutFolders(proto::PolicySettings settings);
 
 // As `party` is sent them: without folders, and with no more of another manager than the name of
-// its policy. For kHeadquarters, that leaves what both managers are sent.
+// its policy. A division's own is `product`, and it is sent nothing of the other divisions'.
 proto::PolicySettings PartFor(const proto::PolicySettings& settings, const std::string& party);
 
 // InvalidArgument, calling it `name`, unless `level` is one that a stand-in can have.
@@ -50,7 +50,10 @@ inline int MostStages(const proto::PolicySettings& settings) {
 // LoadPolicySettings gives them.
 absl::Status CheckPolicySettings(const proto::PolicySettings& settings);
 
-// `manager` is kManufacturing or kProduct.
+// Manufacturing, product, and each division that has a policy of its own.
+std::vector<std::string> PolicyHolders(const proto::PolicySettings& settings);
+
+// A division that has no policy of its own has product's. To change it gives the division one.
 const proto::ManagerPolicy& PolicyOf(const proto::PolicySettings& settings,
                                      const std::string& manager);
 proto::ManagerPolicy& MutablePolicyOf(proto::PolicySettings& settings, const std::string& manager);

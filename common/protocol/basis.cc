@@ -69,7 +69,7 @@ absl::Status CheckBasis(const std::string& self, const proto::Basis& ours, const
   }
   if (const std::string files = DifferingTables(ours.firm(), theirs.firm()); !files.empty()) {
     return absl::InvalidArgumentError(absl::StrCat(party, " and ", self, " differ in ", files,
-                                                   "; all three need the same firm/ tables"));
+                                                   "; all parties need the same firm/ tables"));
   }
   return absl::OkStatus();
 }

@@ -5,8 +5,6 @@
 #include "google/protobuf/stubs/logging.h"
 #include "google/protobuf/wire_format_lite.h"
 
-#include "common/model/party.h"
-
 namespace fabplan {
 namespace {
 
@@ -131,13 +129,6 @@ std::int64_t CountReals(const google::protobuf::Message& message) {
     }
   }
   return count;
-}
-
-std::optional<int> ManagerIndex(const std::string& party) {
-  for (int m = 0; m < std::ssize(kManagers); ++m) {
-    if (party == kManagers[m]) return m;
-  }
-  return std::nullopt;
 }
 
 }  // namespace fabplan

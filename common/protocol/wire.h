@@ -45,7 +45,4 @@ std::string DescribeMessage(const proto::Message& message);
 // The real numbers in a message, however deep.
 std::int64_t CountReals(const google::protobuf::Message& message);
 
-// A manager's place in kManagers.
-std::optional<int> ManagerIndex(const std::string& party);
-
 }  // namespace fabplan

@@ -60,7 +60,7 @@ void Rows::NoteWhatNowCounts() {
   }
   if (schema_.since > Edition::kFirst) late = {"this table"};
   if (late.empty() || schema_.folder.empty() || source_.Holds(kFirmFolder, "units") ||
-      source_.Holds(kFirmFolder, "tool_groups"))
+      source_.Holds(kFirmFolder, "divisions") || source_.Holds(kFirmFolder, "tool_groups"))
     return;
   diagnostics_.Note(
       label(),

@@ -256,17 +256,6 @@ void TableSource::DeclareCurrency(const std::string& currency) {
   currency_label_ = Label(kFirmFolder, "units");
 }
 
-void TableSource::DeclareProductManagers(const std::vector<std::string>& divisions,
-                                         Diagnostics& diagnostics) {
-  divisions_ = divisions;
-  if (!HoldsAnyOf(kProduct)) return;
-  diagnostics.Fault(
-      Label(kProduct, "demand"),
-      absl::StrCat("is for one product manager, but ", Label(kFirmFolder, "divisions"),
-                   " names divisions; each keeps its tables under a name such as ",
-                   ProductManager(divisions.front())));
-}
-
 std::vector<std::string> TableSource::PartyFolders() const {
   std::vector<std::string> folders = {kHeadquarters, kManufacturing};
   if (divisions_.empty()) folders.emplace_back(kProduct);

@@ -58,7 +58,9 @@ class TableSource {
   void DeclareCurrency(const std::string& currency);
 
   // The divisions that firm/divisions.csv names, each of which has a folder in place of product/.
-  void DeclareProductManagers(const std::vector<std::string>& divisions, Diagnostics& diagnostics);
+  void DeclareDivisions(const std::vector<std::string>& divisions) {
+    if (divisions_.empty()) divisions_ = divisions;
+  }
 
   // Things, such as `technology "N 5"`, that a fault has called a slip. No table need have rows for
   // them.

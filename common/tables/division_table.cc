@@ -86,7 +86,13 @@ bool ReadDivisions(TableSource& source, const FirmNames& names, Firm& firm,
     const auto found = std::ranges::lower_bound(firm.division_name, name);
     firm.division_of.values().push_back(static_cast<int>(found - firm.division_name.begin()));
   }
-  source.DeclareProductManagers(firm.division_name, diagnostics);
+  source.DeclareDivisions(firm.division_name);
+  if (source.HoldsAnyOf(kProduct)) {
+    diagnostics.Fault(source.Label(kProduct, "demand"),
+                      absl::StrCat("is for one product manager, but ", rows->label(),
+                                   " names divisions; each keeps its tables under a name such as ",
+                                   ProductManager(firm.division_name.front())));
+  }
   return sound();
 }
 

@@ -35,6 +35,8 @@ FirmNames::FirmNames(const Firm& firm, TableSource& source)
       facilities{"facility", {firm.facility_name.values(), source.Label(kFirmFolder, "routes")}},
       tool_groups(DistinctGroupNames(firm), source.Label(kFirmFolder, "tool_groups")),
       firm_(firm) {
+  source.DeclareDivisions(firm.own_division.empty() ? firm.division_name
+                                                    : std::vector{firm.own_division});
   AdoptConventions(firm, source);
 }
 

@@ -7,7 +7,6 @@
 
 #include "absl/strings/str_cat.h"
 
-#include "common/model/divisions.h"
 #include "common/sheets/limits.h"
 #include "common/sheets/source.h"
 #include "common/tables/division_table.h"
@@ -202,9 +201,7 @@ absl::StatusOr<Firm> ReadFirm(const std::string& case_path, Notes* notes, Editio
   const auto read = [](TableSource& source, Diagnostics& diagnostics) {
     return ReadFirm(source, diagnostics);
   };
-  ASSIGN_OR_RETURN(Firm firm, ReadTablesAt<Firm>(case_path, notes, read, edition));
-  RETURN_IF_ERROR(RefuseDivisions(firm, "this command"));
-  return firm;
+  return ReadTablesAt<Firm>(case_path, notes, read, edition);
 }
 
 std::vector<std::string> PeriodsWithoutWeeks(TableSource& source) {

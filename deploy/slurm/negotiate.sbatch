@@ -7,6 +7,7 @@
 #
 # Headquarters takes the first task, and the words after the folder. The managers share the other
 # tasks, evenly unless --product-tasks says otherwise; one with several runs over MPI.
+# In a firm with divisions, each division has that many.
 # --bin-folder names the folder of fabplan's programs, if they are not on the job's PATH.
 #
 # A requeued job carries on. A minute before its time is up, a job stops with the best plan so far;
@@ -28,7 +29,7 @@ refuse() {
   exit 2
 }
 
-product_tasks=$(((SLURM_NTASKS - 1) / 2))
+unset product_tasks
 while (($# > 1)); do
   case $1 in
     --product-tasks) product_tasks=$2 ;;
@@ -41,7 +42,14 @@ done
 (($# > 1)) || refuse "the parties' folder or --out is missing"
 parties=$1
 shift
-if [[ ! $product_tasks =~ ^[1-9][0-9]*$ ]] || ((product_tasks > SLURM_NTASKS - 2)); then
+products=()
+for settings in "$parties"/product-*/settings.txtpb; do
+  [[ ! -f $settings ]] || products+=("$(basename "$(dirname "$settings")")")
+done
+((${#products[@]} > 0)) || products=(product)
+product_tasks=${product_tasks-$(((SLURM_NTASKS - 1) / (${#products[@]} + 1)))}
+if [[ ! $product_tasks =~ ^[1-9][0-9]*$ ]] ||
+  ((product_tasks * ${#products[@]} > SLURM_NTASKS - 2)); then
   refuse "each party needs a task, but the job has $SLURM_NTASKS and product is to have $product_tasks"
 fi
 command -v fabplan-headquarters >/dev/null || refuse "fabplan is not on the PATH; give --bin-folder"
@@ -69,7 +77,7 @@ run_step() {
 
 # run_manager ROLE FIRST COUNT: starts it again if it is killed, up to three times.
 run_manager() {
-  local program=fabplan-$1 mpi=none status
+  local program=fabplan-${1%%-*} mpi=none status
   (($3 == 1)) || program=fabplan-manager-mpi mpi=pmix
   for _ in 1 2 3 4; do
     status=0
@@ -90,8 +98,12 @@ if ((${SLURM_RESTART_COUNT:-0} > 0)) && [[ ! " $* " =~ \ --(force|resume)\  ]]; 
   set -- "$@" --resume
 fi
 
-run_manager manufacturing 1 $((SLURM_NTASKS - 1 - product_tasks)) &
-run_manager product $((SLURM_NTASKS - product_tasks)) "$product_tasks" &
+first=$((SLURM_NTASKS - product_tasks * ${#products[@]}))
+run_manager manufacturing 1 $((first - 1)) &
+for product in "${products[@]}"; do
+  run_manager "$product" "$first" "$product_tasks" &
+  first=$((first + product_tasks))
+done
 status=0
 run_step 0 1 --job-name=headquarters --mpi=none \
   fabplan-headquarters "$parties/headquarters" --service "$@" || status=$?

@@ -61,8 +61,11 @@ absl::Status HeadquartersLoop::Turn() {
   RETURN_IF_ERROR(runner_.Carry(std::move(effects)));
   if (negotiation_.begun()) ShowProgress();
   if (off_the_clock_) start_seconds_ += runner_.Seconds() - turn_start_seconds;
-  return runner_.Carry(negotiation_.Tick(
-      runner_.Now(), {runner_.Silence(kManagers[0]), runner_.Silence(kManagers[1])}));
+  std::vector<absl::Duration> silence;
+  for (const std::string& manager : negotiation_.run().managers()) {
+    silence.push_back(runner_.Silence(manager));
+  }
+  return runner_.Carry(negotiation_.Tick(runner_.Now(), silence));
 }
 
 // Does the most urgent of three things: stop, work, or take a message.

@@ -7,6 +7,7 @@
 #include <random>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 
 #include "common/base/files.h"
 #include "common/party/party_settings.h"
@@ -110,7 +111,9 @@ absl::StatusOr<Exit> RunHeadquarters(const HeadquartersFlags& flags) {
     progress->Clear();
     PrintNotes({NoteOfResumption(*run.log, negotiation)});
   }
-  say("waiting for manufacturing and product on " + FormatAddress(party.endpoint.address));
+  say(absl::StrCat("waiting for ",
+                   absl::StrJoin(state.managers(), state.firm().divided() ? ", " : " and "), " on ",
+                   FormatAddress(party.endpoint.address)));
   const absl::Status outcome = loop.Run();
   if (!negotiation.ended() && absl::IsCancelled(outcome)) {
     say(std::string(outcome.message()));

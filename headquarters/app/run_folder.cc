@@ -16,6 +16,7 @@
 #include "absl/strings/str_split.h"
 
 #include "common/base/display.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/tables/firm_names.h"
@@ -209,6 +210,7 @@ absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSetting
   ASSIGN_OR_RETURN(const proto::PolicySettings policy, PolicyOfRun(settings));
   ASSIGN_OR_RETURN(const Firm firm,
                    ReadFirm(case_path, &notes, EditionOfRun(settings, resume_unfinished)));
+  RETURN_IF_ERROR(RefuseDivisions(firm, "a negotiation"));
   ASSIGN_OR_RETURN(const Options options, ReadOptions(case_path, firm, &notes));
   const double gap = settings.gap.value_or(kDefaultGap);
   proto::Header fresh = NewHeader(firm, options, policy, gap);

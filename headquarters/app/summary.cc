@@ -111,6 +111,10 @@ std::string Decisions(const proto::Result& result) {
                    {absl::StrFormat("product's reaction x %.3g", 1 - result.alpha()),
                     ShowAmount(costs.product_reaction())},
                    {"total", ShowAmount(result.objective())}}};
+  for (const proto::Result::Division& division : result.divisions().each()) {
+    parts.rows.insert(parts.rows.end() - 1,
+                      {"  of which " + division.name(), ShowAmount(division.reaction())});
+  }
   if (costs.has_tools()) {
     parts.rows.insert(parts.rows.begin() + 3, {"tools", ShowAmount(costs.tools())});
   }
@@ -118,7 +122,7 @@ std::string Decisions(const proto::Result& result) {
          Section("Cost under the policy", parts);
 }
 
-std::vector<std::string> SentRow(const char* manager, const proto::Result::Sent& sent) {
+std::vector<std::string> SentRow(const std::string& manager, const proto::Result::Sent& sent) {
   return {manager, ShowCount(sent.disclosure_numbers()), ShowCount(sent.bid_numbers()),
           sent.disclosure()};
 }
@@ -137,10 +141,13 @@ std::string Stages(const proto::Result& result) {
 }  // namespace
 
 std::string Summary(const proto::Result& result) {
-  const TextTable sent{"lrrl",
-                       {{"", "disclosed", "in bids", "disclosure"},
-                        SentRow(kManufacturing, result.sent().manufacturing()),
-                        SentRow(kProduct, result.sent().product())}};
+  TextTable sent{"lrrl",
+                 {{"", "disclosed", "in bids", "disclosure"},
+                  SentRow(kManufacturing, result.sent().manufacturing())}};
+  if (!result.has_divisions()) sent.rows.push_back(SentRow(kProduct, result.sent().product()));
+  for (const proto::Result::Division& division : result.divisions().each()) {
+    sent.rows.push_back(SentRow(ProductManager(division.name()), division.sent()));
+  }
   return Verdict(result) + (result.has_objective() ? Decisions(result) : "") +
          (result.has_explanation() ? SummaryOfExplanation(result) : "") + Stages(result) +
          Section("Numbers sent", sent);

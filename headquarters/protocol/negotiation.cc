@@ -3,10 +3,12 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 
 #include "common/base/display.h"
 #include "common/base/version.h"
 #include "common/log/frames.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/protocol/refusal.h"
@@ -24,22 +26,25 @@ constexpr size_t kMaxReasonBytes = 2000;
 constexpr char kGapIsProven[] = "the gap is proven";
 constexpr char kCutInExplanation[] = "the gap is proven; during the explanation, ";
 
-void CopyFigures(const proto::Farewell& farewell, proto::Usage::Process& usage) {
-  const auto figure = [](double value) { return value >= 0 && value < 1e18 ? value : 0; };
-  usage.set_working_seconds(figure(farewell.working_seconds()));
-  usage.set_waiting_seconds(figure(farewell.waiting_seconds()));
-  usage.set_logging_seconds(figure(farewell.logging_seconds()));
-  usage.set_peak_memory_bytes(figure(farewell.peak_memory_bytes()));
+void KeepGreatest(const proto::Farewell& farewell, proto::Usage::Process& usage) {
+  const auto figure = [](double value, double held) {
+    return value > held && value < 1e18 ? value : held;
+  };
+  usage.set_working_seconds(figure(farewell.working_seconds(), usage.working_seconds()));
+  usage.set_waiting_seconds(figure(farewell.waiting_seconds(), usage.waiting_seconds()));
+  usage.set_logging_seconds(figure(farewell.logging_seconds(), usage.logging_seconds()));
+  usage.set_peak_memory_bytes(figure(farewell.peak_memory_bytes(), usage.peak_memory_bytes()));
 }
 
 absl::Status AnswerChanged(const RunState& run, int m, const proto::Message& answer) {
   if (!answer.disclosure().has_script_sha256()) {
-    return Refused(m, answer, "it differs from the one in the log; was GLPK changed?");
+    return Refused(run.managers()[m], answer,
+                   "it differs from the one in the log; was GLPK changed?");
   }
   const proto::PolicySettings policy = WithoutFolders(run.header().policy());
   const bool edited = run.disclosure(m)->script_sha256() != answer.disclosure().script_sha256();
   return absl::InvalidArgumentError(absl::StrCat(
-      kManagers[m], "'s script ", PolicyOf(policy, kManagers[m]).policy(),
+      run.managers()[m], "'s script ", PolicyOf(policy, run.managers()[m]).policy(),
       " now discloses something else than the log holds; ",
       edited
           ? "the file has changed, so undo that"
@@ -53,7 +58,7 @@ Negotiation::Negotiation(std::unique_ptr<RunState> run, const Settings& settings
     : run_(std::move(run)),
       sequencer_(*run_),
       settings_(settings),
-      peers_{Peer(settings.patience), Peer(settings.patience)} {
+      peers_(run_->manager_count(), Peer(settings.patience)) {
   if (settings.explain) sequencer_.WantExplanation();
 }
 
@@ -88,7 +93,7 @@ bool Negotiation::LeavesNothingToDo() const {
 }
 
 Effects Negotiation::Receive(const std::string& peer, std::string bytes) {
-  const std::optional<int> m = ManagerIndex(peer);
+  const std::optional<int> m = run_->ManagerNamed(peer);
   if (!m) return {};
   const Encoded encoded = std::make_shared<const std::string>(std::move(bytes));
   absl::StatusOr<proto::Message> message = Decode(*encoded);
@@ -114,12 +119,12 @@ void Negotiation::ReceiveWhileOpen(int m, proto::Message message, const Encoded&
   } else {
     LogMessage(m, Direction::kIn, Traffic::REPEAT, message, bytes);
     effects_.to_say.push_back(
-        absl::StrCat("ignored ", kManagers[m], "'s stale ", DescribeMessage(message)));
+        absl::StrCat("ignored ", NameOf(m), "'s stale ", DescribeMessage(message)));
   }
 }
 
 void Negotiation::ReceiveAfterEnd(int m, const proto::Message& message, const Encoded& bytes) {
-  if (message.has_hello()) return SendClose(m, Traffic::REPEAT, close_);
+  if (message.has_hello()) return SendClose(m, Traffic::REPEAT, closes_[m]);
   const bool first_farewell = message.has_farewell() && !peers_[m].farewell;
   LogMessage(m, Direction::kIn, first_farewell ? Traffic::FIRST : Traffic::REPEAT, message, bytes);
   if (message.has_farewell()) peers_[m].farewell = message.farewell();
@@ -147,12 +152,16 @@ void Negotiation::Greet(int m, const proto::Message& hello, const Encoded& bytes
     if (peer.session->overdue()) AskNext(m);  // The manager is idle, so something was lost.
     return;
   }
-  effects_.to_say.push_back(absl::StrCat(kManagers[m], peer.session ? " is back" : " has joined"));
+  effects_.to_say.push_back(absl::StrCat(NameOf(m), peer.session ? " is back" : " has joined"));
   peer.session.emplace((settings_.seed + 2 * ++sessions_opened_) | 1);
   LogMessage(m, Direction::kIn, Traffic::REPEAT, hello, bytes);
   if (begun()) return;
-  if (peers_[1 - m].session) return Begin();
-  effects_.to_say.back() += absl::StrCat("; waiting for ", kManagers[1 - m]);
+  std::vector<std::string> awaited;
+  for (int other = 0; other < run_->manager_count(); ++other) {
+    if (!peers_[other].session) awaited.push_back(NameOf(other));
+  }
+  if (awaited.empty()) return Begin();
+  effects_.to_say.back() += "; waiting for " + absl::StrJoin(awaited, ", ");
 }
 
 absl::Status Negotiation::CheckHello(int m, const proto::Hello& hello) const {
@@ -160,16 +169,16 @@ absl::Status Negotiation::CheckHello(int m, const proto::Hello& hello) const {
   if (hello.basis().method_version() == 0 && hello.basis().protocol_version() == kProtocolVersion) {
     if (run_->method_settings().name() != kPaperMethod) {
       return absl::InvalidArgumentError(absl::StrCat(
-          kManagers[m], " answers only the paper's rounds; start again with --method paper"));
+          NameOf(m), " answers only the paper's rounds; start again with --method paper"));
     }
     ours.clear_method_version();
   }
-  RETURN_IF_ERROR(CheckBasis(kHeadquarters, ours, kManagers[m], hello.basis()));
-  RETURN_IF_ERROR(CheckStandIn(absl::StrCat(kManagers[m], "'s stand_in"), hello.stand_in()));
+  RETURN_IF_ERROR(CheckBasis(kHeadquarters, ours, NameOf(m), hello.basis()));
+  RETURN_IF_ERROR(CheckStandIn(absl::StrCat(NameOf(m), "'s stand_in"), hello.stand_in()));
   if (!run_->tables(m)) return absl::OkStatus();
   if (hello.stand_in() != run_->own_stand_in(m)) {
     return absl::InvalidArgumentError(
-        absl::StrCat(kManagers[m], " began the negotiation with stand_in: ", run_->own_stand_in(m),
+        absl::StrCat(NameOf(m), " began the negotiation with stand_in: ", run_->own_stand_in(m),
                      "; keep to that, or start again with --force"));
   }
   const std::string files = DifferingTables(*run_->tables(m), hello.tables());
@@ -177,7 +186,7 @@ absl::Status Negotiation::CheckHello(int m, const proto::Hello& hello) const {
   if (files.empty() && hello.reduced_to() == reduced_to) return absl::OkStatus();
   if (files.empty()) {
     return absl::InvalidArgumentError(absl::StrCat(
-        kManagers[m], " began the negotiation with ",
+        NameOf(m), " began the negotiation with ",
         reduced_to == 0 ? "all its scenarios" : absl::StrCat("--reduce-scenarios ", reduced_to),
         "; keep to that, or start again with --force"));
   }
@@ -202,7 +211,7 @@ void Negotiation::Begin() {
   }
   state_ = State::kNegotiating;
   Log(std::move(first)).IgnoreError();
-  for (int m = 0; m < std::ssize(kManagers); ++m) {
+  for (int m = 0; m < run_->manager_count(); ++m) {
     if (const Encoded hello = std::move(peers_[m].hello)) {
       LogMessage(m, Direction::kIn, run_->tables(m) ? Traffic::REPEAT : Traffic::FIRST,
                  *Decode(*hello), hello);
@@ -214,11 +223,12 @@ void Negotiation::TakeAnswer(int m, proto::Message answer, const Encoded& bytes)
   if (answer.has_refusal()) {
     LogMessage(m, Direction::kIn, Traffic::FIRST, answer, bytes);
     const std::string& reason = answer.refusal().reason();
+    culprit_ = m;
     return Abort(absl::Status(answer.refusal().bad_input() ? absl::StatusCode::kInvalidArgument
                                                            : absl::StatusCode::kAborted,
-                              IsWholeRefusal(kManagers[m], reason)
+                              IsWholeRefusal(NameOf(m), reason)
                                   ? reason
-                                  : absl::StrCat("refusal from ", kManagers[m], ": ", reason)));
+                                  : absl::StrCat("refusal from ", NameOf(m), ": ", reason)));
   }
   const RequestLog& requests = sequencer_.requests(m);
   const auto request = requests.find(answer.exchange());
@@ -239,6 +249,7 @@ void Negotiation::TakeAnswer(int m, proto::Message answer, const Encoded& bytes)
 
 void Negotiation::Refuse(int m, const Encoded& bytes, const absl::Status& fault) {
   LogMessage(m, Direction::kIn, Traffic::REFUSED, {}, bytes);
+  if (!ended()) culprit_ = m;
   Abort(fault);
 }
 
@@ -276,7 +287,7 @@ void Negotiation::Advance() {
       return Close(kRoundLimit, "the limit on rounds was reached");
     }
   }
-  for (int m = 0; m < std::ssize(kManagers); ++m) {
+  for (int m = 0; m < run_->manager_count(); ++m) {
     if (peers_[m].session && !peers_[m].session->awaiting()) AskNext(m);
   }
 }
@@ -291,13 +302,13 @@ void Negotiation::AskNext(int m) {
   LogMessage(m, Direction::kOut, request.logged ? Traffic::REPEAT : Traffic::FIRST, request.message,
              bytes);
   request.logged = true;
-  effects_.to_send.push_back({kManagers[m], bytes});
+  effects_.to_send.push_back({NameOf(m), bytes});
   session.Asked(exchange);
 }
 
-Effects Negotiation::Tick(absl::Duration now, const PerManager<absl::Duration>& silence) {
+Effects Negotiation::Tick(absl::Duration now, const std::vector<absl::Duration>& silence) {
   if (ended() && !ended_at_) ended_at_ = now;
-  for (int m = 0; m < std::ssize(kManagers); ++m) {
+  for (int m = 0; m < run_->manager_count(); ++m) {
     if (!ended()) {
       WatchManager(m, now, silence[m]);
     } else if (ended_at_ && now - *ended_at_ >= kShutdownWait) {
@@ -312,7 +323,7 @@ void Negotiation::WatchManager(int m, absl::Duration now, absl::Duration silence
   if (peer.session) peer.session->Tick(now);
   const FailureDetector::Verdict verdict = peer.failure_detector.Judge(now, silence);
   if (verdict == FailureDetector::Verdict::kGoneQuiet && peer.session) {
-    effects_.to_say.push_back(absl::StrCat(kManagers[m], " has gone quiet; waiting for it up to ",
+    effects_.to_say.push_back(absl::StrCat(NameOf(m), " has gone quiet; waiting for it up to ",
                                            absl::FormatDuration(settings_.patience)));
   }
   if (verdict != FailureDetector::Verdict::kAbsent) return;
@@ -320,7 +331,7 @@ void Negotiation::WatchManager(int m, absl::Duration now, absl::Duration silence
   // After a crash that followed the close, the managers have left and the proof is in the log.
   if (settled_) return Begin();
   if (proven()) return Close(kOptimal, kGapIsProven);
-  Close(kManagerAbsent, absl::StrCat("gave up waiting for ", kManagers[m], " after ",
+  Close(kManagerAbsent, absl::StrCat("gave up waiting for ", NameOf(m), " after ",
                                      absl::FormatDuration(settings_.patience)));
 }
 
@@ -369,15 +380,30 @@ void Negotiation::End(const std::string& status, const std::string& reason) {
   }
   Log(std::move(record)).IgnoreError();
 
-  proto::Close& close = *close_.mutable_close();
-  close.set_status(status);
-  close.set_reason(reason);
-  if (const Bounds& bounds = run_->bounds(); fault_.ok() && bounds.plan) {
-    *close.mutable_plan() = ToProto(*bounds.plan);
-    close.set_objective(bounds.objective);
-    close.set_lower_bound(bounds.lower_bound);
+  for (int m = 0; m < run_->manager_count(); ++m) {
+    SendClose(m, Traffic::FIRST, closes_.emplace_back(CloseFor(m, status, reason)));
   }
-  for (int m = 0; m < std::ssize(kManagers); ++m) SendClose(m, Traffic::FIRST, close_);
+}
+
+// A division hears of its own routes alone. The firm's cost holds the other divisions', and another
+// manager's fault may quote its tables.
+proto::Message Negotiation::CloseFor(int m, const std::string& status,
+                                     const std::string& reason) const {
+  const bool division = m > 0 && run_->firm().divided();
+  proto::Message message;
+  proto::Close& close = *message.mutable_close();
+  close.set_status(status);
+  close.set_reason(division && culprit_.value_or(m) != m
+                       ? "it could not go on with " + NameOf(*culprit_)
+                       : reason);
+  const Bounds& bounds = run_->bounds();
+  if (!fault_.ok() || !bounds.plan) return message;
+  *close.mutable_plan() =
+      ToProto(division ? SubFirmOf(run_->firm(), m).Cut(*bounds.plan) : *bounds.plan);
+  if (division) return message;
+  close.set_objective(bounds.objective);
+  close.set_lower_bound(bounds.lower_bound);
+  return message;
 }
 
 void Negotiation::AskToRejoin(int m) {
@@ -391,11 +417,11 @@ void Negotiation::AskToRejoin(int m) {
 void Negotiation::SendClose(int m, Traffic::Use use, const proto::Message& close) {
   const Encoded bytes = Encode(close);
   LogMessage(m, Direction::kOut, use, close, bytes);
-  effects_.to_send.push_back({kManagers[m], bytes});
+  effects_.to_send.push_back({NameOf(m), bytes});
 }
 
 bool Negotiation::catching_up() const {
-  for (int m = 0; state_ == State::kNegotiating && m < std::ssize(kManagers); ++m) {
+  for (int m = 0; state_ == State::kNegotiating && m < run_->manager_count(); ++m) {
     const RequestLog& requests = sequencer_.requests(m);
     const auto next = requests.upper_bound(peers_[m].session->answered());
     if (next != requests.end() && next->second.answer_checksum) return true;
@@ -409,8 +435,11 @@ bool Negotiation::finished() const {
 }
 
 Effects Negotiation::Conclude(proto::Usage usage) {
-  if (peers_[0].farewell) CopyFigures(*peers_[0].farewell, *usage.mutable_manufacturing());
-  if (peers_[1].farewell) CopyFigures(*peers_[1].farewell, *usage.mutable_product());
+  for (int m = 0; m < run_->manager_count(); ++m) {
+    if (!peers_[m].farewell) continue;
+    KeepGreatest(*peers_[m].farewell,
+                 m == 0 ? *usage.mutable_manufacturing() : *usage.mutable_product());
+  }
   proto::Record record;
   *record.mutable_usage() = std::move(usage);
   Log(std::move(record)).IgnoreError();
@@ -429,7 +458,7 @@ void Negotiation::LogMessage(int m, Direction direction, Traffic::Use use,
                              const proto::Message& message, const Encoded& bytes) {
   if (!begun()) return;
   const LogEntry& entry =
-      effects_.to_log.emplace_back(TrafficEntry(kManagers[m], direction, use, bytes));
+      effects_.to_log.emplace_back(TrafficEntry(NameOf(m), direction, use, bytes));
   run_->EnterMessage(entry.record.traffic(), message, bytes->size()).IgnoreError();
 }
 

@@ -9,6 +9,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/time/time.h"
 
@@ -24,16 +25,16 @@ namespace fabplan {
 
 class Negotiation {
  public:
-  //   kGathering --- both have joined ---> kNegotiating ---> kClosed
+  //   kGathering --- all have joined  ---> kNegotiating ---> kClosed
   //     |    |                                  ^
-  //     |    +-- Resume --> kRegathering -------+  both have joined, or it is time to give
+  //     |    +-- Resume --> kRegathering -------+  all have joined , or it is time to give
   //     v                        |                 the plan in the log
   //   kCalledOff <---------------+
   //
   // Only kNegotiating and kClosed write to the log, so a false start leaves any earlier log and
   // result as they were. So does resuming a log that leaves nothing to do.
   enum class State {
-    kGathering,    // Waiting for both managers to join with the right tables.
+    kGathering,    // Waiting for every manager to join with the right tables.
     kRegathering,  // The same, with an earlier process's log taken in.
     kNegotiating,
     kClosed,     // The ending is in the log, and the managers are being told.
@@ -62,7 +63,7 @@ class Negotiation {
   absl::Status Resume(const RecordSource& records, const StopRequested& stop = {});
 
   Effects Receive(const std::string& peer, std::string bytes);
-  Effects Tick(absl::Duration now, const PerManager<absl::Duration>& silence);
+  Effects Tick(absl::Duration now, const std::vector<absl::Duration>& silence);
 
   // The method's work, which may take long. If `stop` cancels it, Stop must be the next call. Any
   // other fault of the method's, such as a broken invariant, ends the negotiation as `failed`.
@@ -112,9 +113,11 @@ class Negotiation {
   void Advance();
   void AskNext(int m);
   void AskToRejoin(int m);
+  proto::Message CloseFor(int m, const std::string& status, const std::string& reason) const;
   void SendClose(int m, proto::Traffic::Use use, const proto::Message& close);
 
   void WatchManager(int m, absl::Duration now, absl::Duration silence);
+  const std::string& NameOf(int m) const { return run_->managers()[m]; }
   bool proven() const;
   bool LeavesNothingToDo() const;
 
@@ -134,12 +137,13 @@ class Negotiation {
   Sequencer sequencer_;
   Settings settings_;
   bool settled_ = false;
-  PerManager<Peer> peers_;
+  std::vector<Peer> peers_;
   std::uint64_t sessions_opened_ = 0;
   Effects effects_;
 
   // Once it has ended.
-  proto::Message close_;
+  std::vector<proto::Message> closes_;  // By manager.
+  std::optional<int> culprit_;          // The manager whose message ended it, if one did.
   std::optional<absl::Duration> ended_at_;
   absl::Status fault_;
 };

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "common/base/display.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/numbers_on_wire.h"
 #include "common/protocol/proto_conversion.h"
@@ -77,29 +78,12 @@ void ListInvestments(const Firm& firm, const Options& options, const Plan& plan,
   }
 }
 
-void ListReductions(const PerManager<std::uint32_t>& reduced_to, proto::Result& result) {
-  for (size_t m = 0; m < kManagers.size(); ++m) {
-    if (reduced_to[m] == 0) continue;
-    absl::StrAppend(result.mutable_reason(),
-                    result.reductions().empty()
-                        ? "; cost and bound are for the reduced problem, in which "
-                        : " and ",
-                    kManagers[m], " keeps ", reduced_to[m], " of its scenarios");
-    proto::Result::Reduction& reduction = *result.add_reductions();
-    reduction.set_manager(kManagers[m]);
-    reduction.set_scenarios(reduced_to[m]);
-  }
-}
-
-void ListStandIns(const PerManager<double>& levels, proto::Result& result) {
-  result.mutable_stand_in()->set_manufacturing(levels[0]);
-  result.mutable_stand_in()->set_product(levels[1]);
-  const char* lead = "; cost and bound are for the stand-ins, with noise of ";
-  for (size_t m = 0; m < kManagers.size(); ++m) {
-    if (levels[m] == 0) continue;
-    absl::StrAppend(result.mutable_reason(), std::exchange(lead, " and "), ShowStandIn(levels[m]),
-                    " in ", kManagers[m], "'s tables");
-  }
+void AddUp(const proto::Result::Sent& part, proto::Result::Sent& sum) {
+  sum.set_disclosure_numbers(sum.disclosure_numbers() + part.disclosure_numbers());
+  sum.set_disclosure_bytes(sum.disclosure_bytes() + part.disclosure_bytes());
+  sum.set_bid_numbers(sum.bid_numbers() + part.bid_numbers());
+  sum.set_bid_bytes(sum.bid_bytes() + part.bid_bytes());
+  sum.set_bytes(sum.bytes() + part.bytes());
 }
 
 }  // namespace
@@ -136,9 +120,10 @@ absl::StatusOr<std::unique_ptr<RunState>> RunState::Open(proto::Header header) {
   state->explanation_asked_ = header.explain();
   if (state->method_version_ == kMethodVersion) state->method_settings_.MergeFrom(header.method());
   RETURN_IF_ERROR(CheckMethodSettings(state->method_settings_));
-  state->sent_.mutable_headquarters();
-  for (int m = 0; m < std::ssize(kManagers); ++m) {
-    state->SentBy(m).set_policy(PolicyOf(WithoutFolders(header.policy()), kManagers[m]).policy());
+  state->names_ = ManagersOf(state->firm_);
+  for (const std::string& name : state->names_) {
+    state->managers_.emplace_back().sent.set_policy(
+        PolicyOf(WithoutFolders(header.policy()), name).policy());
   }
   state->header_ = std::move(header);
   return state;
@@ -185,12 +170,17 @@ absl::Status RunState::EnterStanding(const proto::Standing& standing) {
   bounds_.price_rounds = standing.price_rounds();
   bounds_.lower_bound = standing.lower_bound();
   if (!standing.has_better_plan()) return absl::OkStatus();
+  if (better.division_reactions_size() != std::ssize(firm_.division_name)) {
+    return absl::FailedPreconditionError("a plan's costs are not one for each division");
+  }
   ASSIGN_OR_RETURN(const Plan plan, FromProto(better.plan(), firm_));
   bounds_.plan = AsOffered(options_, plan);  // Up to release 0.2.0, a plan named no projects.
   bounds_.plan_round = better.round();
   bounds_.objective = better.objective();
   costs_ = better.costs();
-  bounds_.recourse_cost = {costs_.manufacturing_reaction(), costs_.product_reaction()};
+  bounds_.recourse_cost = {costs_.manufacturing_reaction()};
+  if (!firm_.divided()) bounds_.recourse_cost.push_back(costs_.product_reaction());
+  for (const double cost : better.division_reactions()) bounds_.recourse_cost.push_back(cost);
   return absl::OkStatus();
 }
 
@@ -219,7 +209,7 @@ absl::Status RunState::EnterStage(int earlier_stages) {
 
 absl::Status RunState::EnterMessage(const proto::Traffic& traffic, const proto::Message& message,
                                     size_t bytes) {
-  const std::optional<int> m = ManagerIndex(traffic.peer());
+  const std::optional<int> m = ManagerNamed(traffic.peer());
   if (!m) return absl::FailedPreconditionError(ShowText(traffic.peer()) + " is not a manager");
   if (traffic.use() != proto::Traffic::FIRST) return absl::OkStatus();
   // How often a negotiation was closed and resumed should not show in the counts.
@@ -229,31 +219,72 @@ absl::Status RunState::EnterMessage(const proto::Traffic& traffic, const proto::
     *without_session.mutable_hello() = message.hello();
     bytes = without_session.ByteSizeLong();
   }
-  CountMessage(message, static_cast<double>(bytes),
-               traffic.outgoing() ? *sent_.mutable_headquarters() : SentBy(*m));
+  CountMessage(message, static_cast<double>(bytes), traffic.outgoing() ? sent_ : SentBy(*m));
   if (traffic.outgoing()) return absl::OkStatus();
   if (message.has_hello()) {
-    tables_[*m] = message.hello().tables();
-    reduced_to_[*m] = message.hello().reduced_to();
-    if (message.hello().has_stand_in()) own_stand_in_[*m] = message.hello().stand_in();
+    managers_[*m].tables = message.hello().tables();
+    managers_[*m].reduced_to = message.hello().reduced_to();
+    if (message.hello().has_stand_in()) managers_[*m].own_stand_in = message.hello().stand_in();
   }
   if (message.disclosure().has_script_sha256()) {
     SentBy(*m).set_script_sha256(message.disclosure().script_sha256());
   }
   if (message.has_disclosure() && !message.disclosure().unchanged()) {
     stage_is_over_ = true;
-    disclosures_[*m] = message.disclosure();
+    managers_[*m].disclosure = message.disclosure();
     SentBy(*m).set_disclosure(message.disclosure().description());
   }
   return absl::OkStatus();
 }
 
-proto::Result::Sent& RunState::SentBy(int manager) {
-  return manager == 0 ? *sent_.mutable_manufacturing() : *sent_.mutable_product();
+std::optional<int> RunState::ManagerNamed(const std::string& party) const {
+  const auto found = std::ranges::find(names_, party);
+  return found == names_.end() ? std::nullopt : std::optional<int>(found - names_.begin());
+}
+
+void RunState::ListPreparations(proto::Result& result) const {
+  const char* lead = "; cost and bound are for the reduced problem, in which ";
+  for (int m = 0; m < manager_count(); ++m) {
+    if (reduced_to(m) == 0) continue;
+    absl::StrAppend(result.mutable_reason(), std::exchange(lead, " and "), names_[m], " keeps ",
+                    reduced_to(m), " of its scenarios");
+    proto::Result::Reduction& reduction = *result.add_reductions();
+    reduction.set_manager(names_[m]);
+    reduction.set_scenarios(reduced_to(m));
+  }
+  const auto has_said = [](const Manager& manager) { return manager.own_stand_in.has_value(); };
+  if (std::ranges::none_of(managers_, has_said)) return;
+  proto::Result::StandIn& levels = *result.mutable_stand_in();
+  levels.set_manufacturing(stand_in(0));
+  lead = "; cost and bound are for the stand-ins, with noise of ";
+  for (int m = 0; m < manager_count(); ++m) {
+    if (stand_in(m) == 0) continue;
+    if (m > 0) levels.set_product(std::max(levels.product(), stand_in(m)));
+    absl::StrAppend(result.mutable_reason(), std::exchange(lead, " and "), ShowStandIn(stand_in(m)),
+                    " in ", names_[m], "'s tables");
+  }
+}
+
+void RunState::ListParties(proto::Result& result) const {
+  proto::Result::Parties& sent = *result.mutable_sent();
+  *sent.mutable_headquarters() = sent_;
+  *sent.mutable_manufacturing() = managers_[0].sent;
+  if (!firm_.divided()) {
+    *sent.mutable_product() = managers_[1].sent;
+    return;
+  }
+  for (int m = 1; m < manager_count(); ++m) {
+    AddUp(managers_[m].sent, *sent.mutable_product());
+    proto::Result::Division& division = *result.mutable_divisions()->add_each();
+    division.set_name(firm_.division_name[m - 1]);
+    if (bounds_.plan) division.set_reaction(bounds_.recourse_cost[m]);
+    *division.mutable_sent() = managers_[m].sent;
+    division.set_stand_in(stand_in(m));
+  }
 }
 
 double RunState::stand_in(int manager) const {
-  return std::max(own_stand_in(manager), PolicyOf(header_.policy(), kManagers[manager]).stand_in());
+  return std::max(own_stand_in(manager), PolicyOf(header_.policy(), names_[manager]).stand_in());
 }
 
 proto::Result RunState::Result() const {
@@ -276,9 +307,8 @@ proto::Result RunState::Result() const {
   }
   if (MostStages(header_.policy()) > 1) *result.mutable_stages() = stages_;
   if (explanation_) *result.mutable_explanation() = *explanation_;
-  ListReductions(reduced_to_, result);
-  if (own_stand_in_[0] || own_stand_in_[1]) ListStandIns({stand_in(0), stand_in(1)}, result);
-  *result.mutable_sent() = sent_;
+  ListPreparations(result);
+  ListParties(result);
   *result.mutable_usage() = usage_;
   result.set_version(releases_.back());
   if (releases_.size() > 1) result.mutable_releases()->Add(releases_.begin(), releases_.end());

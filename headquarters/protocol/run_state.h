@@ -42,6 +42,10 @@ class RunState {
 
   const proto::Header& header() const { return header_; }
   const Firm& firm() const { return firm_; }
+  // Manufacturing comes first. A manager's number is its place here.
+  const std::vector<std::string>& managers() const { return names_; }
+  int manager_count() const { return static_cast<int>(names_.size()); }
+  std::optional<int> ManagerNamed(const std::string& party) const;
   const Options& options() const { return options_; }
   const std::optional<Plan>& start() const { return start_; }
   const Bounds& bounds() const { return bounds_; }
@@ -52,15 +56,15 @@ class RunState {
   bool explanation_asked() const { return explanation_asked_; }
 
   // Of the manager's own tables, once it has joined.
-  const std::optional<Fingerprints>& tables(int manager) const { return tables_[manager]; }
-  std::uint32_t reduced_to(int manager) const { return reduced_to_[manager]; }
+  const std::optional<Fingerprints>& tables(int manager) const { return managers_[manager].tables; }
+  std::uint32_t reduced_to(int manager) const { return managers_[manager].reduced_to; }
   // The level of the stand-in that the manager set for itself, and of the one that it negotiates
   // on, which the policy may have raised.
-  double own_stand_in(int manager) const { return own_stand_in_[manager].value_or(0); }
+  double own_stand_in(int manager) const { return managers_[manager].own_stand_in.value_or(0); }
   double stand_in(int manager) const;
   // The latest that had content.
   const std::optional<proto::Disclosed>& disclosure(int manager) const {
-    return disclosures_[manager];
+    return managers_[manager].disclosure;
   }
 
   // The one that the bounds belong to, from 1.
@@ -80,10 +84,20 @@ class RunState {
   proto::Result Result() const;
 
  private:
+  struct Manager {
+    std::optional<Fingerprints> tables;
+    std::uint32_t reduced_to = 0;  // As in a Hello.
+    std::optional<double> own_stand_in;
+    std::optional<proto::Disclosed> disclosure;
+    proto::Result::Sent sent;
+  };
+
   RunState() = default;
   absl::Status EnterStanding(const proto::Standing& standing);
   absl::Status EnterStage(int earlier_stages);
-  proto::Result::Sent& SentBy(int manager);
+  proto::Result::Sent& SentBy(int manager) { return managers_[manager].sent; }
+  void ListPreparations(proto::Result& result) const;
+  void ListParties(proto::Result& result) const;
 
   proto::Header header_;
   Firm firm_;
@@ -97,11 +111,9 @@ class RunState {
   proto::MethodSettings method_settings_ = DefaultMethodSettings();
   std::optional<proto::Explanation> explanation_;  // Of the plan in `bounds_`.
   proto::Result::Costs costs_;
-  PerManager<std::optional<Fingerprints>> tables_;
-  PerManager<std::uint32_t> reduced_to_ = {};  // As in a Hello.
-  PerManager<std::optional<double>> own_stand_in_;
-  PerManager<std::optional<proto::Disclosed>> disclosures_;
-  proto::Result::Parties sent_;
+  std::vector<std::string> names_;
+  std::vector<Manager> managers_;
+  proto::Result::Sent sent_;                                         // By headquarters.
   google::protobuf::RepeatedPtrField<proto::Result::Stage> stages_;  // Those that have a plan.
   bool stage_is_over_ = false;  // The last of those has been followed by a new disclosure.
   std::optional<proto::Closing> closing_;

@@ -1,11 +1,14 @@
 #include "headquarters/protocol/sequencer.h"
 
 #include <algorithm>
+#include <numeric>
+#include <span>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 
 #include "common/log/frames.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/protocol/wire.h"
@@ -18,11 +21,21 @@ constexpr size_t kMaxDescriptionBytes = 200;
 // A stage's first round costs the least configuration, and its second the plan that it starts from.
 constexpr int kRoundsToCostAStart = 2;
 
-bool IsAsDescribed(const proto::Disclosed& disclosed) {
+// Only manufacturing's disclosure has `parts`, one for each division.
+bool IsAsDescribed(const proto::Disclosed& disclosed, int parts = 0) {
   if (disclosed.description().size() > kMaxDescriptionBytes) return false;
   if (disclosed.script_sha256().size() > kMaxDescriptionBytes) return false;
   if (disclosed.repeated_numbers() > disclosed.numbers()) return false;
   if (disclosed.unchanged()) return disclosed.content().empty() && disclosed.numbers() == 0;
+  if (disclosed.parts_size() != parts) return false;
+  if (parts > 0) {
+    std::uint64_t numbers = 0;
+    for (const proto::Disclosed& part : disclosed.parts()) {
+      if (part.unchanged() || !IsAsDescribed(part)) return false;
+      numbers += part.numbers();
+    }
+    return disclosed.content().empty() && numbers == disclosed.numbers();
+  }
   proto::Disclosure content;
   return disclosed.sealed() || (ParseQuietly(disclosed.content(), content) &&
                                 CountNumbers(content) == disclosed.numbers());
@@ -43,13 +56,18 @@ absl::Status RoundDiffers(int round, const std::string& how) {
 
 }  // namespace
 
-absl::Status Refused(int manager, const proto::Message& answer, const char* cause) {
+absl::Status Refused(const std::string& manager, const proto::Message& answer, const char* cause) {
   return absl::FailedPreconditionError(
-      absl::StrCat("refused ", kManagers[manager], "'s ", DescribeMessage(answer), ": ", cause));
+      absl::StrCat("refused ", manager, "'s ", DescribeMessage(answer), ": ", cause));
 }
 
 Sequencer::Sequencer(const RunState& state)
-    : state_(state), basis_(BasisOf(state.firm())), gap_(state.header().gap()), wanted_gap_(gap_) {
+    : state_(state),
+      basis_(BasisOf(state.firm())),
+      gap_(state.header().gap()),
+      wanted_gap_(gap_),
+      request_logs_(state.manager_count()),
+      bids_(state.manager_count()) {
   if (state.header().basis().method_version() == kMethodVersion) {
     Open({state.start(), {}});
   }
@@ -58,11 +76,12 @@ Sequencer::Sequencer(const RunState& state)
 
 void Sequencer::Propose(bool own_part) {
   const proto::PolicySettings& policy = state_.header().policy();
-  for (int m = 0; m < std::ssize(kManagers); ++m) {
+  for (int m = 0; m < state_.manager_count(); ++m) {
     proto::Message message;
     proto::Proposal& proposal = *message.mutable_proposal();
     *proposal.mutable_basis() = basis_;
-    *proposal.mutable_policy() = own_part ? PartFor(policy, kManagers[m]) : WithoutFolders(policy);
+    *proposal.mutable_policy() =
+        own_part ? PartFor(policy, state_.managers()[m]) : WithoutFolders(policy);
     proposal.set_own_part(own_part);
     proposal.set_draws_by_stage(own_part);  // A negotiation that 0.2.0 began has neither.
     Ask(m, kProposalExchange, std::move(message));
@@ -117,16 +136,18 @@ absl::Status Sequencer::CheckAnswer(int manager, const proto::Message& answer) c
     const proto::Message::BodyCase asked = request->second.kind;
     const bool first_call = asked == proto::Message::kProposal;
     if ((first_call || asked == proto::Message::kNextStage) && answer.has_disclosure()) {
-      return IsAsDescribed(answer.disclosure()) && !(first_call && answer.disclosure().unchanged())
+      const int parts = manager == 0 && state_.firm().divided() ? state_.manager_count() - 1 : 0;
+      return IsAsDescribed(answer.disclosure(), parts) &&
+                     !(first_call && answer.disclosure().unchanged())
                  ? absl::OkStatus()
-                 : Refused(manager, answer, "its content is not as described");
+                 : Refused(state_.managers()[manager], answer, "its content is not as described");
     }
     if (asked == proto::Message::kDisclosure && answer.has_ready()) return absl::OkStatus();
     if (asked == proto::Message::kAnnouncement && answer.has_bid()) {
       return method_->Check(manager, answer.bid());
     }
   }
-  return Refused(manager, answer, "it is not what was asked for");
+  return Refused(state_.managers()[manager], answer, "it is not what was asked for");
 }
 
 void Sequencer::TakeAnswer(int manager, proto::Message answer, std::string_view body) {
@@ -141,6 +162,18 @@ void Sequencer::TakeAnswer(int manager, proto::Message answer, std::string_view 
     more_to_say_ = more_to_say_ || !answer.disclosure().unchanged();
     if (AllAnswered(exchange)) TakeDisclosures(exchange);
   }
+}
+
+// A star around manufacturing: no division hears from another.
+proto::Disclosed Sequencer::RelayTo(int manager) const {
+  if (!state_.firm().divided()) return *state_.disclosure(1 - manager);
+  if (manager > 0) return state_.disclosure(0)->parts(manager - 1);
+  proto::Disclosed all;
+  for (int m = 1; m < state_.manager_count(); ++m) {
+    *all.add_parts() = *state_.disclosure(m);
+    all.set_numbers(all.numbers() + state_.disclosure(m)->numbers());
+  }
+  return all;
 }
 
 void Sequencer::TakeDisclosures(std::uint32_t exchange) {
@@ -158,9 +191,9 @@ void Sequencer::TakeDisclosures(std::uint32_t exchange) {
     ++stage_;
     ++later_exchanges_;
   }
-  for (int m = 0; m < std::ssize(kManagers); ++m) {
+  for (int m = 0; m < state_.manager_count(); ++m) {
     proto::Message relay;
-    *relay.mutable_disclosure() = *state_.disclosure(1 - m);
+    *relay.mutable_disclosure() = RelayTo(m);
     Ask(m, exchange + 1, std::move(relay));
   }
   phase_ = Phase::kToStep;
@@ -177,9 +210,11 @@ void Sequencer::EndStage(Phase ending) {
   }
   proto::Message call;
   call.mutable_next_stage()->set_stage(stage_ + 1);
-  *call.mutable_next_stage()->mutable_plan() = ToProto(*plan);
   const std::uint32_t exchange = ExchangeOfRound(rounds()) + later_exchanges_ + 1;
-  for (int m = 0; m < std::ssize(kManagers); ++m) CallForDisclosure(m, exchange, call);
+  for (int m = 0; m < state_.manager_count(); ++m) {
+    *call.mutable_next_stage()->mutable_plan() = ToProto(SubFirmOf(state_.firm(), m).Cut(*plan));
+    CallForDisclosure(m, exchange, call);
+  }
 }
 
 void Sequencer::CallForDisclosure(int manager, std::uint32_t exchange, proto::Message call) {
@@ -240,7 +275,7 @@ absl::StatusOr<proto::Standing> Sequencer::AcceptBids() {
 absl::StatusOr<proto::Standing> Sequencer::TakeStep(const StopRequested& stop) {
   ASSIGN_OR_RETURN(Move move, method_->Next(stop));
   if (move.kind == Move::Kind::kAnnounce) {
-    for (int m = 0; m < std::ssize(kManagers); ++m) {
+    for (int m = 0; m < state_.manager_count(); ++m) {
       const std::uint32_t round = move.announcements[m].round();
       const std::uint32_t exchange = ExchangeOfRound(round) + later_exchanges_;
       proto::Message message;
@@ -281,7 +316,10 @@ proto::Standing Sequencer::Report(proto::Standing::After after) {
   costs.set_certification(cost.certification);
   if (state_.firm().has_tools()) costs.set_tools(cost.tools);
   costs.set_manufacturing_reaction(bounds.recourse_cost[0]);
-  costs.set_product_reaction(bounds.recourse_cost[1]);
+  const std::span products = std::span(bounds.recourse_cost).subspan(1);
+  costs.set_product_reaction(std::accumulate(products.begin() + 1, products.end(), products[0]));
+  if (state_.firm().divided())
+    better.mutable_division_reactions()->Add(products.begin(), products.end());
   return report;
 }
 
@@ -295,7 +333,7 @@ absl::Status Sequencer::Rerun(const proto::Record& record, proto::Message messag
     stage_ending_ = Phase::kProven;
     proto::Message call;
     *call.mutable_next_stage() = message.next_stage();
-    for (int m = 0; m < std::ssize(kManagers); ++m) CallForDisclosure(m, message.exchange(), call);
+    for (int m = 0; m < state_.manager_count(); ++m) CallForDisclosure(m, message.exchange(), call);
   }
   if (record.has_traffic() && (method_ || !(message.has_announcement() || message.has_bid()))) {
     return RerunTraffic(record, std::move(message));
@@ -314,7 +352,7 @@ absl::Status Sequencer::RerunTraffic(const proto::Record& record, proto::Message
       message.has_refusal()) {
     return absl::OkStatus();
   }
-  const int m = *ManagerIndex(traffic.peer());
+  const int m = *state_.ManagerNamed(traffic.peer());
   const int round = rounds() + 1;
   const std::string_view body = BodyOf(record.message());
   if (!traffic.outgoing()) {

@@ -28,12 +28,12 @@ struct Request {
 };
 
 // By exchange, all that a manager must hear to be up to date from nothing: the proposal, each later
-// call for a disclosure, the other manager's disclosures, and this stage's announcements since the
+// call for a disclosure, the disclosures relayed to it, and this stage's announcements since the
 // last one marked `afresh`.
 using RequestLog = std::map<std::uint32_t, Request>;
 
 // The fault with which headquarters turns an answer down.
-absl::Status Refused(int manager, const proto::Message& answer, const char* cause);
+absl::Status Refused(const std::string& manager, const proto::Message& answer, const char* cause);
 
 class Sequencer {
  public:
@@ -90,6 +90,7 @@ class Sequencer {
   void Open(const Start& start);
   void Ask(int manager, std::uint32_t exchange, proto::Message message);
   bool AllAnswered(std::uint32_t exchange) const;
+  proto::Disclosed RelayTo(int manager) const;
   void TakeDisclosures(std::uint32_t exchange);
   void CallForDisclosure(int manager, std::uint32_t exchange, proto::Message call);
   void EndStage(Phase ending);
@@ -112,8 +113,8 @@ class Sequencer {
   double wanted_gap_;
   bool explanation_wanted_ = false;
   bool explanation_requested_ = false;  // In the log.
-  PerManager<RequestLog> request_logs_;
-  PerManager<proto::Bid> bids_;
+  std::vector<RequestLog> request_logs_;
+  std::vector<proto::Bid> bids_;
   std::optional<std::pair<int, double>> reported_plan_;  // Its round and objective.
 
   int stage_ = 1;

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/model/divisions.h"
 #include "common/model/party.h"
 #include "common/sheets/source.h"
 #include "common/tables/field_tables.h"
@@ -140,7 +141,7 @@ Options ReadOptions(TableSource& source, const Firm& firm, Diagnostics& diagnost
   Options options;
   // Each of the tables may be absent, but not all of them from what is only a division's part.
   if (!source.HoldsAnyOf(kHeadquarters) &&
-      !(source.HoldsAnyOf(kManufacturing) && source.HoldsAnyOf(kProduct))) {
+      !(source.HoldsAnyOf(kManufacturing) && source.HoldsAnyOf(ManagersOf(firm).back()))) {
     diagnostics.Fault(source.path(),
                       "holds no table of headquarters: headquarters/expansions.csv is missing");
     return options;

@@ -34,13 +34,13 @@ class SimulatedWorld::NodeLink : public Link {
   NodeLink(SimulatedWorld& world, int node) : world_(world), node_(node) {}
 
   absl::Status Send(const std::string& peer, const std::string& bytes) override {
-    return world_.Send(node_, ManagerIndex(peer).value_or(kHeadquartersNode), bytes);
+    return world_.Send(node_, world_.NodeOf(peer), bytes);
   }
   absl::StatusOr<LinkEvent> Receive(absl::Duration timeout, const StopRequested&) override {
     return world_.Receive(node_, timeout);
   }
   absl::Duration Silence(const std::string& peer) override {
-    return world_.Silence(node_, ManagerIndex(peer).value_or(node_));
+    return world_.Silence(node_, std::min(node_, world_.NodeOf(peer)));
   }
 
  private:
@@ -72,6 +72,10 @@ void SimulatedWorld::Run(Program program) {
   if (now() > kEndOfTime) throw std::runtime_error("the parties never ended");
 }
 
+int SimulatedWorld::NodeOf(const std::string& party) const {
+  return static_cast<int>(std::ranges::find(managers_, party) - managers_.begin());
+}
+
 void SimulatedWorld::Live(int n) {
   Node& node = nodes_[n];
   node.up = true;
@@ -101,8 +105,7 @@ absl::Status SimulatedWorld::Crash(int n) {
   nodes_[n].to_restart = true;
   std::string& log = disk(n).bytes;
   const size_t safe = std::max(kPreambleBytes, disk(n).synced_bytes);
-  if (n == kHeadquartersNode && log.size() > safe &&
-      Chance(0.5)) {  // A power cut, not just a kill.
+  if (n == headquarters() && log.size() > safe && Chance(0.5)) {  // A power cut, not just a kill.
     const size_t size = log.size();
     log.resize(safe + random_.Below(static_cast<int>(size - safe)));
     if (Chance(0.5)) log.resize(size, '\0');
@@ -151,7 +154,7 @@ absl::Status SimulatedWorld::Send(int from, int to, std::string bytes) {
   return absl::OkStatus();
 }
 
-// Without faults a line keeps its order, as TCP does; the two lines still race.
+// Without faults a line keeps its order, as TCP does; the lines still race.
 void SimulatedWorld::Transmit(int from, int to, const std::string& bytes) {
   scheduler_.After(Chance(faults_.long_delay) ? UpTo(30) : absl::Milliseconds(1),
                    [this, from, to, bytes] {
@@ -190,7 +193,7 @@ absl::Duration SimulatedWorld::Silence(int listener, int m) const {
 void SimulatedWorld::UpdateLines() {
   for (int m = 0; m < std::ssize(lines_); ++m) {
     Line& line = lines_[m];
-    const bool connected = !line.cut && nodes_[m].up && nodes_[kHeadquartersNode].up;
+    const bool connected = !line.cut && nodes_[m].up && nodes_[headquarters()].up;
     if (connected == std::exchange(line.connected, connected)) continue;
     line.last_contact = now();
     if (connected) Deliver(m, {LinkEvent::Kind::kConnected, kHeadquarters, ""});
@@ -208,7 +211,7 @@ absl::Status SimulatedWorld::Write(int n, std::vector<LogEntry>& entries, double
 }
 
 absl::Duration SimulatedWorld::ReadClock(int n) {
-  if (n != kHeadquartersNode && faults_.pause > 0 && Chance(faults_.pause)) {
+  if (n != headquarters() && faults_.pause > 0 && Chance(faults_.pause)) {
     scheduler_.Sleep(UpTo(Chance(0.9) ? 0.5 : 5));
   }
   return now() - nodes_[n].started;

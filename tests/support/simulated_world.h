@@ -1,4 +1,4 @@
-// A simulated network, disks and clocks, with their faults, for three processes to run on.
+// A simulated network, disks and clocks, with their faults, for the parties' processes to run on.
 #pragma once
 
 #include <array>
@@ -54,14 +54,20 @@ struct SimulatedDisk {
 class SimulatedWorld {
  public:
   // Nodes are numbered like the managers, and headquarters comes last.
-  static constexpr int kHeadquartersNode = 2;
-  static std::string NameOf(int n) { return n == kHeadquartersNode ? kHeadquarters : kManagers[n]; }
+  int headquarters() const { return static_cast<int>(managers_.size()); }
+  std::string NameOf(int n) const { return n == headquarters() ? kHeadquarters : managers_[n]; }
 
   // One process of a party. From a crash on, its link and its log only give errors.
   using Program = std::function<void(int node, Surroundings)>;
 
-  SimulatedWorld(std::uint64_t seed, const Faults& faults, Interceptor intercept)
-      : faults_(faults), intercept_(std::move(intercept)), random_(seed) {}
+  SimulatedWorld(std::vector<std::string> managers, std::uint64_t seed, const Faults& faults,
+                 Interceptor intercept)
+      : managers_(std::move(managers)),
+        faults_(faults),
+        intercept_(std::move(intercept)),
+        random_(seed),
+        nodes_(managers_.size() + 1),
+        lines_(managers_.size()) {}
 
   // Starts `program` on each node, and again after each crash. Throws if they have not all ended
   // after a simulated day.
@@ -94,6 +100,7 @@ class SimulatedWorld {
     absl::Duration last_contact;
   };
 
+  int NodeOf(const std::string& party) const;
   void Live(int n);
   void GoDown(int n);
   absl::Status Crash(int n);
@@ -112,13 +119,14 @@ class SimulatedWorld {
   bool Chance(double probability) { return random_.Uniform(0, 1) < probability; }
   absl::Duration UpTo(double seconds) { return absl::Seconds(random_.Uniform(0, seconds)); }
 
+  const std::vector<std::string> managers_;
   const Faults faults_;
   const Interceptor intercept_;
   Random random_;
   Scheduler scheduler_;
   Program program_;
-  std::array<Node, 3> nodes_;
-  PerManager<Line> lines_;
+  std::vector<Node> nodes_;
+  std::vector<Line> lines_;
   bool closed_ = false;
   FaultCounts counts_;
   std::vector<std::string> said_;

@@ -6,6 +6,7 @@
 #include "agents/app/loop.h"
 #include "agents/app/private_tables.h"
 #include "analysis/case/case.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "headquarters/app/loop.h"
 #include "headquarters/log/reading.h"
@@ -15,11 +16,13 @@
 namespace fabplan::test {
 namespace {
 
-constexpr int kHeadquartersNode = SimulatedWorld::kHeadquartersNode;
-
-std::optional<SealingKeys> KeysOfManager(const Scene& scene, int m) {
+std::optional<SealingKeys> KeysOfManager(const Scene& scene, const Firm& firm, int m) {
   if (!scene.sealed) return std::nullopt;
-  return SealingKeys{SimulatedSecretKey(m), PublicKeyOf(SimulatedSecretKey(1 - m))};
+  SealingKeys keys{SimulatedSecretKey(m), PublicKeyOf(SimulatedSecretKey(m == 0 ? 1 : 0))};
+  for (int d = 0; m == 0 && d < std::ssize(firm.division_name); ++d) {
+    keys.divisions[ProductManager(firm.division_name[d])] = PublicKeyOf(SimulatedSecretKey(d + 1));
+  }
+  return keys;
 }
 
 // What each party's program.cc does around its loop, without files or flags.
@@ -27,19 +30,22 @@ class Parties {
  public:
   explicit Parties(const Scene& scene)
       : scene_(scene),
-        whole_(scene.whole ? *scene.whole : Must(ReadCase(ExampleCase(scene.case_name)))),
-        world_(scene.seed, scene.faults, scene.intercept) {
-    world_.disk(kHeadquartersNode).bytes = scene.log;
-    world_.disk(kHeadquartersNode).synced_bytes = scene.log.size();
+        whole_(scene.whole ? *scene.whole : Must(ReadAnyCase(ExampleCase(scene.case_name)))),
+        world_(ManagersOf(whole_.firm), scene.seed, scene.faults, scene.intercept) {
+    outcome_.managers.resize(ManagerCount(whole_.firm));
+    world_.disk(world_.headquarters()).bytes = scene.log;
+    world_.disk(world_.headquarters()).synced_bytes = scene.log.size();
   }
 
   Outcome Run() {
     world_.Run([this](int node, Surroundings outside) {
       EffectRunner runner(std::move(outside));
-      node == kHeadquartersNode ? RunHeadquarters(runner) : RunManager(node, runner);
+      node == world_.headquarters() ? RunHeadquarters(runner) : RunManager(node, runner);
     });
-    outcome_.log = world_.disk(kHeadquartersNode).bytes;
-    outcome_.manager_logs = {world_.disk(0).bytes, world_.disk(1).bytes};
+    outcome_.log = world_.disk(world_.headquarters()).bytes;
+    for (int m = 0; m < world_.headquarters(); ++m) {
+      outcome_.manager_logs.push_back(world_.disk(m).bytes);
+    }
     outcome_.said = world_.said();
     outcome_.elapsed = world_.now();
     outcome_.faults = world_.counts();
@@ -54,7 +60,7 @@ class Parties {
     settings.patience = kSimulatedPatience;
     settings.seed = static_cast<std::uint64_t>(world_.random().Below(1 << 30)) << 20;
 
-    SimulatedDisk& disk = world_.disk(kHeadquartersNode);
+    SimulatedDisk& disk = world_.disk(world_.headquarters());
     proto::Record first;
     const bool resuming = Must(LogReader::FromBytes(disk.bytes).Next(first));
     LogReader log = LogReader::FromBytes(disk.bytes);
@@ -76,10 +82,10 @@ class Parties {
   void RunManager(int m, EffectRunner& runner) {
     const PrivateData data = DataOf(m);
     proto::Record first;
-    first.mutable_header()->set_party(kManagers[m]);
+    first.mutable_header()->set_party(world_.NameOf(m));
     *first.mutable_header()->mutable_basis() = data.hello().basis();
     world_.disk(m).Append({first, nullptr});
-    Manager manager(data, {{scene_.caps[m]}, kSimulatedPatience});
+    Manager manager(data, {{scene_.caps[m > 0]}, kSimulatedPatience});
     outcome_.managers[m] = ManagerLoop(manager, runner).Run();
   }
 
@@ -89,14 +95,14 @@ class Parties {
   }
 
   PrivateData DataOf(int m) const {
-    const std::optional<SealingKeys> keys = KeysOfManager(scene_, m);
+    const std::optional<SealingKeys> keys = KeysOfManager(scene_, whole_.firm, m);
     Preparation preparation;
-    if (keys) preparation.stand_in = OwnStandIn(scene_.stand_ins[m], keys->own);
-    if (const std::string& path = scene_.manager_cases[m]; !path.empty()) {
-      return Must(ReadPrivateData(path, kManagers[m], keys, nullptr, preparation));
+    if (keys) preparation.stand_in = OwnStandIn(scene_.stand_ins[m > 0], keys->own);
+    if (const std::string& path = scene_.manager_cases[m > 0]; !path.empty()) {
+      return Must(ReadPrivateData(path, world_.NameOf(m), keys, nullptr, preparation));
     }
     return m == 0 ? PrivateDataOf(whole_.firm, whole_.manufacturing, keys, preparation)
-                  : PrivateDataOf(whole_.firm, whole_.product, keys, preparation);
+                  : PrivateDataOf(whole_.firm, whole_.products()[m - 1], keys, preparation, m);
   }
 
   const Scene& scene_;

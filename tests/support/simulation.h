@@ -1,4 +1,4 @@
-// The three programs' own loops in one process, on a simulated clock, network and disk. Everything
+// The programs' own loops in one process, on a simulated clock, network and disk. Everything
 // that happens follows from the scene, so a seed repeats exactly.
 #pragma once
 
@@ -50,8 +50,8 @@ struct Outcome {
   std::optional<Plan> plan;
   std::string log;
 
-  PerManager<absl::StatusOr<proto::Close>> managers;
-  PerManager<std::string> manager_logs;
+  std::vector<absl::StatusOr<proto::Close>> managers;
+  std::vector<std::string> manager_logs;
   std::vector<std::string> said;
   absl::Duration elapsed;
   FaultCounts faults;

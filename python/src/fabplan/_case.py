@@ -70,7 +70,7 @@ class Case:
     def __setitem__(self, name: str, frame: pd.DataFrame) -> None:
         """A table that the case lacks is added by its full name, such as "headquarters/rules"."""
         party, _, table = name.partition("/")
-        is_full_name = party.isidentifier() and table.isidentifier()
+        is_full_name = party.replace("-", "_").isidentifier() and table.isidentifier()
         self.tables[name if is_full_name else self._full_name(name)] = frame
 
     def __getattr__(self, name: str) -> pd.DataFrame:
