@@ -10,8 +10,8 @@ namespace {
 // has the rest. That of x is shared between the technology's total and (3).
 constexpr double kShareOfRows = 0.4;
 constexpr double kShareOfTotal = 0.3;
-// A typical price is at least this share of the dearest scenario's price for a wafer of need.
-constexpr double kShareOfDemandPrice = 0.4;
+// A typical price is at least this share of the largest dual that the technology meets.
+constexpr double kShareOfDual = 0.4;
 // What is 0 in every scenario tends to stay so, and takes less of its rows' budgets.
 constexpr double kStepIfUnused = 0.15;
 
@@ -25,6 +25,21 @@ Schedule<I> Largest(const ScenarioLanes& data, const Lanes<I>& table, Ranks& ran
     lanes += data.lanes;
   }
   ranks.Max(largest.values());
+  return largest;
+}
+
+// For each technology, the largest price of a wafer of need, or of the capacity for a start.
+Schedule<Technology> LargestDuals(const CompactModel& model, const ScenarioLanes& data,
+                                  const Iterate& at, Ranks& ranks) {
+  Schedule<Technology> largest = Largest(data, at.lambda, ranks);
+  const Schedule<CapacityRow> most_mu = Largest(data, at.mu, ranks);
+  for (Period t : data.firm.periods()) {
+    for (Route r : data.firm.routes()) {
+      double& value = largest(t, model.route(t, r).technology);
+      value =
+          std::max(value, model.CapacityCharge(t, r, [&](CapacityRow k) { return most_mu(t, k); }));
+    }
+  }
   return largest;
 }
 
@@ -51,7 +66,7 @@ StepSizes ChooseStepSizes(const CompactModel& model, const ScenarioLanes& data,
   const Metric& metric = *announcement.metric;
   const Schedule<Route> most_made = Largest(data, at.made, ranks);
   const Schedule<Technology> most_stock = Largest(data, at.stock, ranks);
-  const Schedule<Technology> most_lambda = Largest(data, at.lambda, ranks);
+  const Schedule<Technology> most_dual = LargestDuals(model, data, at, ranks);
   const Schedule<Technology> amounts = TypicalAmounts(firm, most_made);
   const Schedule<Technology> centre = metric.Totals(announcement.starts);
   const double share_of_3 = 1 - (model.needs().size() > 0 ? kShareOfRows : 0) -
@@ -60,7 +75,7 @@ StepSizes ChooseStepSizes(const CompactModel& model, const ScenarioLanes& data,
   // Until something is made, only the metric tells of the amounts.
   const auto tau = [&](Period t, Technology i, double most) {
     const double price =
-        std::max(announcement.typical_prices(t, i), kShareOfDemandPrice * most_lambda(t, i));
+        std::max(announcement.typical_prices(t, i), kShareOfDual * most_dual(t, i));
     return made_step * (begun ? amounts(t, i) / price : metric.total(t, i)) *
            (most > 0 ? 1 : kStepIfUnused);
   };

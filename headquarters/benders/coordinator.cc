@@ -28,6 +28,7 @@ Coordinator::Coordinator(const Firm& firm, const Options& options, double gap,
       stall_(settings.stall_rounds()),
       routine_(Negotiate(start.plan ? start.plan : start.bounds.plan)) {
   problem_.cost_ceiling = std::max(problem_.cost_ceiling, evidence_.cost_ceiling);
+  problem_.journal = &journal_;
   suspension_.Begin(routine_);
   stall_.Restart(bounds());
 }

@@ -25,6 +25,8 @@ class Coordinator : public Method {
   void SetGap(double gap) override;
   const Bounds& bounds() const override { return incumbent_.bounds(); }
 
+  Journal* journal() override { return &journal_; }
+
   Evidence evidence() const;
 
  private:
@@ -35,6 +37,7 @@ class Coordinator : public Method {
   bool InterimPlanIsDue() const { return bounds().rounds >= next_costing_; }
   double Allowance(double objective) const { return incumbent_.Allowance(gap_, objective); }
 
+  Journal journal_;
   Problem problem_;
   Rounds rounds_;
   Incumbent incumbent_;

@@ -29,6 +29,8 @@ class FastMethod : public Method {
     return explainer_ ? explainer_->bounds() : coordinator_->bounds();
   }
 
+  Journal* journal() override { return explainer_ ? nullptr : coordinator_->journal(); }
+
   void SetGap(double gap) override {
     gap_ = gap;
     if (!explainer_) return coordinator_->SetGap(gap);

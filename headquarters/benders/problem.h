@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/model/cost_ceiling.h"
+#include "headquarters/method/journal.h"
 #include "headquarters/model/first_stage.h"
 #include "proto/method.pb.h"
 
@@ -28,7 +29,8 @@ struct Problem {
   const proto::MethodSettings settings;
   const std::vector<Route> uncertified;
   const StartLimits limits;
-  double cost_ceiling;  // Of steps and cuts, as in common/model/cost_ceiling.h.
+  Journal* journal = nullptr;  // For the master's searches, if they are to be kept.
+  double cost_ceiling;         // Of steps and cuts, as in common/model/cost_ceiling.h.
   Schedule<CapacityRow> expansion_ceiling;
   Schedule<Route> certificate_dates;  // 1 where a certificate can open its route.
 };

@@ -14,6 +14,7 @@
 #include "common/protocol/method_settings.h"
 #include "common/protocol/method_version.h"
 #include "headquarters/method/bounds.h"
+#include "headquarters/method/journal.h"
 #include "headquarters/model/options.h"
 #include "proto/explanation.pb.h"
 #include "proto/round.pb.h"
@@ -62,6 +63,9 @@ class Method {
   virtual void SetGap(double gap) = 0;
 
   virtual const Bounds& bounds() const = 0;
+
+  // Where Next keeps its long searches, if it does.
+  virtual Journal* journal() { return nullptr; }
 
   // Once the gap is proven, goes on with rounds that explain the plan, until Next says kProven
   // again. They leave the plan and the lower bound as they are. Only the fast method offers

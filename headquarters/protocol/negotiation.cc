@@ -65,6 +65,7 @@ Negotiation::Negotiation(std::unique_ptr<RunState> run, const Settings& settings
 absl::Status Negotiation::Resume(const RecordSource& records, const StopRequested& stop) {
   state_ = State::kRegathering;
   bool cancelled = false;
+  sequencer_.TrustJournal();
   RETURN_IF_ERROR(records(*run_, [&](const proto::Record& record, proto::Message& message) {
     cancelled = cancelled || (stop && stop());
     if (cancelled) return absl::OkStatus();

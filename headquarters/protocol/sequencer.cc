@@ -295,6 +295,9 @@ proto::Standing Sequencer::Report(proto::Standing::After after) {
   report.set_after(after);
   report.set_rounds(rounds());
   report.set_price_rounds(bounds.price_rounds);
+  if (Journal* journal = method_->journal()) {
+    for (const double number : journal->Take()) report.add_journal(number);
+  }
   const bool last_stage_stands =
       stage_ > 1 && !stage_ending_ && rounds() < earlier_.rounds() + kRoundsToCostAStart;
   report.set_lower_bound(last_stage_stands ? earlier_.lower_bound() : bounds.lower_bound);
@@ -379,6 +382,9 @@ absl::Status Sequencer::RerunStanding(const proto::Standing& recorded, const Sto
   const bool after_bids = recorded.after() == proto::Standing::BIDS;
   if (phase_ != (after_bids ? Phase::kToAccept : Phase::kToStep)) {
     return RoundDiffers(recorded.rounds(), "the method is at another point");
+  }
+  if (Journal* journal = method_->journal(); journal != nullptr && trusts_journal_) {
+    journal->Replay({recorded.journal().data(), static_cast<size_t>(recorded.journal_size())});
   }
   ASSIGN_OR_RETURN(const proto::Standing now, after_bids ? AcceptBids() : TakeStep(stop));
   if (now.lower_bound() != recorded.lower_bound()) {

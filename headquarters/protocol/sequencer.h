@@ -81,6 +81,8 @@ class Sequencer {
   // method's records it takes only the stages, their disclosures and the gap.
   absl::Status Rerun(const proto::Record& record, proto::Message message,
                      const StopRequested& stop = {});
+  // From now on Rerun takes the outcomes of searches from the log, and so does not check them.
+  void TrustJournal() { trusts_journal_ = true; }
 
   // If the records so far are another method's, carries on from their best plan and bound.
   void TakeOver();
@@ -109,6 +111,7 @@ class Sequencer {
   // This stage's. Empty while the records are another method's.
   std::unique_ptr<Method> method_;
   Phase phase_ = Phase::kDisclosing;
+  bool trusts_journal_ = false;
   double gap_;
   double wanted_gap_;
   bool explanation_wanted_ = false;

@@ -80,11 +80,14 @@ TEST_F(PaperMethod, HasRoundsThatAreAllAlikeWithCutsThatTouch) {
 TEST_F(PaperMethod, TakesMoreRoundsWithoutStabilisation) {
   proto::MethodSettings plain = AsInPaper();
   plain.set_stabilisation(0);
-  Talks unsteady(tiny_, Views(tiny_, "full"), 1e-3, 1, {}, plain);
-  Talks steady(tiny_, Views(tiny_, "full"), 1e-3, 1, {}, AsInPaper());
-  EXPECT_EQ(unsteady.PlayOut(), Move::Kind::kProven);
-  EXPECT_EQ(steady.PlayOut(), Move::Kind::kProven);
-  EXPECT_GT(unsteady.bounds().rounds, steady.bounds().rounds);
+  EXPECT_EQ(Talks(tiny_, Views(tiny_, "full"), 1e-3, 1, {}, plain).PlayOut(), Move::Kind::kProven);
+
+  const Case small = Must(ReadCase(ExampleCase("small")));
+  Talks steady(small, Views(small, "partial"), 0.01, 1, {}, AsInPaper());
+  ASSERT_EQ(steady.PlayOut(), Move::Kind::kProven);
+  Talks unsteady(small, Views(small, "partial"), 0.01, 1, {}, plain);
+  while (unsteady.bounds().rounds < steady.bounds().rounds) unsteady.Play();
+  EXPECT_GT(unsteady.bounds().gap(), 0.02);
 }
 
 TEST_F(PaperMethod, CopesWithCostsThatAreZeroOrProhibitive) {

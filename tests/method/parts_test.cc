@@ -140,8 +140,8 @@ TEST_F(Steering, ScalesLengthenAJointMoveAndShortenADisagreement) {
     }
     return scales.Exponents().totals(0);
   };
-  EXPECT_EQ(exponent_after(1, 0), exponent_after(1, 1) + 16);
-  EXPECT_EQ(exponent_after(0, 1), exponent_after(1, 1) - 16);
+  EXPECT_EQ(exponent_after(1, 0), exponent_after(1, 1) + 28);
+  EXPECT_EQ(exponent_after(0, 1), exponent_after(1, 1) - 23);
 }
 
 TEST_F(Steering, ScalesOutliveStartsThatDieAway) {

@@ -135,7 +135,7 @@ void Consensus::Rescale(const Metric& metric, const PerManager<Schedule<Route>>&
   Schedule<Route> spread = std::sqrt(weights_[0] * weights_[1]) * (moves[0] - moves[1]);
   std::ranges::transform(spread.values(), blocked.values(), spread.values().begin(),
                          [](double a, double b) { return std::abs(b) > std::abs(a) ? b : a; });
-  scales_.Balance(metric, Mean(moves) - blocked, spread, 1 / effort);
+  scales_.Balance(metric, Mean(moves) - blocked, spread, 1 / std::sqrt(effort));
   scales_.Follow(problem_.Allowed(centre_, invested_), bid_prices_);
 }
 

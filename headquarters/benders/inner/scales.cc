@@ -7,9 +7,8 @@ namespace fabplan::benders {
 namespace {
 
 constexpr double kMemory = 0.5;  // Of a movement, from one step to the next.
-// In powers of two: how far a typical price may be from the firm's ordinary cost, and an inverse
-// weight from size / price.
-constexpr int kWidestRange = 4;
+constexpr double kRange = 16;    // How far a first price may be from the firm's ordinary cost.
+constexpr double kWidestBalance = 7;
 // A typical price is at least this share of how far any bid lies from the cost of production.
 constexpr double kShareOfFarthestBid = 0.25;
 
@@ -25,7 +24,6 @@ Scales::Scales(const Problem& problem, const PooledBids& bids)
       totals_(firm_.periods(), firm_.technologies()) {
   const Schedule<Route> slopes = StartSlopes(bids);
   const double ordinary = FirstCostCeiling(firm_) / kProhibitive;
-  constexpr double kRange = 1 << kWidestRange;
   double cost_of_one_wafer_each = 0;
   for (Technology i : firm_.technologies()) {
     double steepest = ordinary / kRange;
@@ -69,7 +67,8 @@ void Scales::Follow(const Schedule<Route>& starts, const PerManager<Schedule<Rou
                                                     costs.production));
         }
       }
-      size_(t, i) = std::sqrt(size_(t, i) * std::max(sizes(t, i), least_size_));
+      size_(t, i) = std::sqrt(size_(t, i) * std::clamp(sizes(t, i), least_size_,
+                                                       kProhibitive * kProhibitive * least_size_));
       price_(t, i) = std::sqrt(price_(t, i) * price);
     }
   }
@@ -83,7 +82,8 @@ void Scales::Balance(double move, double spread, double pace, Entry& entry) cons
   const double lead = both > 0 ? (std::abs(entry.move) - std::abs(entry.spread)) / both : 0;
   const double change = lead * (lead > 0 ? settings.balance_up() : settings.balance_down()) -
                         (1 - settings.balance_kept()) * entry.balance;
-  entry.balance = std::clamp<double>(entry.balance + pace * change, -kWidestRange, kWidestRange);
+  entry.balance =
+      std::clamp<double>(entry.balance + pace * change, -kWidestBalance, kWidestBalance);
 }
 
 void Scales::Balance(const Metric& metric, const Schedule<Route>& move,

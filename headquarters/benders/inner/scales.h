@@ -21,7 +21,8 @@ class Scales {
   // Takes the sizes from a configuration that is known to be good.
   void StartFrom(const Schedule<Route>& starts);
   // Moves sizes and prices half way, in ratio, to those of a step. Neither falls far below the
-  // first guess, or starts and prices that die away would leave no later step able to move.
+  // first guess, or starts and prices that die away would leave no later step able to move. Nor can
+  // sizes feed on steps that overshoot, and grow without end.
   void Follow(const Schedule<Route>& starts, const PerManager<Schedule<Route>>& prices);
 
   // Takes one step's movement: the managers' mean move, and their spread around it, which moves the

@@ -10,7 +10,8 @@ namespace fabplan::benders {
 namespace {
 
 // A visit costs about as much as this many nodes, so a better candidate is not sought for longer.
-constexpr int kPatience = 25;
+constexpr int kPatience = 60;
+constexpr int kPatienceNearACentre = 8;
 constexpr int kMostNodesNearACentre = 1000;
 constexpr size_t kLatestCuts = 20;
 // Branches that were chosen by far fewer cuts are poor, so the tree is then grown again.
@@ -67,7 +68,7 @@ Master::Master(const Problem& problem, std::vector<LagrangianCut> cuts)
       firm_(problem.firm),
       investments_(AddInvestments(firm_, problem.options, rules_)),
       cuts_(std::move(cuts)),
-      tree_(problem.settings) {}
+      tree_(problem.settings, problem.journal) {}
 
 double Master::BoundAt(const Candidate& candidate) const {
   double running_cost = 0;
@@ -215,10 +216,10 @@ absl::StatusOr<std::optional<Candidate>> Master::BestNear(const Candidate& centr
   model.AddCost(caution / unit_ * Distance(centre.invested, weights, model));
   Relaxation relaxation(model, unit_, ceiling_);
   for (const LagrangianCut& cut : cuts_) relaxation.AddCut(RowOf(cut));
-  Tree tree(problem_.settings);
+  Tree tree(problem_.settings, problem_.journal);
   tree.LimitNodes(kMostNodesNearACentre);
   ASSIGN_OR_RETURN(const Tree::Solution found,
-                   tree.Search(relaxation, lp::kInfinity, kPatience, stop));
+                   tree.Search(relaxation, lp::kInfinity, kPatienceNearACentre, stop));
   if (!found) return std::nullopt;
   return ReadInteger(*found);
 }

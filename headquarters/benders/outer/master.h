@@ -43,7 +43,8 @@ class Master {
 
   // As in Tree, for BestInteger.
   void LimitNodes(std::int64_t nodes) { tree_.LimitNodes(nodes); }
-  bool out_of_nodes() const { return tree_.out_of_nodes(); }
+  bool out_of_nodes() const { return nodes_left() == 0; }
+  std::int64_t nodes_left() const { return tree_.nodes_left(); }
 
   // The least that `candidate` can cost in all, by the cuts so far.
   double BoundAt(const Candidate& candidate) const;

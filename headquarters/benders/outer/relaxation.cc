@@ -65,6 +65,12 @@ void Relaxation::AddCut(const lp::Constraint& cut) {
   glpk_.reset();
 }
 
+void Relaxation::Forget() {
+  if (tableau_) tableau_->Reset();
+  glpk_.reset();
+  for (auto& [binary, link] : links_) link.limit = lp::kInfinity;
+}
+
 void Relaxation::SetBounds(lp::Variable variable, double lower, double upper) {
   model_.column(variable).lower = lower;
   model_.column(variable).upper = upper;

@@ -39,6 +39,10 @@ class Relaxation {
 
   void AddCut(const lp::Constraint& cut);
 
+  // Drops the solvers' bases, so that no earlier solve shows in the next.
+  void Forget();
+
+  int columns() const { return static_cast<int>(model_.columns().size()); }
   const std::vector<Choice>& choices() const { return choices_; }
   void Restrict(int choice, int least, int most);
 

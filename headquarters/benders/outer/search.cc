@@ -16,9 +16,18 @@ constexpr double kSafely = 0.999;
 // A visit makes headway if it leaves no more than this share of what was open at its candidate.
 constexpr double kHeadway = 0.7;
 constexpr double kVisitsOfAShortSearch = 3;
-// Caution grows by this factor after a poor candidate near the centre, and falls when there is
-// none.
-constexpr double kCautionFactor = 1.3;
+// Every other search of the whole master earns a look near the centre, and a long one earns more.
+constexpr double kNodesForALook = 150;
+constexpr double kMostLooks = 6;
+// In tolerances: what a candidate near the centre must promise to gain, and what the master's own
+// must have cost above the centre for their cuts to be taken half way there.
+constexpr double kLeastPromise = 0.15;
+constexpr double kFarOvershoot = 3;
+// Caution grows after a poor candidate near the centre. When there is none it falls, and goes
+// round.
+constexpr double kCautionFactor = 1.2;
+constexpr double kLeastCaution = 0.15;
+constexpr double kMostCaution = 0.8;
 // Rounding a size may cost this share of the tolerance.
 constexpr double kShareForRounding = 0.1;
 
@@ -46,16 +55,30 @@ Routine Search::RaiseLow() {
 Routine Search::Turn() {
   idle_ = false;
   chosen_.reset();
-  if (look_near_) co_await ChooseNearCentre();
+  while (looks_near_ >= 1 && !chosen_) co_await ChooseNearCentre();
   const bool near = chosen_.has_value();
-  if (!near) co_await RaiseLow();
+  if (!near) {
+    const auto nodes_before = master_.nodes_left();
+    co_await RaiseLow();
+    if (visits_ >= kVisitsOfAShortSearch) {
+      const auto nodes = static_cast<double>(nodes_before - master_.nodes_left());
+      looks_near_ += std::min(kMostLooks, 0.5 + nodes / kNodesForALook);
+    }
+  }
+  if (chosen_ && !near && overshoot_ > kFarOvershoot * question_.tolerance(Expected())) {
+    co_await inner_.Visit(Between(*centre_, *chosen_, problem_.settings.separation_share()),
+                          NextGoal(), master_);
+    if (master_.BoundAt(*chosen_) >= Cutoff()) co_return;
+  }
   if (chosen_) {
     // The rounded candidate must stay under the cutoff, or its cut would teach the master nothing.
-    const double room = std::min((Cutoff() - master_.BoundAt(*chosen_)) / 2,
+    const double room = std::min(std::max(0.0, Cutoff() - master_.BoundAt(*chosen_)) / 2,
                                  kShareForRounding * question_.tolerance(Expected()));
     const Candidate candidate = WithRoundSizes(problem_, master_, *chosen_, room);
     co_await Visit(candidate);
     MoveCentre(candidate, near);
+    // Estimates that get nowhere may be wrong, and only a costing round can show that.
+    if (effort_ == kMostEffort) co_await MakePlan();
   } else if (const Bracket cost = question_.cost();
              leader_ && cost.width() > question_.tolerance(cost.high)) {
     co_await MakePlan();
@@ -64,40 +87,43 @@ Routine Search::Turn() {
   }
 }
 
-// Only a candidate under the cutoff is worth a visit. A failure here costs no more than that visit.
+// A failure of the master here costs no more than this look.
 Routine Search::ChooseNearCentre() {
+  --looks_near_;
   const auto near = master_.BestNear(*centre_, caution_, suspension_.stop);
   if (absl::IsCancelled(near.status())) co_await suspension_.Require(near.status());
+  const double promising = centres_estimate_ - kLeastPromise * question_.tolerance(Expected());
   if (near.ok() && *near && (*near)->invested != centre_->invested &&
-      master_.BoundAt(**near) < Cutoff()) {
+      master_.BoundAt(**near) < promising) {
     chosen_ = **near;
   } else {
-    caution_ = std::max(kLeastCaution, caution_ / kCautionFactor);
+    caution_ /= kCautionFactor;
+    if (caution_ < kLeastCaution) caution_ = kMostCaution;
   }
 }
 
-// Turns alternate between the whole master and the centre's neighbourhood, and stay in that while
-// it gives better candidates.
 void Search::MoveCentre(const Candidate& visited, bool near) {
-  const bool better = inner_.estimate() < centres_estimate_;
-  if (better) {
-    centre_ = visited;
-    centres_estimate_ = inner_.estimate();
-  } else if (near) {
-    caution_ *= kCautionFactor;
-  }
-  look_near_ = visits_ >= kVisitsOfAShortSearch && (better || !near);
+  const double excess = inner_.estimate() - centres_estimate_;
+  if (!near && visits_ > kVisitsOfAShortSearch) overshoot_ = std::lerp(overshoot_, excess, 0.3);
+  if (near && excess >= 0) caution_ *= kCautionFactor;
+  if (excess >= 0) return;
+  centre_ = visited;
+  centres_estimate_ = inner_.estimate();
+  if (near) ++looks_near_;
 }
 
 // What a cut or a plan is off by must be made up by more cuts. The longer a search takes, the
 // dearer that is beside a few more steps.
 double Search::Care() const { return std::max(1.0, std::sqrt(visits_ / kVisitsOfAShortSearch)); }
 
-Routine Search::Visit(Candidate candidate) {
+Goal Search::NextGoal() {
   ++visits_;
+  return {master_.lower_bound(), question_.tolerance(Expected()), effort_ * Care()};
+}
+
+Routine Search::Visit(Candidate candidate) {
   const double open_before = Expected() - master_.BoundAt(candidate);
-  const Goal goal{master_.lower_bound(), question_.tolerance(Expected()), effort_ * Care()};
-  co_await inner_.Visit(candidate, goal, master_);
+  co_await inner_.Visit(candidate, NextGoal(), master_);
   const double likely_cost = inner_.estimate() + problem_.settings.share_for_configuration() *
                                                      question_.tolerance(inner_.estimate()) /
                                                      Care();

@@ -1,8 +1,8 @@
 // The outer loop, for the negotiation and for each question of an explanation. In each turn the
 // master names a candidate that its cuts cannot rule out, and a visit adds a cut there.
 //
-// The master likes best where its cuts know least, and there it seldom finds a good plan. So every
-// other turn it is asked to stay near the best candidate so far, which is called the centre.
+// The master likes best where its cuts know least, and there it seldom finds a good plan. So in
+// some turns it is asked to stay near the best candidate so far, which is called the centre.
 //
 // A costing round is the dearest kind, and needs closer agreement than a cut. So candidates are
 // compared by the managers' estimates, and the leader is made a plan only when the master has ruled
@@ -55,12 +55,11 @@ class Search {
   void SetEffort(double effort) { effort_ = effort; }
 
  private:
-  static constexpr double kLeastCaution = 0.15;
-
   Routine ChooseNearCentre();
   Routine Visit(Candidate candidate);
   void MoveCentre(const Candidate& visited, bool near);
   double Care() const;
+  Goal NextGoal();
   double Expected() const;
   double Cutoff() const;
   void AdjustEffort(bool headway);
@@ -76,9 +75,10 @@ class Search {
   double leaders_likely_cost_ = 0;
   std::optional<Candidate> centre_;  // The best that was visited, by the estimates.
   double centres_estimate_ = lp::kInfinity;
-  double caution_ = 2 * kLeastCaution;
-  bool look_near_ = false;
+  double caution_ = 0.3;
+  double looks_near_ = 0;  // That have been earned.
   int visits_ = 0;
+  double overshoot_ = 0;  // What the master's own choices have lately cost above the centre.
   bool idle_ = false;
   double effort_ = 1;
   int plans_made_ = 0;

@@ -64,17 +64,42 @@ std::multimap<double, Tree::Leaf>::iterator Tree::Divide(const Leaf& leaf, const
   const auto [least, most] = ranges_[split.choice];
   const auto add = [&](int side, int from, int to, double pushed) {
     auto branch = std::make_shared<const Branch>(Branch{leaf.branch, split.choice, from, to});
-    return leaves_.emplace(bound, Leaf{std::move(branch), side, pushed});
+    return leaves_.emplace(bound, Leaf{std::move(branch), searches_, side, pushed});
   };
   const auto lower = add(0, least, split.value, split.share_above);
   const auto upper = add(1, split.value + 1, most, 1 - split.share_above);
   return split.share_above >= 0.5 ? upper : lower;
 }
 
+absl::StatusOr<Tree::Verdict> Tree::Judge(Relaxation& relaxation, double cutoff, double to_beat,
+                                          const StopRequested& stop) {
+  Verdict verdict;
+  if (const auto read = journal_ != nullptr ? journal_->Read(4) : std::nullopt) {
+    const auto [bound, choice, value, share] =
+        std::array{(*read)[0], (*read)[1], (*read)[2], (*read)[3]};
+    const bool is_split = choice >= 0 && choice < static_cast<double>(ranges_.size()) &&
+                          value >= ranges_[static_cast<size_t>(choice)][0] &&
+                          value < ranges_[static_cast<size_t>(choice)][1];
+    verdict.bound = bound;
+    if (is_split) verdict.split = {static_cast<int>(choice), static_cast<int>(value), share};
+  } else {
+    ASSIGN_OR_RETURN(verdict.bound, relaxation.Solve(cutoff, stop));
+    if (verdict.bound < to_beat) verdict.split = ChooseSplit(relaxation);
+  }
+  if (journal_ != nullptr) {
+    const Split split = verdict.split.value_or(Split{-1});
+    journal_->Write(std::array<double, 4>{verdict.bound, 1.0 * split.choice, 1.0 * split.value,
+                                          split.share_above});
+  }
+  return verdict;
+}
+
 // Each dive starts at the lowest leaf, and goes on while it could beat the best solution so far.
 absl::StatusOr<Tree::Solution> Tree::Search(Relaxation& relaxation, double cutoff,
                                             std::int64_t patience, const StopRequested& stop) {
   pseudocosts_.resize(relaxation.choices().size());
+  if (journal_ != nullptr) relaxation.Forget();
+  ++searches_;
   Solution best;
   double best_cost = cutoff;
   // A solution is good enough if it is this share of the way from the lowest leaf to the cutoff.
@@ -86,18 +111,18 @@ absl::StatusOr<Tree::Solution> Tree::Search(Relaxation& relaxation, double cutof
     if (--patience < 0 ? best.has_value() : best && is_near(best_cost)) break;
     --nodes_left_;
     MoveTo(next->second, relaxation);
-    ASSIGN_OR_RETURN(double bound, relaxation.Solve(cutoff, stop));
+    ASSIGN_OR_RETURN(const Verdict verdict, Judge(relaxation, cutoff, best_cost, stop));
     const double before = next->first;
-    bound = std::max(bound, before);
+    const double bound = std::max(verdict.bound, before);
     const Leaf leaf = std::move(leaves_.extract(next).mapped());
-    if (leaf.side >= 0 && bound < lp::kInfinity && leaf.pushed > 1e-3) {
+    // A rise since an earlier search may be the work of new cuts.
+    if (leaf.search == searches_ && bound < lp::kInfinity && leaf.pushed > 1e-3) {
       Pseudocost& side = pseudocosts_[leaf.branch->choice][leaf.side];
       side.rise += (bound - before) / leaf.pushed;
       ++side.count;
     }
-    const std::optional<Split> split = bound < best_cost ? ChooseSplit(relaxation) : std::nullopt;
-    if (split) {
-      next = Divide(leaf, *split, bound);
+    if (verdict.split && bound < best_cost) {
+      next = Divide(leaf, *verdict.split, bound);
       continue;
     }
     if (bound < best_cost) {
@@ -106,6 +131,10 @@ absl::StatusOr<Tree::Solution> Tree::Search(Relaxation& relaxation, double cutof
     }
     if (bound < lp::kInfinity) leaves_.emplace(bound, Leaf{leaf.branch});
     next = leaves_.begin();
+  }
+  if (best && journal_ != nullptr) {
+    best = journal_->Read(relaxation.columns()).value_or(*best);
+    journal_->Write(*best);
   }
   return best;
 }

@@ -13,13 +13,16 @@
 #include <vector>
 
 #include "headquarters/benders/outer/relaxation.h"
+#include "headquarters/method/journal.h"
 #include "proto/method.pb.h"
 
 namespace fabplan::benders {
 
 class Tree {
  public:
-  explicit Tree(const proto::MethodSettings& settings) : settings_(settings) {}
+  // With a journal, which must outlive the tree, each search depends on no LP of an earlier one.
+  explicit Tree(const proto::MethodSettings& settings, Journal* journal = nullptr)
+      : settings_(settings), journal_(journal) {}
 
   // The values of an integer solution under `cutoff`, by column, or nothing once no leaf is under
   // it. The search for a better one ends when the solution is near the lowest leaf, or after
@@ -33,7 +36,7 @@ class Tree {
 
   // From here on, searches solve so many nodes in all. Then they end, whatever the bound.
   void LimitNodes(std::int64_t nodes) { nodes_left_ = nodes; }
-  bool out_of_nodes() const { return nodes_left_ == 0; }
+  std::int64_t nodes_left() const { return nodes_left_; }
 
   double lower_bound() const { return leaves_.empty() ? lp::kInfinity : leaves_.begin()->first; }
 
@@ -47,8 +50,10 @@ class Tree {
   };
   struct Leaf {
     std::shared_ptr<const Branch> branch;
-    // Until it has been solved: the side that it took, and how far that pushed the solution.
-    int side = -1;
+    // Until it has been solved: the search that made it, its side, and how far that pushed the
+    // solution.
+    int search = 0;
+    int side = 0;
     double pushed = 0;
   };
   // The choice is at most `value` on side 0, and above it on side 1.
@@ -63,14 +68,24 @@ class Tree {
     int count = 0;
   };
 
+  // What a node's LP has shown. Without a split, the solution is integer or no good.
+  struct Verdict {
+    double bound = 0;
+    std::optional<Split> split;
+  };
+
+  absl::StatusOr<Verdict> Judge(Relaxation& relaxation, double cutoff, double to_beat,
+                                const StopRequested& stop);
   void MoveTo(const Leaf& leaf, Relaxation& relaxation);
   std::optional<Split> ChooseSplit(const Relaxation& relaxation) const;
   std::multimap<double, Leaf>::iterator Divide(const Leaf& leaf, const Split& split, double bound);
 
   const proto::MethodSettings& settings_;
+  Journal* const journal_;
   std::multimap<double, Leaf> leaves_ = {{0, {}}};  // By lower bound.
   std::vector<std::array<int, 2>> ranges_;          // By choice, at the last node.
   std::vector<std::array<Pseudocost, 2>> pseudocosts_;
+  int searches_ = 0;
   std::int64_t nodes_left_ = INT64_MAX;
 };
 
