@@ -21,10 +21,9 @@ namespace {
 struct RaceRow {
   const char* name;
   const char* example;  // Null where the case is always generated.
-  CaseSize size;
+  GeneratorParameters kind;
   const char* policy;
   double target;
-  int cost_structure = 1;  // Of a generated case.
   bool life_cycles = false;
 };
 
@@ -32,16 +31,34 @@ constexpr CaseSize kLarge = {18, 3, 5, 6, 6};
 constexpr CaseSize kIndustrial = {55, 5, 10, 6, 6};
 constexpr CaseSize kManyTechnologies = {180, 3, 5, 6, 6};
 constexpr double kTargetOnFreshSeeds = 10;
-constexpr std::array<RaceRow, 8> kRaces = {{
-    {"large-partial", "large", kLarge, "partial", 8},
-    {"large-full", "large", kLarge, "full", 42},
-    {"stock-partial", nullptr, {25, 4, 12, 3, 5}, "partial", 15, 1, true},
-    {"industrial-partial", "industrial", kIndustrial, "partial", 39},
-    {"industrial-full", "industrial", kIndustrial, "full", 50},
-    {"industrial-cheap-foundry", nullptr, kIndustrial, "partial", 20, 4},
-    {"many-technologies", nullptr, kManyTechnologies, "partial", 20},
-    {"many-life-cycles", nullptr, {80, 4, 12, 3, 5}, "partial", 20, 1, true},
-}};
+
+// A case shaped like a firm's, with quarters, discounting and dated projects.
+constexpr GeneratorParameters Firmlike(CaseSize size, int routes, int tool_groups) {
+  return {.size = size,
+          .quarterly = true,
+          .discount = 0.01,
+          .projects = 0.3,
+          .routes = routes,
+          .tool_groups = tool_groups};
+}
+
+constexpr auto kRaces = std::to_array<RaceRow>({
+    {"large-partial", "large", {.size = kLarge}, "partial", 10},
+    {"large-full", "large", {.size = kLarge}, "full", 42},
+    {"stock-partial", nullptr, {.size = {25, 4, 12, 3, 5}}, "partial", 15, true},
+    {"industrial-partial", "industrial", {.size = kIndustrial}, "partial", 39},
+    {"industrial-full", "industrial", {.size = kIndustrial}, "full", 50},
+    {"industrial-cheap-foundry",
+     nullptr,
+     {.size = kIndustrial, .cost_structure = 4},
+     "partial",
+     20},
+    {"many-technologies", nullptr, {.size = kManyTechnologies}, "partial", 20},
+    {"many-life-cycles", nullptr, {.size = {80, 4, 12, 3, 5}}, "partial", 20, true},
+    {"many-fabs", nullptr, Firmlike({40, 40, 6, 3, 3}, 3, 0), "partial", 5},
+    {"long-horizon", nullptr, Firmlike({6, 3, 60, 3, 3}, 2, 0), "partial", 10},
+    {"tool-groups", nullptr, Firmlike({10, 2, 5, 3, 3}, 0, 6), "partial", 1},
+});
 
 void Say(const std::string& line) { std::cout << line << std::endl; }
 
@@ -72,16 +89,16 @@ absl::Status RunRace(const RaceRow& row, const RaceSettings& settings) {
     return Race(row.name, test::ExampleCase(row.example), row.policy, row.target, settings);
   }
   for (int structure = 1; structure <= 4; ++structure) {
-    if (!settings.seed && structure != row.cost_structure) continue;
-    const GeneratorParameters parameters{
-        .size = row.size,
-        .cost_structure = structure,
-        .seed = static_cast<std::uint64_t>(settings.seed.value_or(1) + structure - 1)};
+    if (!settings.seed && structure != row.kind.cost_structure) continue;
+    GeneratorParameters parameters = row.kind;
+    parameters.cost_structure = structure;
+    parameters.seed = static_cast<std::uint64_t>(settings.seed.value_or(1)) + structure - 1;
     const test::ScratchFolder scratch;
     RETURN_IF_ERROR(WriteGenerated(parameters, row.life_cycles, scratch / "case"));
     RETURN_IF_ERROR(Race(absl::StrFormat("%s, CS%d, seed %d", row.name, structure, parameters.seed),
                          scratch / "case", row.policy,
-                         settings.seed ? kTargetOnFreshSeeds : row.target, settings));
+                         settings.seed ? std::min(kTargetOnFreshSeeds, row.target) : row.target,
+                         settings));
   }
   return absl::OkStatus();
 }
