@@ -30,7 +30,7 @@ absl::StatusOr<Exit> RunEvaluate(const EvaluateFlags& flags) {
     RETURN_IF_ERROR(CheckRoomForTables({kOutlookTable, kFabUseTable, kBottlenecksTable}, *flags.out,
                                        overwrite));
   }
-  ASSIGN_OR_RETURN(const Case whole, ReadCaseAloud(flags.case_path));
+  ASSIGN_OR_RETURN(const Case whole, ReadAnyCaseAloud(flags.case_path));
   ASSIGN_OR_RETURN(const Plan plan, ReadPlanAloud(flags.plan_path, whole.firm, &whole.options));
   ASSIGN_OR_RETURN(const proto::Evaluation evaluation, Evaluate(whole, plan, flags.settings));
   if (flags.out) RETURN_IF_ERROR(AddTables(OutlookTables(evaluation), *flags.out, overwrite));

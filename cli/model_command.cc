@@ -12,6 +12,7 @@
 #include "cli/read_case.h"
 #include "common/base/display.h"
 #include "common/base/files.h"
+#include "common/model/divisions.h"
 #include "common/model/party.h"
 #include "common/policy/policy_settings.h"
 #include "headquarters/app/run_settings.h"
@@ -37,11 +38,14 @@ absl::StatusOr<Exit> RunExport(const ExportFlags& flags) {
         ":stages=1 to the policy for the first stage's");
   }
   RETURN_IF_ERROR(CheckReduceFlag(flags.reduce_scenarios));
-  ASSIGN_OR_RETURN(Case whole, ReadCaseAloud(flags.case_path));
+  ASSIGN_OR_RETURN(Case whole, ReadAnyCaseAloud(flags.case_path));
   Notes notes;
   ReduceScenarios(whole.firm, flags.reduce_scenarios, kManufacturing, whole.manufacturing.scenarios,
                   &notes);
-  ReduceScenarios(whole.firm, flags.reduce_scenarios, kProduct, whole.product.scenarios, &notes);
+  for (int m = 1; m < ManagerCount(whole.firm); ++m) {
+    ReduceScenarios(SubFirmOf(whole.firm, m).firm, flags.reduce_scenarios,
+                    ManagersOf(whole.firm)[m], whole.products()[m - 1].scenarios, &notes);
+  }
   PrintNotes(notes);
   ASSIGN_OR_RETURN(const Export model, ExportModel(whole, settings));
   RETURN_IF_ERROR(

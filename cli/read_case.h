@@ -16,4 +16,13 @@ inline absl::StatusOr<Case> ReadCaseAloud(const std::string& path,
   return whole;
 }
 
+// For a command that takes a case with divisions too.
+inline absl::StatusOr<Case> ReadAnyCaseAloud(const std::string& path,
+                                             Edition edition = Edition::kLatest) {
+  Notes notes;
+  absl::StatusOr<Case> whole = ReadAnyCase(path, &notes, edition);
+  PrintNotes(notes);
+  return whole;
+}
+
 }  // namespace fabplan

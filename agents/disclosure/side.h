@@ -1,6 +1,7 @@
 // A manager's private data, seen through the two things that a policy does with it.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -24,11 +25,11 @@ inline constexpr char kSmallerView[] =
 // Its calls depend on their arguments and the data alone, so a restarted manager repeats them.
 class Side {
  public:
-  // `firm` must outlive the side.
+  // `firm` must outlive the side. A division has its sub-firm.
   static Side Manufacturing(const Firm& firm, const ManufacturingData& data);
   static Side Product(const Firm& firm, const ProductData& data);
 
-  // kManufacturing or kProduct.
+  // As in ManagersOf.
   std::string name() const;
   const Firm& firm() const { return *firm_; }
   const Information& own() const { return own_; }
@@ -44,6 +45,10 @@ class Side {
   // InvalidArgument, before any of it is built, if the view would be beyond the limit on its size.
   absl::StatusOr<View> MakeView(const proto::PolicySettings& settings,
                                 const proto::Disclosure& other) const;
+
+  // Manufacturing's, with one disclosure from each product manager, in that manager's sub-firm.
+  absl::StatusOr<View> MakeView(const proto::PolicySettings& settings,
+                                std::span<const proto::Disclosure> others) const;
 
  private:
   Side(const Firm& firm, Information own);

@@ -73,7 +73,7 @@ class RecourseBuilder {
   // (2) A facility makes no more than its capacity.
   void RespectCapacity(Period t, const By<Facility, Expression>& load) {
     for (Facility j : firm_.facilities()) {
-      model_.Require(load[j] <= Capacity(t, j), Name("capacity", t, j));
+      model_.Require(load[j] <= Usable(t, j), Name("capacity", t, j));
     }
   }
 
@@ -92,7 +92,7 @@ class RecourseBuilder {
     const ManufacturingTerms& terms = *view_.manufacturing;
     for (Facility j : firm_.facilities()) {
       const Variable idle = Amount("idle", t, j);
-      model_.Require(load[j] + idle >= terms.target[j] * Capacity(t, j), Name("target", t, j));
+      model_.Require(load[j] + idle >= terms.target[j] * Usable(t, j), Name("target", t, j));
       recourse_.idleness += firm_.RunningWeight(t) * terms.idle_cost[j] * idle;
     }
   }
@@ -105,7 +105,7 @@ class RecourseBuilder {
       worked[uses[u].group] += view_.manufacturing->hours[u] * recourse_.made(t, uses[u].route);
     }
     for (ToolGroup g : firm_.tool_groups()) {
-      model_.Require(worked[g] <= Capacity(t, firm_.RowOf(g)), Name("tool_hours", t, g));
+      model_.Require(worked[g] <= Usable(t, firm_.RowOf(g)), Name("tool_hours", t, g));
     }
   }
 
@@ -211,6 +211,12 @@ class RecourseBuilder {
     return view_.capacities[joint_.capacity](t, k) + decisions_.expanded(t, k);
   }
 
+  // In (2), (8) and (12), a division's allotment stands for the capacity.
+  Expression Usable(Period t, CapacityRow k) const {
+    if (!view_.allotted) return Capacity(t, k);
+    return decisions_.allotment.value().Of(t, k, view_.capacities[joint_.capacity](t, k));
+  }
+
   double Demand(Period t, Technology i) const { return view_.demands[joint_.demand](t, i); }
 
   // A constant limit is a bound on the column, which costs the simplex method no row.
@@ -265,8 +271,13 @@ Schedule<I, Expression> AsConstants(const Schedule<I>& numbers) {
 
 Decisions FixedDecisions(const Firm& firm, const Plan& plan) {
   const CumulativeInvestments invested = Accumulate(firm, plan);
-  return {AsConstants(plan.starts), AsConstants(invested.expanded), AsConstants(invested.certified),
-          invested.expanded};
+  Decisions fixed{AsConstants(plan.starts), AsConstants(invested.expanded),
+                  AsConstants(invested.certified), invested.expanded};
+  if (plan.allotments.size() == 1) {
+    fixed.allotment = {AsConstants(plan.allotments[0].share),
+                       AsConstants(plan.allotments[0].added)};
+  }
+  return fixed;
 }
 
 Expression Recourse::Cost() const {

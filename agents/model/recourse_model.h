@@ -2,6 +2,7 @@
 // policy, the true cost of a plan and the extensive form are all built from this.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "agents/model/view.h"
@@ -13,12 +14,14 @@ namespace fabplan {
 
 // What the divisions react to. Each entry is a constant, or depends on the model's variables.
 struct Decisions {
-  Schedule<Route, lp::Expression> starts;          // x
-  Schedule<CapacityRow, lp::Expression> expanded;  // Y
-  Schedule<Route, lp::Expression> certified;       // Z
-  Schedule<CapacityRow> expansion_ceiling;         // The largest Y, for a tight (6).
+  Schedule<Route, lp::Expression> starts;                     // x
+  Schedule<CapacityRow, lp::Expression> expanded;             // Y
+  Schedule<Route, lp::Expression> certified;                  // Z
+  Schedule<CapacityRow> expansion_ceiling;                    // The largest Y, for a tight (6).
+  std::optional<AllotmentOf<lp::Expression>> allotment = {};  // For an allotted view.
 };
 
+// A division's plan, in its sub-firm, holds its own allotment alone.
 Decisions FixedDecisions(const Firm& firm, const Plan& plan);
 
 struct Recourse {

@@ -33,6 +33,7 @@ struct View {
   std::vector<Schedule<CapacityRow>> capacities;
   std::vector<Schedule<Technology>> demands;
   std::vector<JointScenario> joint_scenarios;
+  bool allotted = false;  // A division's, with capacity: it has only its allotment of each row.
 };
 
 }  // namespace fabplan

@@ -31,6 +31,7 @@ enum Count {
   kHasManufacturing,
   kHasProduct,
   kHasDeviation,
+  kAllotted,
   kCapacities,
   kDemands,
   kJoints,
@@ -46,7 +47,7 @@ void ForEachTableOfTerms(std::optional<Terms>& terms, const Visit& visit) {
 template <typename Visit>
 void ForEachTable(View& view, const Visit& visit) {
   // Naming every member makes this fail to compile when one is added.
-  auto& [manufacturing, product, deviation, capacities, demands, joint_scenarios] = view;
+  auto& [manufacturing, product, deviation, capacities, demands, joint_scenarios, allotted] = view;
   ForEachTableOfTerms(manufacturing, visit);
   ForEachTableOfTerms(product, visit);
   if (deviation) {
@@ -60,7 +61,7 @@ void ForEachTable(View& view, const Visit& visit) {
 }  // namespace
 
 View ShareOf(const View& view, int rank, int ranks) {
-  View share{view.manufacturing, view.product, view.deviation, {}, {}, {}};
+  View share{view.manufacturing, view.product, view.deviation, {}, {}, {}, view.allotted};
   Picker capacities(view.capacities, share.capacities);
   Picker demands(view.demands, share.demands);
   // Rounding down gives rank 0, which has other work too, one of the shorter runs.
@@ -78,6 +79,7 @@ std::vector<double> Pack(View share) {
   numbers[kHasManufacturing] = share.manufacturing.has_value();
   numbers[kHasProduct] = share.product.has_value();
   numbers[kHasDeviation] = share.deviation.has_value();
+  numbers[kAllotted] = share.allotted;
   numbers[kCapacities] = static_cast<double>(share.capacities.size());
   numbers[kDemands] = static_cast<double>(share.demands.size());
   numbers[kJoints] = static_cast<double>(share.joint_scenarios.size());
@@ -98,6 +100,7 @@ View Unpack(const Firm& firm, const std::vector<double>& numbers) {
   if (count(kHasProduct) > 0) share.product = DefaultTerms<ProductTerms>(firm);
   const Schedule<Route> by_route(firm.periods(), firm.routes());
   if (count(kHasDeviation) > 0) share.deviation = {by_route, by_route, by_route};
+  share.allotted = count(kAllotted) > 0;
   share.capacities.resize(count(kCapacities), {firm.periods(), firm.capacity_rows()});
   share.demands.resize(count(kDemands), {firm.periods(), firm.technologies()});
   const double* next = numbers.data() + kCounts;

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 
 #include "common/model/cost_ceiling.h"
+#include "common/protocol/allotment_on_wire.h"
 #include "common/protocol/method_settings.h"
 #include "common/protocol/numbers_on_wire.h"
 
@@ -87,7 +88,31 @@ absl::Status CheckMeaning(const Firm& firm, const Announcement& read, bool price
   return absl::OkStatus();
 }
 
-absl::StatusOr<Announcement> CheckAndRead(const Firm& firm, const proto::Announcement& said) {
+absl::Status ReadAllotting(const Firm& firm, const proto::Announcement& said, Announcement& read) {
+  const proto::Allotting& allotting = said.allotting();
+  read.allotment_prices = read.allotment_metric = NoAllotment(firm);
+  RETURN_IF_ERROR(TakeAllotment("the allotment", allotting.allotment(),
+                                read.invested.allotment.emplace(NoAllotment(firm)), 0));
+  if (said.kind() == proto::Announcement::CONFIGURATION) return absl::OkStatus();
+  RETURN_IF_ERROR(
+      TakeAllotment("the allotment's price", allotting.prices(), read.allotment_prices));
+  if (said.kind() == proto::Announcement::PRICES) return absl::OkStatus();
+  constexpr int kMost = kLargestMetricExponent;
+  std::vector<double>& share = read.allotment_metric.share.values();
+  std::vector<double>& added = read.allotment_metric.added.values();
+  RETURN_IF_ERROR(
+      CheckNumbers("share_metric", allotting.share_metric(), share.size(), -kMost, kMost));
+  RETURN_IF_ERROR(
+      CheckNumbers("added_metric", allotting.added_metric(), added.size(), -kMost, kMost));
+  std::ranges::transform(allotting.share_metric(), share.begin(), FromMetricExponent);
+  // Where nothing is built, nothing can be added.
+  std::ranges::transform(allotting.added_metric(), said.expanded(), added.begin(),
+                         [](int n, double built) { return built > 0 ? FromMetricExponent(n) : 0; });
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Announcement> CheckAndRead(const Firm& firm, const proto::Announcement& said,
+                                          bool allotted) {
   if (!proto::Announcement::Kind_IsValid(said.kind()) || said.stock_given() ||
       !said.stock().empty()) {
     return absl::FailedPreconditionError("it is of an unknown kind");
@@ -104,6 +129,7 @@ absl::StatusOr<Announcement> CheckAndRead(const Firm& firm, const proto::Announc
   read.expansion_ceiling = Unpack(firm, firm.capacity_rows(), said.expansion_ceiling());
   if (said.cost_ceiling() > 0) read.cost_ceiling = said.cost_ceiling();
   RETURN_IF_ERROR(CheckMeaning(firm, read, priced));
+  if (allotted) RETURN_IF_ERROR(ReadAllotting(firm, said, read));
   if (priced || said.wants_cut()) {
     read.certificate_dates = UnpackUncertified(firm, said.certificate_dates());
   }
@@ -119,8 +145,9 @@ absl::StatusOr<Announcement> CheckAndRead(const Firm& firm, const proto::Announc
 
 }  // namespace
 
-absl::StatusOr<Announcement> ReadAnnouncement(const Firm& firm, const proto::Announcement& said) {
-  absl::StatusOr<Announcement> read = CheckAndRead(firm, said);
+absl::StatusOr<Announcement> ReadAnnouncement(const Firm& firm, const proto::Announcement& said,
+                                              bool allotted) {
+  absl::StatusOr<Announcement> read = CheckAndRead(firm, said, allotted);
   if (read.ok()) return read;
   return absl::FailedPreconditionError(absl::StrCat("refused the announcement of round ",
                                                     said.round(), ": ", read.status().message()));

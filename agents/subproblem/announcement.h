@@ -20,10 +20,14 @@ struct Announcement {
   Schedule<Route> certificate_dates;  // 1 or 0.
   std::optional<Metric> metric;
   Schedule<Technology> typical_prices;
+  // Only in an allotted view, like `invested.allotment`. The second holds inverse weights.
+  Allotment allotment_prices;
+  Allotment allotment_metric;
   double accuracy = 0;
   double cost_ceiling = lp::kInfinity;
 };
 
-absl::StatusOr<Announcement> ReadAnnouncement(const Firm& firm, const proto::Announcement& said);
+absl::StatusOr<Announcement> ReadAnnouncement(const Firm& firm, const proto::Announcement& said,
+                                              bool allotted = false);
 
 }  // namespace fabplan::subproblem

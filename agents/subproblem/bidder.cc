@@ -4,12 +4,14 @@
 #include <atomic>
 #include <functional>
 
+#include "agents/subproblem/allotment_prices.h"
 #include "agents/subproblem/lagrangian_cut.h"
 #include "agents/subproblem/pooling.h"
 #include "agents/subproblem/price_spread.h"
 #include "agents/subproblem/proximal_step.h"
 #include "agents/subproblem/recourse_solver.h"
 #include "common/model/cost_ceiling.h"
+#include "common/protocol/allotment_on_wire.h"
 #include "common/protocol/numbers_on_wire.h"
 
 namespace fabplan {
@@ -67,7 +69,8 @@ class Bidder::Work {
   }
 
   absl::StatusOr<proto::Bid> Answer(const proto::Announcement& said, const StopRequested& stop) {
-    ASSIGN_OR_RETURN(const Announcement announcement, subproblem::ReadAnnouncement(firm_, said));
+    ASSIGN_OR_RETURN(const Announcement announcement,
+                     subproblem::ReadAnnouncement(firm_, said, view_.allotted));
     if (said.afresh()) {
       settings_ = said.settings();
       iterate_.reset();
@@ -78,8 +81,11 @@ class Bidder::Work {
     if (weight_ == 0) return bid;
     proto::ScenarioBid& pooled = *bid.add_scenarios();
     pooled.set_weight(weight_);
+    pooled.set_allotted(view_.allotted);
     if (!lowered_ || announcement.cost_ceiling != lowered_->cost_ceiling()) {
       lowered_.emplace(firm_, view_, announcement.cost_ceiling);
+      if (view_.allotted)
+        without_rows_.emplace(firm_, view_, announcement.cost_ceiling).DropCapacityRows();
     }
     if (said.kind() == proto::Announcement::STEP) {
       RETURN_IF_ERROR(AnswerStep(announcement, stop, pooled));
@@ -101,6 +107,11 @@ class Bidder::Work {
     PutExpectation(EstimateCosts(*lowered_, lanes_, announcement, *iterate_), 1,
                    bid.mutable_costs());
     PutNegated(BidPrices(announcement, *iterate_), bid);
+    if (view_.allotted) {
+      PutAllotment(iterate_->allotment, *bid.mutable_wanted());
+      PutAllotment(AllotmentSlopes(*lowered_, lanes_, iterate_->mu, ranks_),
+                   *bid.mutable_allotment_slopes());
+    }
     return absl::OkStatus();
   }
 
@@ -109,15 +120,20 @@ class Bidder::Work {
     if (!iterate_) return absl::FailedPreconditionError("a price round must follow a step");
     const subproblem::SpreadPrices prices =
         Spread(*lowered_, lanes_, announcement.prices, *iterate_, ranks_);
+    subproblem::Lanes<CapacityRow> mu;
+    if (view_.allotted)
+      mu = SpreadCapacityPrices(*lowered_, lanes_, announcement, iterate_->mu, ranks_);
     std::vector<subproblem::ScenarioCut> cuts(scenarios_.size());
     Tables costs(scenarios_.size());
     RETURN_IF_ERROR(ForEachScenario([&](size_t s, subproblem::RecourseSolver& solver) {
       const Schedule<Route> own_prices = prices.by_scenario.Of(s);
       const CompactRecourse recourse(*lowered_, scenarios_[s], announcement.invested,
                                      CompactRecourse::Charge::kPrices, own_prices);
-      if (iterate_) warm_[s].priced.guess = iterate_->mu.Of(s);
-      const absl::StatusOr<RecourseSolution> solution =
-          solver.Solve(recourse, warm_[s].priced, stop);
+      warm_[s].priced.guess = iterate_->mu.Of(s);
+      absl::StatusOr<RecourseSolution> solution =
+          view_.allotted
+              ? SolveAtCapacityPrices(s, announcement, own_prices, mu.Of(s), solver, stop)
+              : solver.Solve(recourse, warm_[s].priced, stop);
       if (!solution.ok()) return solution.status();
       cuts[s] = CutFromDuals(recourse, announcement, solution->duals);
       costs[s] = cuts[s].costs.values();
@@ -127,6 +143,24 @@ class Bidder::Work {
     PutNegated(prices.mean, bid);
     PutInvestmentSlopes(cuts, bid);
     return absl::OkStatus();
+  }
+
+  // A division's duals of capacity are given, as allotment_prices.h explains. This finds the rest.
+  absl::StatusOr<RecourseSolution> SolveAtCapacityPrices(size_t s, const Announcement& announcement,
+                                                         Schedule<Route> prices,
+                                                         Schedule<CapacityRow> mu,
+                                                         subproblem::RecourseSolver& solver,
+                                                         const StopRequested& stop) {
+    for (Period t : firm_.periods()) {
+      for (Route r : firm_.routes()) {
+        prices(t, r) += lowered_->CapacityCharge(t, r, [&](CapacityRow k) { return mu(t, k); });
+      }
+    }
+    const CompactRecourse recourse(*without_rows_, scenarios_[s], announcement.invested,
+                                   CompactRecourse::Charge::kPrices, prices);
+    ASSIGN_OR_RETURN(RecourseSolution solution, solver.Solve(recourse, warm_[s].priced, stop));
+    solution.duals.capacity = std::move(mu);
+    return solution;
   }
 
   absl::Status AnswerCosting(const Announcement& announcement, const StopRequested& stop,
@@ -213,6 +247,16 @@ class Bidder::Work {
     }
     PutExpectation(expansion, firm_.capacity_rows().size(), bid.mutable_expansion_slopes());
     PutExpectation(certification, uncertified.size(), bid.mutable_certification_slopes());
+    if (!view_.allotted) return;
+    Tables share;
+    Tables added;
+    for (const subproblem::ScenarioCut& cut : cuts) {
+      share.push_back(cut.allotment.share.values());
+      added.push_back(cut.allotment.added.values());
+    }
+    proto::Allotment& slopes = *bid.mutable_allotment_slopes();
+    PutExpectation(share, firm_.capacity_rows().size(), slopes.mutable_share());
+    PutExpectation(added, firm_.capacity_rows().size(), slopes.mutable_added());
   }
 
   // Threads take the scenarios in turn. A fault on one rank is a fault on all.
@@ -255,6 +299,8 @@ class Bidder::Work {
   const subproblem::CompactModel exact_;
   const subproblem::ScenarioLanes lanes_;
   std::optional<subproblem::CompactModel> lowered_;  // With its costs under the announced ceiling.
+
+  std::optional<subproblem::CompactModel> without_rows_;  // The same, in an allotted view.
 
   proto::MethodSettings settings_;
   std::optional<subproblem::Iterate> iterate_;  // From the first step on.

@@ -27,6 +27,11 @@ CompactModel::CompactModel(const Firm& firm, const View& view, double cost_ceili
   if (view.deviation) DescribeDeviation(*view.deviation);
 }
 
+void CompactModel::DropCapacityRows() {
+  rows_ = {};
+  for (RouteData& route : routes_.values()) route.uses = {};
+}
+
 // (2), (7), (8), (12)
 void CompactModel::DescribeCapacity(const ManufacturingTerms& terms) {
   rows_ = {firm_.periods(), firm_.capacity_rows()};

@@ -72,6 +72,9 @@ struct RouteData {
 struct RowData {
   double target = 0;
   double idle_cost = 0;
+
+  // What more capacity is worth at the dual mu. Only that up to the target has to be filled.
+  double Worth(double mu) const { return mu < 0 ? mu * target : mu; }
 };
 
 struct Supply {
@@ -95,6 +98,9 @@ class CompactModel {
   // Keeps a reference to `firm`. Every cost per wafer above `cost_ceiling` is lowered to it.
   CompactModel(const Firm& firm, const View& view, double cost_ceiling = lp::kInfinity);
   CompactModel(const CompactModel&) = delete;
+
+  // For when capacity is paid for in the prices of starts. The caps of (7) stay.
+  void DropCapacityRows();
 
   const Firm& firm() const { return firm_; }
   double cost_ceiling() const { return cost_ceiling_; }

@@ -49,7 +49,9 @@ RouteCost CompactRecourse::Cost(Period t, Route r) const {
 
 double CompactRecourse::ShareCap(Period t, Route r) const {
   const RouteData& route = model.route(t, r);
-  return route.share < lp::kInfinity ? route.share * Capacity(t, route.facility) : lp::kInfinity;
+  if (route.share == lp::kInfinity) return lp::kInfinity;
+  const Facility j = route.facility;
+  return route.share * std::max(0.0, scenario.Capacity(t, j) + invested_.expanded(t, j));
 }
 
 double CompactRecourse::NeedCap(Period t, Route r) const {

@@ -136,8 +136,8 @@ class CompactRecourse {
   double Given(Period t, Route r) const { return starts_or_prices_(t, r); }
   RouteCost Cost(Period t, Route r) const;
 
-  double Capacity(Period t, CapacityRow k) const {  // p + Y
-    return std::max(0.0, scenario.Capacity(t, k) + invested_.expanded(t, k));
+  double Capacity(Period t, CapacityRow k) const {  // p + Y, or a division's allotment of it.
+    return std::max(0.0, invested_.Usable(t, k, scenario.Capacity(t, k)));
   }
   // Two limits on what an open route makes, each infinite in a view without its side: (7), and all
   // the need that is still to come.

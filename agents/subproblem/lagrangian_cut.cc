@@ -27,6 +27,7 @@ class CutBuilder {
              {firm_.periods(), firm_.routes()}} {}
 
   ScenarioCut Build() && {
+    if (announcement_.invested.allotment) cut_.allotment = NoAllotment(firm_);
     for (Period t : firm_.periods()) {
       cut_.costs[t] = FixedCost(model_, scenario_, t);
       for (CapacityRow k : model_.rows()) PriceCapacity(t, k);
@@ -47,12 +48,19 @@ class CutBuilder {
     return scenario_.Capacity(t, k) + announcement_.invested.expanded(t, k);
   }
 
-  // (2), (8) Only the capacity up to the target has to be filled.
+  // (2), (8)
   void PriceCapacity(Period t, CapacityRow k) {
     const RowData& row = model_.row(t, k);
     const double mu = duals_.capacity(t, k) = std::max(duals_.capacity(t, k), -row.idle_cost);
-    cut_.expansion(t, k) = mu < 0 ? -mu * row.target : -mu;
-    cut_.costs[t] += Sized(cut_.expansion(t, k) * Capacity(t, k));
+    const double slope = -row.Worth(mu);
+    const double p = scenario_.Capacity(t, k);
+    cut_.costs[t] += Sized(slope * announcement_.invested.Usable(t, k, p));
+    if (announcement_.invested.allotment) {
+      cut_.allotment.share(t, k) = slope * p;
+      cut_.allotment.added(t, k) = slope;
+    } else {
+      cut_.expansion(t, k) = slope;
+    }
   }
 
   // (7) The cap's dual is whatever the route would still gain on one more start.

@@ -24,6 +24,7 @@ struct ScenarioCut {
   By<Period> costs;
   Schedule<CapacityRow> expansion;
   Schedule<Route> certification;
+  Allotment allotment = {};  // A division's capacity rows have their slopes here, and not in Y.
 };
 
 ScenarioCut CutFromDuals(const CompactRecourse& recourse, const Announcement& announcement,

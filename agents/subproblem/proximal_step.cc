@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
+#include "agents/subproblem/allotment_step.h"
 #include "agents/subproblem/pooling.h"
 #include "agents/subproblem/step_sizes.h"
 
@@ -58,7 +60,7 @@ void AddCapacityTerms(const CompactModel& model, const ScenarioLanes& data,
                       std::vector<double>& cost) {
   for (size_t s = 0; s < cost.size(); ++s) {
     const double mu = at.mu(t, k)[s];
-    const double capacity = data.capacity(t, k)[s] + announcement.invested.expanded(t, k);
+    const double capacity = announcement.invested.Usable(t, k, data.capacity(t, k)[s]);
     cost[s] -= mu * std::max(0.0, capacity) * (mu > 0 ? 1 : model.row(t, k).target);
   }
 }
@@ -118,8 +120,10 @@ absl::Status TakeProximalStep(const CompactModel& model, const ScenarioLanes& da
                               const Announcement& announcement,
                               const proto::MethodSettings& settings, ThreadPool& pool, Ranks& ranks,
                               const StopRequested& stop, Iterate& at) {
-  const StepSizes sizes =
-      ChooseStepSizes(model, data, announcement, at, settings.made_step(), ranks);
+  StepSizes sizes = ChooseStepSizes(model, data, announcement, at, settings.made_step(), ranks);
+  std::optional<AllotmentStep> allotment;
+  if (announcement.invested.allotment)
+    allotment.emplace(model, data, announcement, at, ranks, sizes);
   const int threads = at.made.values().size() >= kLeastWorkForThreads ? pool.size() : 1;
   std::vector<std::vector<double>> scratch(threads);
   const auto for_each_period = [&](const auto& move) {
@@ -137,6 +141,7 @@ absl::Status TakeProximalStep(const CompactModel& model, const ScenarioLanes& da
       // A relaxed variable swings around its bound without reaching it, so a block ends plainly.
       const double relaxation = k == block ? 1 : settings.iteration_relaxation();
       const Iteration iteration{model, data, announcement, sizes, relaxation, at};
+      if (allotment) allotment->Move(relaxation, at);
       for_each_period([&](Period t, int /*member*/) { MoveStock(iteration, t); });
       for_each_period([&](Period t, int member) { MovePeriod(iteration, t, scratch[member]); });
       ranks.Sum(at.new_mean_pi.values());

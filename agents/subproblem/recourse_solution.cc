@@ -21,15 +21,18 @@ CostByCause CostOf(const CompactRecourse& recourse, const RecourseSolution& solu
   for (CapacityRow k : model.rows()) {
     costs[kIdleness] += model.row(t, k).idle_cost * solution.idle(t, k);
   }
-  for (Technology i : model.needs()) {
-    const NeedData& need = model.need(t, i);
-    costs[kInventory] += need.holding * (solution.stock(t, i) + recourse.scenario.StockLeft(t, i));
-    costs[kOutsourcing] += need.prepaid;
-    for (int k = 0; k < need.supply_count; ++k) {
-      costs[need.supplies[k].cause] += need.supplies[k].cost * solution.supplied(t, i)[k];
-    }
-  }
+  for (Technology i : model.needs()) AddCostsOfNeed(recourse, solution, t, i, costs);
   return costs;
+}
+
+void AddCostsOfNeed(const CompactRecourse& recourse, const RecourseSolution& solution, Period t,
+                    Technology i, CostByCause& costs) {
+  const NeedData& need = recourse.model.need(t, i);
+  costs[kInventory] += need.holding * (solution.stock(t, i) + recourse.scenario.StockLeft(t, i));
+  costs[kOutsourcing] += need.prepaid;
+  for (int k = 0; k < need.supply_count; ++k) {
+    costs[need.supplies[k].cause] += need.supplies[k].cost * solution.supplied(t, i)[k];
+  }
 }
 
 // Reconfiguring is taken as  production * made + increase * more + decrease * less,  since in the

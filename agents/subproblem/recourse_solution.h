@@ -25,6 +25,10 @@ struct CostByCause : std::array<double, kCauses> {
 
 CostByCause CostOf(const CompactRecourse& recourse, const RecourseSolution& solution, Period t);
 
+// Adds the costs of a technology's stock and outside supplies, which are among those.
+void AddCostsOfNeed(const CompactRecourse& recourse, const RecourseSolution& solution, Period t,
+                    Technology i, CostByCause& costs);
+
 // What the solution costs at the true costs, production included, above what it costs in `lowered`.
 // Both must be charged for leaving the same starts.
 double CostBeyondCeiling(const CompactRecourse& exact, const CompactRecourse& lowered,

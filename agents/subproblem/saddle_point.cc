@@ -163,11 +163,13 @@ class PeriodMove {
   FABPLAN_INLINE void MoveCapacityDuals(CapacityRow k) {
     const RowData& row = it_.model.row(t_, k);
     const double sigma = it_.sizes.sigma_mu(t_, k);
-    const double expanded = it_.announcement.invested.expanded(t_, k);
+    const bool allotted = it_.announcement.invested.allotment.has_value();
+    const double* capacity = allotted ? it_.at.allotted_ahead(t_, CapacityRow(0)) : capacity_;
+    const double expanded = allotted ? 0 : it_.announcement.invested.expanded(t_, k);
     for (size_t s = k.value * lanes_, end = s + lanes_; s < end; s += 4) {
       const Four mu = At(mu_ + s);
       const Four z = mu + sigma * At(load_ + s);
-      const Four full = sigma * Max(At(capacity_ + s) + expanded, Four{});
+      const Four full = sigma * Max(At(capacity + s) + expanded, Four{});
       const Four new_mu = Max(All(-row.idle_cost), z - Clamp(z, row.target * full, full));
       Put(mu + relaxation_ * (new_mu - mu), mu_ + s);
     }
@@ -225,6 +227,10 @@ Iterate::Iterate(const ScenarioLanes& data, const Announcement& announcement)
       mu(data.firm.periods(), data.firm.capacity_rows(), data.lanes),
       stock_ahead(stock),
       new_mean_pi(mean_pi) {
+  if (announcement.invested.allotment) {
+    allotment = *announcement.invested.allotment;
+    allotted_ahead = mu;
+  }
   for (Period t : data.firm.periods()) {
     for (Route r : data.firm.routes()) {
       std::fill_n(made(t, r), data.lanes, x(t, r));

@@ -43,6 +43,11 @@ struct Iterate {
   // Between the parts of one iteration: 2 * new - old of the stock, and the new E[pi].
   Lanes<Technology> stock_ahead;
   Schedule<Route> new_mean_pi;
+
+  // A division's: the allotment that it would choose, and each scenario's capacity at 2 * new - old
+  // of that. See allotment_step.h.
+  Allotment allotment;
+  Lanes<CapacityRow> allotted_ahead;
 };
 
 // Primal step sizes are called tau, and dual ones sigma.

@@ -15,19 +15,6 @@ constexpr double kShareOfDual = 0.4;
 // What is 0 in every scenario tends to stay so, and takes less of its rows' budgets.
 constexpr double kStepIfUnused = 0.15;
 
-// For each period and index, the largest size of a value in any scenario.
-template <typename I>
-Schedule<I> Largest(const ScenarioLanes& data, const Lanes<I>& table, Ranks& ranks) {
-  Schedule<I> largest(data.firm.periods(), IndicesOf<I>(data.firm));
-  const double* lanes = table.values().data();
-  for (double& value : largest.values()) {
-    for (size_t s = 0; s < data.scenarios.size(); ++s) value = std::max(value, std::abs(lanes[s]));
-    lanes += data.lanes;
-  }
-  ranks.Max(largest.values());
-  return largest;
-}
-
 // For each technology, the largest price of a wafer of need, or of the capacity for a start.
 Schedule<Technology> LargestDuals(const CompactModel& model, const ScenarioLanes& data,
                                   const Iterate& at, Ranks& ranks) {

@@ -225,9 +225,9 @@ void RecordSample(int draws, proto::Evaluation& evaluation) {
 absl::StatusOr<proto::Evaluation> Evaluate(const Case& whole, const Plan& plan,
                                            const EvaluationSettings& settings) {
   RETURN_IF_ERROR(CheckPlan(whole.firm, whole.options, plan));
-  ASSIGN_OR_RETURN(
-      const ScenarioPairs pairs,
-      settings.sample ? SamplePairs(whole, *settings.sample, settings.seed) : AllPairs(whole));
+  const std::optional<int> draws = settings.sample ? settings.sample : DrawsIfTooMany(whole);
+  ASSIGN_OR_RETURN(const ScenarioPairs pairs,
+                   draws ? SamplePairs(whole, *draws, settings.seed) : AllPairs(whole));
   PairSolver solver(whole.firm, pairs.view, plan);
   RETURN_IF_ERROR(solver.SolveAll(settings));
 
@@ -242,7 +242,7 @@ absl::StatusOr<proto::Evaluation> Evaluate(const Case& whole, const Plan& plan,
       SpreadOf(evaluation, &proto::Evaluation::Pair::cost, evaluation.expected_cost());
   RecordProfit(whole.firm, pairs.view, evaluation);
   RecordUnits(whole.firm, evaluation);
-  if (settings.sample) RecordSample(*settings.sample, evaluation);
+  if (draws) RecordSample(*draws, evaluation);
   return evaluation;
 }
 

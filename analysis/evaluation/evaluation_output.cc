@@ -27,6 +27,14 @@ Table TableOfMessages(const char* name, const google::protobuf::RepeatedPtrField
   return table;
 }
 
+void AddDivisionRows(const proto::Evaluation& evaluation, TextTable& table) {
+  if (!evaluation.payoffs().has_divisions()) return;
+  table.rows.insert(table.rows.end(), {{}, {"Borne by each division"}});
+  for (const auto& division : evaluation.payoffs().divisions().each()) {
+    table.rows.push_back({"  " + division.name(), ShowAmount(division.cost())});
+  }
+}
+
 void AddProfitRows(const proto::Evaluation& evaluation, TextTable& table) {
   if (!evaluation.has_expected_profit()) return;
   const proto::Evaluation::Spread& spread = evaluation.profit_spread();
@@ -113,6 +121,7 @@ std::string DescribeEvaluation(const proto::Evaluation& evaluation) {
   if (parts.has_tools()) {
     table.rows.insert(table.rows.begin() + 5, {"    tools", ShowAmount(parts.tools())});
   }
+  AddDivisionRows(evaluation, table);
   AddProfitRows(evaluation, table);
   AddBottleneckRows(evaluation, table);
   if (!evaluation.has_sample()) return table.ForTerminal();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <vector>
 
 #include "common/model/residue.h"
 
@@ -13,6 +14,19 @@ constexpr double kShareThatMatters = 1e-3;
 
 // Probabilities add up to 1 only to within rounding.
 double AsChance(double sum) { return sum > 1 - 1e-12 ? 1 : sum; }
+
+// Stock, outsourcing, shortage and missed preferences.
+double CostOfTechnology(const subproblem::CompactRecourse& recourse,
+                        const subproblem::RecourseSolution& solution, Period t, Technology i) {
+  subproblem::CostByCause costs = {};
+  AddCostsOfNeed(recourse, solution, t, i, costs);
+  double cost = costs.total();
+  for (Route r : recourse.model.firm().RoutesOf(i)) {
+    cost += subproblem::RouteCost(recourse.model.route(t, r), recourse.scenario.Demand(t, i))
+                .At(solution.made(t, r));
+  }
+  return cost;
+}
 
 }  // namespace
 
@@ -64,6 +78,7 @@ double OutlookTally::AddSupply(Period t, double weight, const subproblem::Compac
     if (buys) supply.buying += weight;
     if (falls_short) supply.falling_short += weight;
     if (buys || falls_short) supply.either += weight;
+    if (firm_.divided()) supply.cost += weight * CostOfTechnology(recourse, solution, t, i);
     all_bought += bought;
   }
   return all_bought;
@@ -94,7 +109,7 @@ void OutlookTally::Merge(const OutlookTally& other) {
     }
   };
   add(supplies_, other.supplies_, &Supply::demand, &Supply::made, &Supply::bought, &Supply::stock,
-      &Supply::unmet, &Supply::buying, &Supply::falling_short, &Supply::either);
+      &Supply::unmet, &Supply::buying, &Supply::falling_short, &Supply::either, &Supply::cost);
   add(uses_, other.uses_, &Use::capacity, &Use::use, &Use::full);
   std::ranges::transform(costs_, other.costs_, costs_.begin(), std::plus());
   for (size_t k = 0; k < uses_.values().size(); ++k) {
@@ -107,7 +122,20 @@ void OutlookTally::Merge(const OutlookTally& other) {
   }
 }
 
+void OutlookTally::RecordDivisions(proto::Evaluation& evaluation) const {
+  std::vector<double> costs(firm_.division_name.size());
+  for (Period t : firm_.periods()) {
+    for (Technology i : firm_.technologies()) costs[firm_.division_of[i]] += supplies_(t, i).cost;
+  }
+  for (size_t d = 0; d < costs.size(); ++d) {
+    auto& payoff = *evaluation.mutable_payoffs()->mutable_divisions()->add_each();
+    payoff.set_name(firm_.division_name[d]);
+    payoff.set_cost(costs[d]);
+  }
+}
+
 void OutlookTally::Record(proto::Evaluation& evaluation) const {
+  if (firm_.divided()) RecordDivisions(evaluation);
   proto::Evaluation::Parts& parts = *evaluation.mutable_parts();
   parts.set_reconfiguration(costs_[subproblem::kReconfiguration]);
   parts.set_missed_preferences(costs_[subproblem::kPreference]);

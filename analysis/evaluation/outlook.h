@@ -32,6 +32,7 @@ class OutlookTally {
   struct Supply {
     double demand = 0, made = 0, bought = 0, stock = 0, unmet = 0;
     double buying = 0, falling_short = 0, either = 0;  // Probabilities.
+    double cost = 0;  // What its division bears. Only in a firm with divisions.
   };
   struct Use {
     double capacity = 0, use = 0, full = 0;
@@ -40,6 +41,7 @@ class OutlookTally {
 
   double AddSupply(Period t, double weight, const subproblem::CompactRecourse& recourse,
                    const subproblem::RecourseSolution& solution);
+  void RecordDivisions(proto::Evaluation& evaluation) const;
   void AddUse(Period t, double weight, const subproblem::CompactRecourse& recourse,
               const By<CapacityRow>& load);
   proto::Evaluation::Use UseOf(Period t, CapacityRow k) const;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,8 +15,11 @@ namespace fabplan {
 struct ScenarioPairs {
   View view;  // Its joint scenarios run by capacity, then demand.
   std::vector<std::string> capacity_names;
-  std::vector<std::string> demand_names;
+  std::vector<std::string> demand_names;  // With divisions, such as "analog: low, logic: high".
 };
+
+// The divisions' scenarios multiply. Past a limit on their combinations, this many are drawn.
+std::optional<int> DrawsIfTooMany(const Case& whole);
 
 // InvalidArgument if there are too many to hold.
 absl::StatusOr<ScenarioPairs> AllPairs(const Case& whole);

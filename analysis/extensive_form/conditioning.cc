@@ -29,7 +29,7 @@ struct AmountRange {
   }
 };
 
-AmountRange RangeOfAmounts(const PerManager<View>& views) {
+AmountRange RangeOfAmounts(const std::vector<View>& views) {
   AmountRange demands;
   AmountRange capacities;
   for (const View& view : views) {
@@ -52,9 +52,13 @@ bool HasHugeNumbers(const lp::Model& model, const Options& options, double amoun
   return dearest > kWideRange * cheapest || std::ranges::any_of(options.expansions, huge);
 }
 
+std::vector<View> WholeFirmViews(const Firm& firm, const std::vector<View>& views) {
+  return firm.divided() ? std::vector{views.front()} : views;
+}
+
 // One scenario with every rule: the most demand and the least capacity if `tight`, or else the
 // reverse. A plan that avoids a huge cost there tends to avoid it everywhere.
-View ExtremeScenario(const PerManager<View>& views, bool tight) {
+View ExtremeScenario(const std::vector<View>& views, bool tight) {
   View extreme;
   extreme.joint_scenarios = {{.weight = 1}};
   const auto fold = [](const auto& tables, auto& folded, bool most) {
@@ -75,7 +79,7 @@ View ExtremeScenario(const PerManager<View>& views, bool tight) {
   return extreme;
 }
 
-std::optional<Plan> RoughPlan(const Firm& firm, Options options, PerManager<View> views) {
+std::optional<Plan> RoughPlan(const Firm& firm, Options options, std::vector<View> views) {
   CutToDemand(firm, options, views);
   const ExtensiveForm form = BuildExtensiveForm(firm, options, views);
   lp::Solver solver(form.model);
@@ -87,10 +91,11 @@ std::optional<Plan> RoughPlan(const Firm& firm, Options options, PerManager<View
 
 // The least cost of a few plans, or infinity if none is found. Each is a rough one for an extreme
 // scenario, with its own starts or with the fewest that the rules allow.
-double CostOfAKnownPlan(const Firm& firm, const Options& options, const PerManager<View>& views) {
+double CostOfAKnownPlan(const Firm& firm, const Options& options, const std::vector<View>& views) {
   double best = lp::kInfinity;
   for (const bool tight : {true, false}) {
-    std::optional<Plan> plan = RoughPlan(firm, options, {ExtremeScenario(views, tight), View()});
+    std::optional<Plan> plan =
+        RoughPlan(firm, options, {ExtremeScenario(WholeFirmViews(firm, views), tight), View()});
     if (!plan) continue;
     best = std::min(best, CostUnderViews(firm, options, views, *plan).value_or(best));
     plan->starts = LimitsOnStarts(firm, options).least;
@@ -102,7 +107,7 @@ double CostOfAKnownPlan(const Firm& firm, const Options& options, const PerManag
 // Builds the form with each huge production cost on `made` alone. That is the same objective, since
 // the weights add up to 1 and made = x + more - less, but it has no huge costs that cancel.
 ExtensiveForm BuildWithoutCancellation(const Firm& firm, const Options& options,
-                                       const PerManager<View>& views, double ceiling) {
+                                       const std::vector<View>& views, double ceiling) {
   double heaviest = 0;
   for (Period t : firm.periods()) heaviest = std::max(heaviest, firm.RunningWeight(t));
   Firm plain = firm;
@@ -113,10 +118,10 @@ ExtensiveForm BuildWithoutCancellation(const Firm& firm, const Options& options,
     }
   }
   ExtensiveForm form = BuildExtensiveForm(plain, options, views);
-  for (const auto& [weight, made] : form.made) {
+  for (const auto& [weight, route, made] : form.made) {
     for (Period t : firm.periods()) {
-      for (Route r : firm.routes()) {
-        const double moved = firm.ProductionCost(t, r) - plain.ProductionCost(t, r);
+      for (Route r : route.indices()) {
+        const double moved = firm.ProductionCost(t, route[r]) - plain.ProductionCost(t, route[r]);
         form.model.AddCost(weight * firm.RunningWeight(t) * moved * made(t, r));
       }
     }
@@ -127,10 +132,11 @@ ExtensiveForm BuildWithoutCancellation(const Firm& firm, const Options& options,
 }  // namespace
 
 ConditionedForm BuildConditionedForm(const Firm& firm, const Options& options,
-                                     const PerManager<View>& views) {
+                                     const std::vector<View>& views) {
   Options cut_options = options;
-  PerManager<View> cut_views = views;
-  CutToDemand(firm, cut_options, cut_views);
+  std::vector<View> cut_views = views;
+  // A division's allotment may be short however ample the row is.
+  if (!firm.divided()) CutToDemand(firm, cut_options, cut_views);
   ConditionedForm result{BuildExtensiveForm(firm, cut_options, cut_views)};
   const AmountRange amounts = RangeOfAmounts(cut_views);
   if (!HasHugeNumbers(result.form.model, cut_options, amounts.largest)) return result;
@@ -139,7 +145,7 @@ ConditionedForm BuildConditionedForm(const Firm& firm, const Options& options,
 
   // The margin covers the error of costing the plan, and keeps the ceiling above 0.
   const double budget = 2 * std::max(known, 1.0);
-  CutToBudget(firm, cut_views, budget, cut_options);
+  CutToBudget(firm, WholeFirmViews(firm, cut_views), budget, cut_options);
   result.cost_ceiling = budget / std::min(1e-4 * amounts.largest, amounts.smallest);
   result.form = BuildWithoutCancellation(firm, cut_options, cut_views, result.cost_ceiling);
   lp::Model& model = result.form.model;

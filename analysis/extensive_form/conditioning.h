@@ -18,6 +18,6 @@ struct ConditionedForm {
 };
 
 ConditionedForm BuildConditionedForm(const Firm& firm, const Options& options,
-                                     const PerManager<View>& views);
+                                     const std::vector<View>& views);
 
 }  // namespace fabplan

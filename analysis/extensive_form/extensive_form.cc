@@ -1,15 +1,18 @@
 #include "analysis/extensive_form/extensive_form.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "absl/strings/str_cat.h"
 
+#include "agents/disclosure/divisions.h"
 #include "agents/disclosure/side.h"
 #include "agents/model/recourse_model.h"
 #include "agents/script/script_runner.h"
 #include "agents/stand_in/stand_in.h"
 #include "analysis/extensive_form/best_recourse.h"
 #include "analysis/extensive_form/conditioning.h"
+#include "common/policy/division_policies.h"
 #include "common/policy/policy_settings.h"
 
 namespace fabplan {
@@ -17,15 +20,18 @@ namespace {
 
 // A wafer configured above what any joint scenario can make is always taken off again, at
 // decrease_cost, so some optimal plan stays below this.
-Schedule<Route> UsefulStarts(const Firm& firm, const PerManager<View>& views,
+Schedule<Route> UsefulStarts(const Firm& firm, const std::vector<View>& views,
                              const Schedule<CapacityRow>& expansion_ceiling) {
   Schedule<Route> useful(firm.periods(), firm.routes());
-  for (const View& view : views) {
-    for (const JointScenario& joint : view.joint_scenarios) {
-      const Schedule<Route> most = MostMade(firm, view, joint, expansion_ceiling);
-      std::ranges::transform(useful.values(), most.values(), useful.values().begin(),
+  for (int m = 0; m < std::ssize(views); ++m) {
+    const SubFirm part = SubFirmOf(firm, m);
+    Schedule<Route> own = part.Cut(useful);
+    for (const JointScenario& joint : views[m].joint_scenarios) {
+      const Schedule<Route> most = MostMade(part.firm, views[m], joint, expansion_ceiling);
+      std::ranges::transform(own.values(), most.values(), own.values().begin(),
                              [](double a, double b) { return std::max(a, b); });
     }
+    part.Paste(own, useful);
   }
   return useful;
 }
@@ -51,9 +57,36 @@ void AddConfiguration(const Firm& firm, const StartLimits& limits, const Schedul
   }
 }
 
+bool HasAllotments(const std::vector<View>& views) { return views.back().allotted; }
+
+// The shares of each row add up to 1, and the added amounts to Y.
+void AddAllotments(const Firm& firm, ExtensiveForm& whole) {
+  const Schedule<CapacityRow, lp::Expression> none(firm.periods(), firm.capacity_rows());
+  whole.allotments.assign(firm.division_name.size(), {none, none});
+  for (Period t : firm.periods()) {
+    for (CapacityRow k : firm.capacity_rows()) {
+      const std::optional<ToolGroup> g = firm.GroupOf(k);
+      const std::string place =
+          absl::StrCat(firm.facility_name[firm.FacilityOf(k)],
+                       g ? "," + firm.tool_group[*g].name : "", ",", firm.period_name[t], "]");
+      lp::Expression shares;
+      lp::Expression added;
+      for (size_t d = 0; d < whole.allotments.size(); ++d) {
+        const std::string own = absl::StrCat("[", firm.division_name[d], ",", place);
+        shares += whole.allotments[d].share(t, k) =
+            whole.model.AddVariable(0, 1, "allotted_share" + own);
+        added += whole.allotments[d].added(t, k) =
+            whole.model.AddVariable(0, lp::kInfinity, "allotted_added" + own);
+      }
+      whole.model.Require(shares == 1, "allot_shares[" + place);
+      whole.model.Require(added == whole.investments.expanded(t, k), "allot_added[" + place);
+    }
+  }
+}
+
 // Such as "m.c2.d1": whose view it is, and which of its capacity and demand tables.
-std::string JointScenarioTag(const char* manager, const View& view, const JointScenario& joint) {
-  std::string tag(manager, 1);
+std::string JointScenarioTag(int manager, const View& view, const JointScenario& joint) {
+  std::string tag = manager == 0 ? "m" : manager == 1 ? "p" : absl::StrCat("p", manager);
   if (view.manufacturing) absl::StrAppend(&tag, ".c", joint.capacity + 1);
   if (view.product) absl::StrAppend(&tag, ".d", joint.demand + 1);
   return tag;
@@ -61,28 +94,44 @@ std::string JointScenarioTag(const char* manager, const View& view, const JointS
 
 }  // namespace
 
-absl::StatusOr<PerManager<View>> ViewsOf(const Case& whole, const proto::PolicySettings& settings) {
-  const PerManager<Side> sides = {
-      Side::Manufacturing(whole.firm, Perturbed(whole.firm, whole.manufacturing,
-                                                OrderedStandIn(settings.manufacturing()))),
-      Side::Product(whole.firm,
-                    Perturbed(whole.firm, whole.product, OrderedStandIn(settings.product())))};
-  PerManager<View> views;
-  for (size_t m = 0; m < views.size(); ++m) {
+absl::StatusOr<std::vector<View>> ViewsOf(const Case& whole, const proto::PolicySettings& asked) {
+  const Firm& firm = whole.firm;
+  RETURN_IF_ERROR(CheckPoliciesFor(firm, asked));
+  proto::PolicySettings settings = asked;
+  settings.set_alpha(AlphaFor(firm, asked));
+  const auto disclose = [&settings](const Side& side) -> absl::StatusOr<proto::Disclosure> {
     ASSIGN_OR_RETURN(const std::vector<Script> scripts,
-                     LoadScripts(ScriptsOf(settings, kManagers[1 - m])));
-    ASSIGN_OR_RETURN(const proto::Disclosure heard, sides[1 - m].Disclose(settings, scripts));
-    ASSIGN_OR_RETURN(views[m], sides[m].MakeView(settings, heard));
+                     LoadScripts(ScriptsOf(settings, side.name())));
+    return side.Disclose(settings, scripts);
+  };
+  const Side manufacturing = Side::Manufacturing(
+      firm, Perturbed(firm, whole.manufacturing, OrderedStandIn(settings.manufacturing())));
+  ASSIGN_OR_RETURN(const proto::Disclosure of_manufacturing, disclose(manufacturing));
+  const std::vector<std::string> managers = ManagersOf(firm);
+  std::vector<View> views(managers.size());
+  std::vector<proto::Disclosure> of_products(managers.size() - 1);
+  for (int m = 1; m < std::ssize(managers); ++m) {
+    const Firm own = SubFirmOf(firm, m).firm;
+    const Side side = Side::Product(
+        own,
+        Perturbed(own, whole.products()[m - 1], OrderedStandIn(PolicyOf(settings, managers[m]))));
+    ASSIGN_OR_RETURN(of_products[m - 1], disclose(side));
+    ASSIGN_OR_RETURN(const proto::Disclosure heard, DisclosureFor(firm, m, of_manufacturing));
+    ASSIGN_OR_RETURN(views[m], side.MakeView(settings, heard));
   }
+  ASSIGN_OR_RETURN(views[0], manufacturing.MakeView(settings, of_products));
   return views;
 }
 
 View TrueView(const Case& whole) {
-  return PairUp(whole.firm, InformationOf(whole.manufacturing), InformationOf(whole.product), 1);
+  std::vector<Information> products;
+  for (const ProductData& data : whole.products()) products.push_back(InformationOf(data));
+  return PairUp(whole.firm, InformationOf(whole.manufacturing),
+                whole.firm.divided() ? Combine(whole.firm, products) : products[0], 1);
 }
 
 ExtensiveForm BuildExtensiveForm(const Firm& firm, const Options& options,
-                                 const PerManager<View>& views) {
+                                 const std::vector<View>& views) {
   ExtensiveForm whole;
   whole.investments = AddInvestments(firm, options, whole.model);
   whole.model.AddCost(whole.investments.cost);
@@ -94,12 +143,18 @@ ExtensiveForm BuildExtensiveForm(const Firm& firm, const Options& options,
                    UsefulStarts(firm, views, decisions.expansion_ceiling), whole);
   std::ranges::copy(whole.starts.values(), decisions.starts.values().begin());
 
-  for (size_t m = 0; m < views.size(); ++m) {
+  if (HasAllotments(views)) AddAllotments(firm, whole);
+
+  for (int m = 0; m < std::ssize(views); ++m) {
+    const SubFirm part = SubFirmOf(firm, m);
+    Decisions own{part.Cut(decisions.starts), decisions.expanded, part.Cut(decisions.certified),
+                  decisions.expansion_ceiling};
+    if (m > 0 && HasAllotments(views)) own.allotment = whole.allotments[m - 1];
     for (const JointScenario& joint : views[m].joint_scenarios) {
-      const Recourse recourse = AddRecourse(firm, views[m], joint, decisions, whole.model,
-                                            JointScenarioTag(kManagers[m], views[m], joint));
+      const Recourse recourse = AddRecourse(part.firm, views[m], joint, own, whole.model,
+                                            JointScenarioTag(m, views[m], joint));
       whole.model.AddCost(joint.weight * recourse.Cost());
-      whole.made.emplace_back(joint.weight, recourse.made);
+      whole.made.push_back({joint.weight, part.route, recourse.made});
     }
   }
   return whole;
@@ -115,11 +170,19 @@ Plan PlanOf(const Firm& firm, const Options& options, const ExtensiveForm& form,
       plan.starts(t, r) = invested.certified(t, r) * solver.Value(form.starts(t, r));
     }
   }
+  const auto value = [&solver](const lp::Expression& amount) {
+    return std::max(0.0, amount.Evaluate([&solver](lp::Variable v) { return solver.Value(v); }));
+  };
+  for (const auto& [share, added] : form.allotments) {
+    Allotment& allotment = plan.allotments.emplace_back(NoAllotment(firm));
+    std::ranges::transform(share.values(), allotment.share.values().begin(), value);
+    std::ranges::transform(added.values(), allotment.added.values().begin(), value);
+  }
   return plan;
 }
 
 absl::StatusOr<ExtensiveFormSolution> SolveExtensiveForm(const Firm& firm, const Options& options,
-                                                         const PerManager<View>& views,
+                                                         const std::vector<View>& views,
                                                          double relative_gap) {
   const ExtensiveForm whole = BuildConditionedForm(firm, options, views).form;
   lp::Solver solver(whole.model);
@@ -135,16 +198,24 @@ absl::StatusOr<ExtensiveFormSolution> SolveExtensiveForm(const Firm& firm, const
 absl::StatusOr<ExtensiveFormSolution> SolveExtensiveForm(const Case& whole,
                                                          const proto::PolicySettings& settings,
                                                          double relative_gap) {
-  ASSIGN_OR_RETURN(const PerManager<View> views, ViewsOf(whole, settings));
+  ASSIGN_OR_RETURN(const std::vector<View> views, ViewsOf(whole, settings));
   return SolveExtensiveForm(whole.firm, whole.options, views, relative_gap);
 }
 
 absl::StatusOr<double> CostUnderViews(const Firm& firm, const Options& options,
-                                      const PerManager<View>& views, const Plan& plan) {
+                                      const std::vector<View>& views, const Plan& plan) {
   RETURN_IF_ERROR(CheckPlan(firm, options, plan));
   double cost = CostOf(firm, options, plan).total();
-  for (const View& view : views) {
-    ASSIGN_OR_RETURN(const std::vector<RecourseOutcome> outcomes, SolveRecourse(firm, view, plan));
+  const std::vector<Allotment> allotments =
+      plan.allotments.empty() ? EqualAllotments(firm, Accumulate(firm, plan).expanded)
+                              : plan.allotments;
+  for (int m = 0; m < std::ssize(views); ++m) {
+    const View& view = views[m];
+    const SubFirm part = SubFirmOf(firm, m);
+    Plan own = part.Cut(plan);
+    if (view.allotted) own.allotments = {allotments[m - 1]};
+    ASSIGN_OR_RETURN(const std::vector<RecourseOutcome> outcomes,
+                     SolveRecourse(part.firm, view, own));
     for (size_t s = 0; s < outcomes.size(); ++s) {
       cost += view.joint_scenarios[s].weight * outcomes[s].Cost();
     }

@@ -17,8 +17,8 @@
 
 namespace fabplan {
 
-// The views that the managers would hold after their disclosures.
-absl::StatusOr<PerManager<View>> ViewsOf(const Case& whole, const proto::PolicySettings& settings);
+// The views that the managers would hold after their disclosures, each in its sub-firm.
+absl::StatusOr<std::vector<View>> ViewsOf(const Case& whole, const proto::PolicySettings& asked);
 
 // Every pair of scenarios with every rule: what a plan's true cost is taken over.
 View TrueView(const Case& whole);
@@ -27,12 +27,19 @@ struct ExtensiveForm {
   lp::Model model;
   Investments investments;
   Schedule<Route, lp::Variable> starts;
-  std::vector<std::pair<double, Schedule<Route, lp::Variable>>> made;  // With each one's weight.
+  std::vector<AllotmentOf<lp::Expression>> allotments;  // As in a plan.
+
+  struct Made {
+    double weight;
+    By<Route, Route> route;  // For each of its own, the whole firm's.
+    Schedule<Route, lp::Variable> wafers;
+  };
+  std::vector<Made> made;  // In each joint scenario.
 };
 
 // Tightened: (6) has the least big-M that is valid, and (10) its implied row.
 ExtensiveForm BuildExtensiveForm(const Firm& firm, const Options& options,
-                                 const PerManager<View>& views);
+                                 const std::vector<View>& views);
 
 // The plan in the solver's integer solution.
 Plan PlanOf(const Firm& firm, const Options& options, const ExtensiveForm& form,
@@ -46,14 +53,15 @@ struct ExtensiveFormSolution {
 
 // Solves the conditioned form with GLPK, in this process.
 absl::StatusOr<ExtensiveFormSolution> SolveExtensiveForm(const Firm& firm, const Options& options,
-                                                         const PerManager<View>& views,
+                                                         const std::vector<View>& views,
                                                          double relative_gap = 1e-7);
 absl::StatusOr<ExtensiveFormSolution> SolveExtensiveForm(const Case& whole,
                                                          const proto::PolicySettings& settings,
                                                          double relative_gap = 1e-7);
 
-// The plan's first-stage cost plus the weighted cost of reacting to it in both views.
+// The plan's first-stage cost plus the weighted cost of reacting to it in every view. If the
+// plan has no allotments, the divisions have equal ones.
 absl::StatusOr<double> CostUnderViews(const Firm& firm, const Options& options,
-                                      const PerManager<View>& views, const Plan& plan);
+                                      const std::vector<View>& views, const Plan& plan);
 
 }  // namespace fabplan

@@ -14,6 +14,8 @@
 #include "common/base/display.h"
 #include "common/base/utf8.h"
 #include "common/base/version.h"
+#include "common/model/divisions.h"
+#include "common/policy/division_policies.h"
 #include "common/policy/policy_settings.h"
 #include "common/sheets/table.h"
 
@@ -167,10 +169,12 @@ class MpsWriter {
 std::string ToMps(const lp::Model& model) { return MpsWriter(model).Write(); }
 
 absl::StatusOr<Export> ExportModel(const Case& whole, const proto::PolicySettings& settings) {
-  ASSIGN_OR_RETURN(const PerManager<View> views, ViewsOf(whole, settings));
-  const double size =
-      static_cast<double>(views[0].joint_scenarios.size() + views[1].joint_scenarios.size()) *
-      whole.firm.routes().size() * whole.firm.periods().size();
+  ASSIGN_OR_RETURN(const std::vector<View> views, ViewsOf(whole, settings));
+  double size = 0;
+  for (int m = 0; m < std::ssize(views); ++m) {
+    size += static_cast<double>(views[m].joint_scenarios.size()) *
+            SubFirmOf(whole.firm, m).firm.routes().size() * whole.firm.periods().size();
+  }
   if (size > kLargestExport) {
     return absl::InvalidArgumentError(
         absl::StrCat("routes x periods x scenario pairs is ", ShowAmount(size),
@@ -179,12 +183,15 @@ absl::StatusOr<Export> ExportModel(const Case& whole, const proto::PolicySetting
   }
   std::string heading = absl::StrCat(
       "* fabplan ", Version(), ": minimise cost. Policy: ", PolicyLabel(settings),
-      "; alpha: ", settings.alpha(), ".\n",
+      "; alpha: ", AlphaFor(whole.firm, settings), ".\n",
       "* In a name, m.c2.d1 is manufacturing's view, with capacity table 2 and demand table 1.\n");
   Firm firm = whole.firm;
   MakeLabelsSafe("technology", firm.technology_name.values(), heading);
   MakeLabelsSafe("facility", firm.facility_name.values(), heading);
   MakeLabelsSafe("period", firm.period_name.values(), heading);
+  MakeLabelsSafe("division", firm.division_name, heading);
+  if (firm.divided())
+    heading += "* p is the first division's view, by name, p2 the second's, and so on.\n";
   Options options = whole.options;
   MakeGroupsSafe(firm, options, heading);
 

@@ -19,7 +19,7 @@ bool ChargesIdleness(const CompactModel& model, Period t, CapacityRow k) {
 // Cutting x and `made` down to this raises no cost but that of idleness: it is the most of the
 // demand still to come, a rule's minimum and the base of `simple`.
 Schedule<Route> MostWanted(const Firm& firm, const Options& options,
-                           const PerManager<View>& views) {
+                           const std::vector<View>& views) {
   Schedule<Route> wanted = LimitsOnStarts(firm, options).least;
   const auto raise_to = [&](const Schedule<Route>& other) {
     std::ranges::transform(wanted.values(), other.values(), wanted.values().begin(),
@@ -40,7 +40,7 @@ Schedule<Route> MostWanted(const Firm& firm, const Options& options,
 // The capacity at which none of (2), (7) and (12) keeps any route from making what is wanted. It is
 // infinite where a view that sees no demand may make more than that, to keep the facility busy.
 Schedule<CapacityRow> AmpleCapacity(const Firm& firm, const Options& options,
-                                    const PerManager<View>& views) {
+                                    const std::vector<View>& views) {
   const Schedule<Route> wanted = MostWanted(firm, options, views);
   Schedule<CapacityRow> ample(firm.periods(), firm.capacity_rows());
   for (const View& view : views) {
@@ -65,7 +65,7 @@ Schedule<CapacityRow> AmpleCapacity(const Firm& firm, const Options& options,
 
 // The least that a unit of each row's capacity costs in each period: by (8) either idleness or the
 // production that avoids it.
-Schedule<CapacityRow> LeastRunningCosts(const Firm& firm, const PerManager<View>& views) {
+Schedule<CapacityRow> LeastRunningCosts(const Firm& firm, const std::vector<View>& views) {
   Schedule<CapacityRow> costs(firm.periods(), firm.capacity_rows());
   for (const View& view : views) {
     const CompactModel model(firm, view);
@@ -90,7 +90,7 @@ Schedule<CapacityRow> LeastRunningCosts(const Firm& firm, const PerManager<View>
 
 }  // namespace
 
-void CutToDemand(const Firm& firm, Options& options, PerManager<View>& views) {
+void CutToDemand(const Firm& firm, Options& options, std::vector<View>& views) {
   const Schedule<CapacityRow> ample = AmpleCapacity(firm, options, views);
   for (ExpansionOption& option : options.expansions) {
     double useful = option.min_size;
@@ -114,7 +114,8 @@ void CutToDemand(const Firm& firm, Options& options, PerManager<View>& views) {
   }
 }
 
-void CutToBudget(const Firm& firm, const PerManager<View>& views, double budget, Options& options) {
+void CutToBudget(const Firm& firm, const std::vector<View>& views, double budget,
+                 Options& options) {
   const Schedule<CapacityRow> running_costs = LeastRunningCosts(firm, views);
   std::vector<ExpansionOption> affordable;
   for (ExpansionOption option : options.expansions) {

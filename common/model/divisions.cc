@@ -34,6 +34,7 @@ Plan SubFirm::Cut(const Plan& whole) const {
   Plan own = whole;
   own.starts = Cut(whole.starts);
   own.certifications.clear();
+  own.allotments.clear();
   const std::vector<Route>& routes = route.values();
   for (Certification certification : whole.certifications) {
     const auto found = std::ranges::lower_bound(routes, certification.route);

@@ -21,4 +21,17 @@ CumulativeInvestments Accumulate(const Firm& firm, const Plan& plan) {
   return invested;
 }
 
+Allotment NoAllotment(const Firm& firm) {
+  const Schedule<CapacityRow> none(firm.periods(), firm.capacity_rows());
+  return {none, none};
+}
+
+std::vector<Allotment> EqualAllotments(const Firm& firm, const Schedule<CapacityRow>& expanded) {
+  const auto count = static_cast<double>(firm.division_name.size());
+  if (count == 0) return {};
+  Allotment each{{firm.periods(), firm.capacity_rows(), 1 / count}, expanded};
+  for (double& added : each.added.values()) added /= count;
+  return std::vector<Allotment>(firm.division_name.size(), each);
+}
+
 }  // namespace fabplan

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -68,11 +69,30 @@ inline constexpr auto kFieldsOf<ToolOrder> = std::to_array<Field<ToolOrder, doub
     {kRampPeriods, &ToolOrder::ramp_periods},
 });
 
+// Of a capacity row that has p, a division may use  share * p + added.  Over the divisions the
+// shares add up to 1 and the added amounts to Y. Prices and slopes of allotments take this form
+// too.
+template <typename T>
+struct AllotmentOf {
+  Schedule<CapacityRow, T> share;
+  Schedule<CapacityRow, T> added;
+
+  T Of(Period t, CapacityRow k, double p) const { return p * share(t, k) + added(t, k); }
+  bool operator==(const AllotmentOf&) const = default;
+};
+using Allotment = AllotmentOf<double>;
+
+Allotment NoAllotment(const Firm& firm);
+// The same for each of the firm's divisions.
+std::vector<Allotment> EqualAllotments(const Firm& firm, const Schedule<CapacityRow>& expanded);
+
 struct Plan {
   Schedule<Route> starts;                     // x
   std::vector<Expansion> expansions;          // By key.
   std::vector<Certification> certifications;  // By route.
   std::vector<ToolOrder> tools = {};          // By key.
+  // By division. There are none unless the divisions' views have capacity.
+  std::vector<Allotment> allotments = {};
 
   bool operator==(const Plan&) const = default;
 };
@@ -81,6 +101,12 @@ struct Plan {
 struct CumulativeInvestments {
   Schedule<CapacityRow> expanded;  // Y: the expansions and tool hours in service.
   Schedule<Route> certified;       // Z: 1 where the route may be used. Fractional in a relaxation.
+  std::optional<Allotment> allotment = {};  // In a division's view.
+
+  // What stands for the capacity in (2), (8) and (12), where the row has p.
+  double Usable(Period t, CapacityRow k, double p) const {
+    return allotment ? allotment->Of(t, k, p) : p + expanded(t, k);
+  }
 
   bool operator==(const CumulativeInvestments&) const = default;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/model/party.h"
+#include "common/protocol/allotment_on_wire.h"
 #include "common/protocol/fields_on_wire.h"
 #include "common/protocol/numbers_on_wire.h"
 
@@ -132,6 +133,8 @@ proto::Plan ToProto(const Plan& plan) {
     added.set_period(order.period.value);
     PutFields(order, added);
   }
+  for (const Allotment& allotment : plan.allotments)
+    PutAllotment(allotment, *form.add_allotments());
   return form;
 }
 
@@ -156,6 +159,13 @@ absl::StatusOr<Plan> FromProto(const proto::Plan& form, const Firm& firm) {
     ASSIGN_OR_RETURN(const Period t, IndexIn(firm.periods(), order.period()));
     plan.tools.push_back({g, t});
     RETURN_IF_ERROR(TakeFields(order, plan.tools.back()));
+  }
+  if (!form.allotments().empty() && form.allotments_size() != std::ssize(firm.division_name)) {
+    return absl::FailedPreconditionError("the plan's allotments are not one for each division");
+  }
+  for (const proto::Allotment& allotment : form.allotments()) {
+    RETURN_IF_ERROR(TakeAllotment("an allotment", allotment,
+                                  plan.allotments.emplace_back(NoAllotment(firm)), 0));
   }
   return plan;
 }

@@ -8,6 +8,7 @@
 
 #include "common/sheets/layout/headings.h"
 #include "common/sheets/source.h"
+#include "common/tables/allotment_table.h"
 #include "common/tables/field_tables.h"
 
 namespace fabplan {
@@ -138,6 +139,7 @@ Plan ReadPlanFrom(TableSource& source, const Firm& firm, Diagnostics& diagnostic
     ReadCertified(*rows, names, plan);
   if (const auto rows = Rows::Read(source, kToolOrdersTable, diagnostics, names.known()))
     ReadToolOrders(*rows, names, plan);
+  if (firm.divided()) plan.allotments = ReadAllotments(source, firm, names, diagnostics);
   source.NoteUnread("", diagnostics);
   return plan;
 }
@@ -241,6 +243,7 @@ std::vector<Table> PlanTables(const Firm& firm, const Plan& plan) {
                  kFieldsOf<ToolOrder>, order);
   }
   if (firm.has_tools()) tables.push_back(std::move(tools).Finish());
+  if (firm.divided()) tables.push_back(AllotmentTable(firm, plan.allotments));
   return tables;
 }
 

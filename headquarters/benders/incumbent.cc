@@ -14,6 +14,26 @@ constexpr double kLargestAbsoluteTolerance = 0.01;
 // GLPK holds rows to 1e-7, so an exact cost can be a little too low.
 constexpr double kRoundingOfCost = 1e-6;
 
+// Each manager's weighted cost, without the production above the ceiling that was `left_to_bids`.
+std::vector<double> RecourseCosts(const Firm& firm, const Plan& plan, const PooledBids& bids,
+                                  double cost_ceiling, double left_to_bids) {
+  const auto of_side = [&](const PooledBid& bid) {
+    return bid.WeightedCost() - bid.weight * left_to_bids;
+  };
+  if (!firm.divided()) return {of_side(bids[0]), of_side(bids[1])};
+  std::vector<double> costs = {of_side(bids[0])};
+  for (const DivisionBid& bid : bids[1].divisions) costs.push_back(bids[1].weight * bid.cost);
+  for (Period t : firm.periods()) {
+    for (Route r : firm.routes()) {
+      const double above = firm.RunningWeight(t) * firm.ProductionCost(t, r) -
+                           StartCostsUnder(cost_ceiling, firm, t, r).production;
+      costs[1 + firm.division_of[firm.route[r].technology]] -=
+          bids[1].weight * above * plan.starts(t, r);
+    }
+  }
+  return costs;
+}
+
 }  // namespace
 
 Incumbent::Incumbent(const Firm& firm, const Options& options, const Bounds& start)
@@ -44,15 +64,13 @@ absl::StatusOr<double> Incumbent::Consider(Plan plan, const PooledBids& bids, do
   }
   costed_.push_back({{{}, plan.expansions, plan.certifications, plan.tools}, cost});
   if (bounds_.plan && cost >= bounds_.objective) return cost;
+  if (!bids[1].allotted) plan.allotments.clear();
+  bounds_.recourse_cost =
+      RecourseCosts(firm_, plan, bids, cost_ceiling, production - first_stage.production);
   bounds_.plan = std::move(plan);
   bounds_.plan_round = bounds_.rounds;
   // No relative gap can be proven for a cost that is lost in the tolerance, so it counts as 0.
   bounds_.objective = cost > AbsoluteTolerance() ? cost : 0;
-  bounds_.recourse_cost.resize(bids.size());
-  for (size_t m = 0; m < bids.size(); ++m) {
-    const double left_to_bids = production - first_stage.production;
-    bounds_.recourse_cost[m] = bids[m].WeightedCost() - bids[m].weight * left_to_bids;
-  }
   bounds_.lower_bound = std::min(bounds_.lower_bound, bounds_.objective);
   return cost;
 }

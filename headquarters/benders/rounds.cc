@@ -7,7 +7,9 @@
 
 #include "absl/strings/str_cat.h"
 
+#include "common/protocol/allotment_on_wire.h"
 #include "common/protocol/numbers_on_wire.h"
+#include "headquarters/benders/divisions.h"
 
 namespace fabplan::benders {
 namespace {
@@ -17,6 +19,16 @@ using Kind = proto::Announcement;
 // How far weights may be from adding up to 1, and a mean price from the one announced, as a share
 // of the range that (3) gives it.
 constexpr double kRounding = 1e-9;
+
+int SideOf(int manager) { return std::min(manager, 1); }
+
+PooledBid NoBid(const Firm& firm) {
+  return {0,
+          By<Period>(firm.periods()),
+          {firm.periods(), firm.routes()},
+          {firm.periods(), firm.capacity_rows()},
+          {firm.periods(), firm.routes()}};
+}
 
 }  // namespace
 
@@ -35,7 +47,12 @@ Schedule<Route> StartSlopes(const PooledBids& bids) {
 }
 
 Rounds::Rounds(const Problem& problem, int rounds_before)
-    : problem_(problem), first_round_(rounds_before + 1), round_(rounds_before) {}
+    : problem_(problem),
+      allotting_(problem.firm.divided()),
+      first_round_(rounds_before + 1),
+      round_(rounds_before) {
+  for (int m = 0; m < ManagerCount(problem.firm); ++m) parts_.push_back(SubFirmOf(problem.firm, m));
+}
 
 proto::Announcement Rounds::Announce(proto::Announcement::Kind kind,
                                      const CumulativeInvestments& invested) {
@@ -43,6 +60,7 @@ proto::Announcement Rounds::Announce(proto::Announcement::Kind kind,
   announcement.set_round(++round_);
   announcement.set_kind(kind_ = kind);
   asked_for_cut_ = false;
+  allottings_.clear();
   if (round_ == first_round_) {
     announcement.set_afresh(true);
     *announcement.mutable_settings() = problem_.settings;
@@ -108,17 +126,27 @@ void Rounds::AskAtPrices(const PerManager<Schedule<Route>>& prices,
 }
 
 std::optional<std::vector<proto::Announcement>> Rounds::TakeAnnouncements() {
+  if (announcements_ && problem_.firm.divided()) {
+    const proto::Announcement side = std::move(announcements_->back());
+    announcements_->pop_back();
+    for (size_t m = 1; m < parts_.size(); ++m) {
+      proto::Announcement& own =
+          announcements_->emplace_back(CutDown(problem_.firm, parts_[m], side));
+      if (!allottings_.empty()) *own.mutable_allotting() = allottings_[m - 1];
+    }
+  }
   return std::exchange(announcements_, std::nullopt);
 }
 
 // The bound needs the prices to cancel production_cost, so a mean that is off is no answer.
 absl::Status Rounds::CheckMeanPrices(int manager, const PooledBid& bid) const {
-  const Firm& firm = problem_.firm;
-  for (Period t : firm.periods()) {
-    for (Route r : firm.routes()) {
+  const SubFirm& part = parts_[manager];
+  for (Period t : part.firm.periods()) {
+    for (Route own : part.firm.routes()) {
+      const Route r = part.InWhole(own);
       const StartCosts costs = problem_.CostsOfStart(t, r);
       const double range = std::max(costs.more, costs.less);
-      if (std::abs(prices_[manager](t, r) + bid.start_slopes(t, r)) > kRounding * range) {
+      if (std::abs(prices_[SideOf(manager)](t, r) + bid.start_slopes(t, own)) > kRounding * range) {
         return absl::FailedPreconditionError("its prices do not average to the announced ones");
       }
     }
@@ -126,20 +154,37 @@ absl::Status Rounds::CheckMeanPrices(int manager, const PooledBid& bid) const {
   return absl::OkStatus();
 }
 
+absl::Status Rounds::ReadAllotment(int manager, const proto::ScenarioBid& said,
+                                   PooledBid& read) const {
+  const bool expected = manager > 0 && !allottings_.empty();
+  read.allotted = said.allotted();
+  if (read.allotted != expected && (read.allotted || round_ > first_round_)) {
+    return absl::FailedPreconditionError("it is wrong about having an allotment");
+  }
+  if (read.divisions.empty()) return absl::OkStatus();
+  DivisionBid& own = read.divisions.back();
+  own.cost = std::accumulate(said.costs().begin(), said.costs().end(), 0.0);
+  if (!read.allotted) return absl::OkStatus();
+  own.announced = own.slopes = own.wanted = NoAllotment(problem_.firm);
+  RETURN_IF_ERROR(
+      TakeAllotment("the allotment", allottings_[manager - 1].allotment(), own.announced));
+  if (kind_ == Kind::STEP) RETURN_IF_ERROR(TakeAllotment("wanted", said.wanted(), own.wanted, 0));
+  if (kind_ != Kind::STEP && !asked_for_cut_) return absl::OkStatus();
+  return TakeAllotment("allotment_slopes", said.allotment_slopes(), own.slopes);
+}
+
 absl::StatusOr<PooledBid> Rounds::Read(int manager, const proto::Bid& bid) const {
   if (bid.round() != round_) {
     return absl::FailedPreconditionError(absl::StrCat("it answers round ", bid.round()));
   }
   if (bid.scenarios_size() > 1) return absl::FailedPreconditionError("it is not pooled");
-  const Firm& firm = problem_.firm;
-  PooledBid read{bid.scenarios().empty() ? 0 : bid.scenarios(0).weight(),
-                 By<Period>(firm.periods()),
-                 {firm.periods(), firm.routes()},
-                 {firm.periods(), firm.capacity_rows()},
-                 {firm.periods(), firm.routes()}};
+  const Firm& firm = parts_[manager].firm;
+  PooledBid read = NoBid(firm);
+  if (!bid.scenarios().empty()) read.weight = bid.scenarios(0).weight();
+  if (manager > 0 && problem_.firm.divided()) read.divisions.emplace_back();
   const bool in_range =
       bid.scenarios().empty() || (read.weight > 0 && read.weight <= 1 + kRounding);
-  if (!in_range || (round_ > first_round_ && read.weight != bids_[manager].weight)) {
+  if (!in_range || (round_ > first_round_ && read.weight != weights_[manager])) {
     return absl::FailedPreconditionError(
         absl::StrCat("its weight of ", read.weight, " is out of range or has changed"));
   }
@@ -153,16 +198,18 @@ absl::StatusOr<PooledBid> Rounds::Read(int manager, const proto::Bid& bid) const
   RETURN_IF_ERROR(TakeFromWire("start_slopes", said.start_slopes(), read.start_slopes));
   RETURN_IF_ERROR(CheckNumbers("beyond_ceiling", std::array{said.beyond_ceiling()}, 1));
   read.beyond_ceiling = said.beyond_ceiling();
+  RETURN_IF_ERROR(ReadAllotment(manager, said, read));
+  const std::vector<Route> uncertified = firm.UncertifiedRoutes();
   const size_t periods = asked_for_cut_ ? firm.periods().size() : 0;
   RETURN_IF_ERROR(CheckNumbers("expansion_slopes", said.expansion_slopes(),
                                periods * firm.capacity_rows().size()));
   RETURN_IF_ERROR(CheckNumbers("certification_slopes", said.certification_slopes(),
-                               periods * problem_.uncertified.size()));
+                               periods * uncertified.size()));
   if (!asked_for_cut_) return read;
   std::ranges::copy(said.expansion_slopes(), read.expansion_slopes.values().begin());
   auto slope = said.certification_slopes().begin();
   for (Period t : firm.periods()) {
-    for (Route r : problem_.uncertified) read.certification_slopes(t, r) = *slope++;
+    for (Route r : uncertified) read.certification_slopes(t, r) = *slope++;
   }
   if (kind_ == Kind::PRICES) RETURN_IF_ERROR(CheckMeanPrices(manager, read));
   RETURN_IF_ERROR(CheckNumbers("cut_value", std::array{said.cut_value()}, 1));
@@ -175,22 +222,37 @@ absl::StatusOr<PooledBid> Rounds::Read(int manager, const proto::Bid& bid) const
 absl::Status Rounds::Check(int manager, const proto::Bid& bid) const {
   const absl::Status status = Read(manager, bid).status();
   if (status.ok()) return status;
-  return absl::FailedPreconditionError(absl::StrCat(
-      "refused ", kManagers[manager], "'s bid in round ", round_, ": ", status.message()));
+  return absl::FailedPreconditionError(absl::StrCat("refused ", ManagersOf(problem_.firm)[manager],
+                                                    "'s bid in round ", round_, ": ",
+                                                    status.message()));
 }
 
 absl::Status Rounds::Collect(std::span<const proto::Bid> bids) {
   PooledBids read;
+  std::vector<double> weights;
   for (int m = 0; m < std::ssize(bids); ++m) {
     absl::StatusOr<PooledBid> bid = Read(m, bids[m]);
     if (!bid.ok()) return Check(m, bids[m]);
-    read[m] = *std::move(bid);
+    weights.push_back(bid->weight);
+    if (m == 0 || !problem_.firm.divided()) {
+      read[m] = *std::move(bid);
+      continue;
+    }
+    if (m == 1) read[1] = NoBid(problem_.firm);
+    if (m > 1 &&
+        (std::abs(bid->weight - read[1].weight) > kRounding || bid->allotted != read[1].allotted)) {
+      return absl::FailedPreconditionError(
+          "refused the first bids: the divisions differ in their weights, or in having capacity");
+    }
+    AddToSide(parts_[m], *bid, read[1]);
   }
   const double total_weight = read[0].weight + read[1].weight;
   if (std::abs(total_weight - 1) > kRounding) {
     return absl::FailedPreconditionError(absl::StrCat(
         "refused the first bids: their weights add up to ", total_weight, ", not to 1"));
   }
+  weights_ = std::move(weights);
+  allotting_ = read[1].allotted;
   bids_ = std::move(read);
   return absl::OkStatus();
 }

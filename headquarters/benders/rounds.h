@@ -3,15 +3,26 @@
 
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "common/model/divisions.h"
 #include "common/model/party.h"
 #include "headquarters/benders/problem.h"
 #include "proto/round.pb.h"
 
 namespace fabplan::benders {
 
-// One manager's expectation, as proto/round.proto describes it. What a round lacks is 0.
+// What the product side's bid keeps of each division's.
+struct DivisionBid {
+  double cost = 0;
+  // Where allotted: what it was told, and its slopes in a step or a cut, and in a step its choice.
+  Allotment announced = {};
+  Allotment slopes = {};
+  Allotment wanted = {};
+};
+
+// One side's expectation, as proto/round.proto describes it. What a round lacks is 0.
 struct PooledBid {
   double weight = 0;
   By<Period> costs;
@@ -20,6 +31,8 @@ struct PooledBid {
   Schedule<Route> certification_slopes;
   double beyond_ceiling = 0;
   double cut_value = 0;
+  bool allotted = false;
+  std::vector<DivisionBid> divisions = {};
 
   double WeightedCost() const;
 };
@@ -42,12 +55,17 @@ class Rounds {
   void AskAtPrices(const PerManager<Schedule<Route>>& prices,
                    const CumulativeInvestments& invested);
 
+  // Adds each division's allotment, if there are any, to the round that has begun.
+  void Allot(std::vector<proto::Allotting> allottings) { allottings_ = std::move(allottings); }
+  // Whether the divisions' views have capacity. Until the first bids, whether they might.
+  bool allotting() const { return allotting_; }
+
   // Hands over the announcements of a round that has begun, once.
   std::optional<std::vector<proto::Announcement>> TakeAnnouncements();
   proto::Announcement::Kind kind() const { return kind_; }
 
   absl::Status Check(int manager, const proto::Bid& bid) const;
-  // Checks both bids, and makes them `bids()`. The first bids fix the managers' weights.
+  // Checks every bid, and makes them `bids()`. The first bids fix the managers' weights.
   absl::Status Collect(std::span<const proto::Bid> bids);
   const PooledBids& bids() const { return bids_; }
 
@@ -58,9 +76,14 @@ class Rounds {
   void SendWithPrices(const proto::Announcement& announcement,
                       const PerManager<Schedule<Route>>& prices);
   absl::StatusOr<PooledBid> Read(int manager, const proto::Bid& bid) const;
+  absl::Status ReadAllotment(int manager, const proto::ScenarioBid& said, PooledBid& read) const;
   absl::Status CheckMeanPrices(int manager, const PooledBid& bid) const;
 
   const Problem& problem_;
+  std::vector<SubFirm> parts_;  // By manager.
+  std::vector<double> weights_;
+  bool allotting_;
+  std::vector<proto::Allotting> allottings_;
   const unsigned first_round_;
   unsigned round_;
   proto::Announcement::Kind kind_ = proto::Announcement::CONFIGURATION;

@@ -13,14 +13,16 @@ constexpr int kPatience = 20;  // Nodes, in search of a better choice than one t
 }  // namespace
 
 // GLPK's tolerances are partly absolute, so costs go in units that put the objective near 1000.
-MasterProblem::MasterProblem(const benders::Problem& problem, double objective)
+MasterProblem::MasterProblem(const benders::Problem& problem, double objective, bool allotting)
     : problem_(problem),
       firm_(problem.firm),
       objective_(objective),
       unit_(std::ldexp(1, std::ilogb(objective) - 10)),
       investments_(AddInvestments(firm_, problem.options, model_)),
       theta_(model_.AddVariable()),
-      point_(Join(AddStarts(), investments_.expanded, investments_.certified)),
+      allotments_(AddAllotments(allotting ? firm_.division_name.size() : 0)),
+      point_(WithAllotments(Join(AddStarts(), investments_.expanded, investments_.certified),
+                            allotments_)),
       tree_(problem.settings) {
   model_.AddCost(1 / unit_ * investments_.cost + theta_);
   relaxation_.emplace(model_, unit_, objective_);
@@ -51,6 +53,26 @@ Schedule<Route, lp::Expression> MasterProblem::AddStarts() {
   return x;
 }
 
+// The shares of each row add up to 1, and the added amounts to Y.
+std::vector<AllotmentOf<lp::Expression>> MasterProblem::AddAllotments(size_t divisions) {
+  if (divisions == 0) return {};
+  const Schedule<CapacityRow, lp::Expression> none(firm_.periods(), firm_.capacity_rows());
+  std::vector<AllotmentOf<lp::Expression>> allotments(divisions, {none, none});
+  for (Period t : firm_.periods()) {
+    for (CapacityRow k : firm_.capacity_rows()) {
+      lp::Expression shares;
+      lp::Expression all_added;
+      for (auto& [share, added] : allotments) {
+        shares += share(t, k) = model_.AddVariable(0, 1);
+        all_added += added(t, k) = model_.AddVariable(0, problem_.expansion_ceiling(t, k));
+      }
+      model_.Require(shares == 1);
+      model_.Require(all_added == investments_.expanded(t, k));
+    }
+  }
+  return allotments;
+}
+
 void MasterProblem::Add(const Cut& cut) {
   lp::Expression sum = cut.constant / unit_;
   for (size_t k = 0; k < point_.size(); ++k) sum += cut.slopes[k] / unit_ * point_[k];
@@ -76,6 +98,12 @@ absl::StatusOr<std::optional<MasterProblem::Choice>> MasterProblem::Solve(
   for (int k = 0; k < theta_.index; ++k) choice.investments.push_back(value({k}));
   for (const lp::Expression& amount : point_) choice.point.push_back(amount.Evaluate(value));
   std::copy_n(choice.point.begin(), choice.starts.values().size(), choice.starts.values().begin());
+  const auto amount = [&](const lp::Expression& expression) { return expression.Evaluate(value); };
+  for (const auto& [share, added] : allotments_) {
+    Allotment& chosen = choice.allotments.emplace_back(NoAllotment(firm_));
+    std::ranges::transform(share.values(), chosen.share.values().begin(), amount);
+    std::ranges::transform(added.values(), chosen.added.values().begin(), amount);
+  }
   return choice;
 }
 

@@ -25,6 +25,15 @@ std::vector<T> Join(const Schedule<Route, T>& x, const Schedule<CapacityRow, T>&
   all.insert(all.end(), z.values().begin(), z.values().end());
   return all;
 }
+// The divisions' allotments, if they have any, come after those.
+template <typename T>
+std::vector<T> WithAllotments(std::vector<T> all, const std::vector<AllotmentOf<T>>& allotments) {
+  for (const auto& [share, added] : allotments) {
+    all.insert(all.end(), share.values().begin(), share.values().end());
+    all.insert(all.end(), added.values().begin(), added.values().end());
+  }
+  return all;
+}
 using Point = std::vector<double>;
 
 // A lower bound on every plan's running cost: its production, and both managers' recourse.
@@ -44,11 +53,12 @@ class MasterProblem {
     std::vector<double> investments;  // The values of their variables.
     Point point;
     double theta = 0;
+    std::vector<Allotment> allotments = {};
   };
 
   // Of the plans that cost no more than `objective`, which some plan does and which is above 0.
   // Keeps a reference to `problem`, whose options must not change afterwards.
-  MasterProblem(const benders::Problem& problem, double objective);
+  MasterProblem(const benders::Problem& problem, double objective, bool allotting);
 
   void Add(const Cut& cut);
 
@@ -63,6 +73,7 @@ class MasterProblem {
 
  private:
   Schedule<Route, lp::Expression> AddStarts();
+  std::vector<AllotmentOf<lp::Expression>> AddAllotments(size_t divisions);
 
   const benders::Problem& problem_;
   const Firm& firm_;
@@ -71,6 +82,7 @@ class MasterProblem {
   lp::Model model_;
   const Investments investments_;
   const lp::Variable theta_;
+  const std::vector<AllotmentOf<lp::Expression>> allotments_;
   const std::vector<lp::Expression> point_;
   std::optional<benders::Relaxation> relaxation_;  // Of the model, with the cuts.
   benders::Tree tree_;

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "headquarters/benders/divisions.h"
 #include "headquarters/benders/incumbent.h"
 #include "headquarters/benders/outer/master.h"
 #include "headquarters/benders/round_numbers.h"
@@ -28,7 +29,7 @@ constexpr double kRoundingOfSlope = 1e-12;
 
 Point PointOf(const Firm& firm, const Plan& plan) {
   const CumulativeInvestments invested = Accumulate(firm, plan);
-  return Join(plan.starts, invested.expanded, invested.certified);
+  return WithAllotments(Join(plan.starts, invested.expanded, invested.certified), plan.allotments);
 }
 
 // The convex combination of the bids at the announced point p0, with p for (x, Y, Z):
@@ -37,7 +38,11 @@ Point PointOf(const Firm& firm, const Plan& plan) {
 Cut CombineBids(const Problem& problem, const Point& announced, const benders::PooledBids& bids) {
   Cut cut{0, Point(announced.size())};
   for (const benders::PooledBid& bid : bids) {
-    const Point slopes = Join(bid.start_slopes, bid.expansion_slopes, bid.certification_slopes);
+    std::vector<Allotment> allotment_slopes;
+    for (const benders::DivisionBid& division : bid.divisions)
+      allotment_slopes.push_back(division.slopes);
+    const Point slopes = WithAllotments(
+        Join(bid.start_slopes, bid.expansion_slopes, bid.certification_slopes), allotment_slopes);
     cut.constant += bid.weight * bid.cut_value;
     for (size_t k = 0; k < slopes.size(); ++k) {
       cut.constant -= bid.weight * slopes[k] * announced[k];
@@ -75,6 +80,7 @@ class PaperMethod : public Method {
     if (incumbent_.Proves(gap_)) return Move{Move::Kind::kProven, {}};
     if (cuts_.empty()) {
       ASSIGN_OR_RETURN(announced_.plan, FirstPlan(stop));
+      announced_.plan.allotments = benders::FirstAllotments(firm_, announced_.plan);
     } else {
       RaiseCeilingIfItHidesTheGap();
       if (!master_ || bounds().objective < master_->objective() / 2) BuildMaster();
@@ -85,6 +91,7 @@ class PaperMethod : public Method {
       announced_ = Stabilised(*choice_);
     }
     rounds_.AskForCostAndCut(announced_.plan.starts, Accumulate(firm_, announced_.plan));
+    rounds_.Allot(benders::Allottings(announced_.plan.allotments));
     return Move{Move::Kind::kAnnounce, rounds_.TakeAnnouncements().value()};
   }
 
@@ -96,6 +103,7 @@ class PaperMethod : public Method {
   // Step 3.
   absl::Status Accept(std::span<const proto::Bid> bids) override {
     RETURN_IF_ERROR(rounds_.Collect(bids));
+    if (!rounds_.allotting()) announced_.plan.allotments.clear();
     incumbent_.CountRound(/*priced=*/false);
     ASSIGN_OR_RETURN(const double cost,
                      incumbent_.Consider(announced_.plan, rounds_.bids(), problem_.cost_ceiling));
@@ -151,7 +159,7 @@ class PaperMethod : public Method {
   // The master's scale and its bounds on x rest on the best plan's cost, so it is built anew when
   // that has fallen far.
   void BuildMaster() {
-    master_.emplace(problem_, bounds().objective);
+    master_.emplace(problem_, bounds().objective, rounds_.allotting());
     for (const Cut& cut : cuts_) master_->Add(cut);
   }
 
@@ -193,7 +201,25 @@ class PaperMethod : public Method {
       }
     }
     next.plan.starts = problem_.Allowed(next.plan.starts, Accumulate(firm_, next.plan));
+    next.plan.allotments = Allotments(choice, share, Accumulate(firm_, next.plan).expanded);
     return next;
+  }
+
+  // They lie `back` of the way from the master's choice to the best plan's.
+  std::vector<Allotment> Allotments(const MasterProblem::Choice& choice, double back,
+                                    const Schedule<CapacityRow>& expanded) const {
+    std::vector<Allotment> allotments = choice.allotments;
+    for (size_t d = 0; d < allotments.size(); ++d) {
+      for (const auto part : {&Allotment::share, &Allotment::added}) {
+        std::vector<double>& amounts = (allotments[d].*part).values();
+        std::ranges::transform(
+            amounts, (best_.plan.allotments[d].*part).values(), amounts.begin(),
+            [back](double chosen, double best) { return std::lerp(chosen, best, back); });
+      }
+    }
+    const double open = OpenGap() / bounds().objective / static_cast<double>(1 + allotments.size());
+    return benders::Fitted(std::move(allotments), expanded,
+                           std::min(kShareForRounding * open, kAsGoodAsChosen));
   }
 
   // What is announced may become the plan, so it has no more digits than the open gap calls for. By

@@ -108,7 +108,7 @@ TEST(ExtensiveForm, MatchesTheIndependentOptima) {
       continue;
     SCOPED_TRACE(line);
     const Case whole = Must(ReadCase(test::ExampleCase(cells[0])));
-    const PerManager<View> views = Must(ViewsOf(whole, Must(LoadPolicySettings(cells[1]))));
+    const std::vector<View> views = Must(ViewsOf(whole, Must(LoadPolicySettings(cells[1]))));
     const ExtensiveFormSolution best = Must(SolveExtensiveForm(whole.firm, whole.options, views));
     const double optimum = std::stod(cells[2]);
     EXPECT_NEAR(best.objective, optimum, 2e-6 * optimum);

@@ -60,7 +60,7 @@ struct Tally {
   std::map<std::string, int> kinds;
 };
 
-void ExpectTrueIntervals(const Case& whole, const PerManager<View>& views, double gap,
+void ExpectTrueIntervals(const Case& whole, const std::vector<View>& views, double gap,
                          const proto::Explanation& explanation, Tally& tally) {
   const auto optimum_of = [&](const Options& options) {
     return Must(SolveExtensiveForm(whole.firm, options, views)).objective;
@@ -129,7 +129,7 @@ TEST(Explanation, HoldsTheExtensiveFormsAnswersOnRandomCases) {
     Case whole = RandomCase(random, {.units = seed % 3 == 0, .timing = seed % 4 < 2});
     if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
     if (!CheckRules(whole.firm, whole.options).ok()) continue;
-    const PerManager<View> views = Views(whole, seed % 5 == 0 ? "full" : "partial");
+    const std::vector<View> views = Views(whole, seed % 5 == 0 ? "full" : "partial");
     Talks talks(whole, views, 1e-3);
     const proto::Explanation explanation = ExplainPlan(talks);
     EXPECT_TRUE(explanation.complete());
@@ -155,7 +155,7 @@ TEST(Explanation, HoldsWhereSizesHaveNoLimit) {
     for (ExpansionOption& option : whole.options.expansions) {
       if (option.unit_cost > 0) option.max_size = 1e5;
     }
-    const PerManager<View> views = Views(whole, "partial");
+    const std::vector<View> views = Views(whole, "partial");
     Talks talks(whole, views, 1e-3);
     ExpectTrueIntervals(whole, views, 1e-3, ExplainPlan(talks), tally);
   }
@@ -164,7 +164,7 @@ TEST(Explanation, HoldsWhereSizesHaveNoLimit) {
 
 TEST(Explanation, ValuesCapacityBetweenWhatLessWouldLoseAndMoreWouldGain) {
   const Case whole = Must(ReadCase(ExampleCase("tiny")));
-  const PerManager<View> views = Views(whole, "full");
+  const std::vector<View> views = Views(whole, "full");
   Talks talks(whole, views, 1e-5);
   const proto::Explanation explanation = ExplainPlan(talks);
   // The plan's investments, and no others.
@@ -209,7 +209,7 @@ TEST(Explanation, ValuesCapacityBetweenWhatLessWouldLoseAndMoreWouldGain) {
 
 TEST(Explanation, GivesWayToATighterGap) {
   const Case whole = Must(ReadCase(ExampleCase("tiny")));
-  const PerManager<View> views = Views(whole, "partial");
+  const std::vector<View> views = Views(whole, "partial");
   Talks talks(whole, views, 0.05);
   ExplainPlan(talks);
   talks.method().SetGap(1e-4);

@@ -4,22 +4,26 @@
 #include <cmath>
 
 #include "analysis/extensive_form/extensive_form.h"
+#include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "tests/support/status.h"
 
 namespace fabplan::test {
 
-PerManager<View> Views(const Case& whole, const std::string& policy, double alpha) {
+std::vector<View> Views(const Case& whole, const std::string& policy, double alpha) {
   return Must(ViewsOf(whole, Must(LoadPolicySettings(policy, alpha))));
 }
 
-Talks::Talks(const Case& whole, const PerManager<View>& views, double gap, int threads,
+Talks::Talks(const Case& whole, const std::vector<View>& views, double gap, int threads,
              const Start& start, const proto::MethodSettings& settings)
-    : method_(MakeMethod(whole.firm, whole.options, gap, settings, start)),
-      bidders_{Bidder(whole.firm, views[0], threads), Bidder(whole.firm, views[1], threads)} {}
+    : method_(MakeMethod(whole.firm, whole.options, gap, settings, start)), bids_(views.size()) {
+  for (int m = 0; m < std::ssize(views); ++m) {
+    bidders_.emplace_back(firms_.emplace_back(SubFirmOf(whole.firm, m).firm), views[m], threads);
+  }
+}
 
 absl::StatusOr<Move::Kind> Talks::TryToPlay(
-    const std::function<void(PerManager<proto::Bid>&)>& tamper, const StopRequested& stop) {
+    const std::function<void(std::vector<proto::Bid>&)>& tamper, const StopRequested& stop) {
   ASSIGN_OR_RETURN(move_, method_->Next(stop));
   if (move_.kind != Move::Kind::kAnnounce) return move_.kind;
   for (size_t m = 0; m < bids_.size(); ++m) {
@@ -58,7 +62,7 @@ void ExpectNoResidues(const Case& whole, const Plan& plan) {
 
 }  // namespace
 
-void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, double optimum,
+void ExpectProof(const Case& whole, const std::vector<View>& views, double gap, double optimum,
                  double overlooked, const proto::MethodSettings& settings) {
   Talks talks(whole, views, gap, 1, {}, settings);
   double bound = 0;
@@ -79,7 +83,7 @@ void ExpectProof(const Case& whole, const PerManager<View>& views, double gap, d
   EXPECT_GE(cost, end.objective - slack - overlooked);
 }
 
-void ExpectAgreement(const Case& whole, const PerManager<View>& views, double gap,
+void ExpectAgreement(const Case& whole, const std::vector<View>& views, double gap,
                      double overlooked) {
   ExpectProof(whole, views, gap,
               Must(SolveExtensiveForm(whole.firm, whole.options, views)).objective, overlooked);

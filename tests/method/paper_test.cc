@@ -21,7 +21,7 @@ proto::MethodSettings AsInPaper() {
 }
 
 // Each method's bound must hold for the other's plan.
-void ExpectMethodsToAgree(const Case& whole, const PerManager<View>& views) {
+void ExpectMethodsToAgree(const Case& whole, const std::vector<View>& views) {
   Talks fast(whole, views, 1e-6);
   fast.PlayOut();
   ASSERT_LT(fast.bounds().gap(), 2e-6);
@@ -119,7 +119,7 @@ TEST_F(PaperMethod, NoticesSlopesThatContradictTheCosts) {
   Talks talks(tiny_, Views(tiny_, "none"), 1e-3, 1, {}, AsInPaper());
   absl::StatusOr<Move::Kind> move = Move::Kind::kAnnounce;
   while (move.ok() && *move == Move::Kind::kAnnounce) {
-    move = talks.TryToPlay([](PerManager<proto::Bid>& bids) {
+    move = talks.TryToPlay([](std::vector<proto::Bid>& bids) {
       for (double& slope : *bids[1].mutable_scenarios(0)->mutable_start_slopes()) slope *= 0.5;
     });
   }

@@ -20,7 +20,7 @@ using testing::HasSubstr;
 class Parties : public testing::Test {
  protected:
   const Case whole_ = Must(ReadCase(ExampleCase("life-cycles")));
-  const PerManager<View> views_ = Views(whole_, "partial");
+  const std::vector<View> views_ = Views(whole_, "partial");
 };
 
 TEST_F(Parties, ThreadsChangeNoByteOfAnyBid) {
@@ -39,7 +39,7 @@ TEST_F(Parties, ThreadsChangeNoByteOfAnyBid) {
 // Smaller steps than this one do not wake the threads.
 TEST(ThreadedStep, ChangesNoByteOfAnyBid) {
   const Case whole = Must(Generate({.size = {40, 4, 5, 20, 20}}));
-  const PerManager<View> views = Views(whole, "full");
+  const std::vector<View> views = Views(whole, "full");
   ASSERT_GE(views[0].joint_scenarios.size() * 40 * 4 * 5, subproblem::kLeastWorkForThreads);
   Talks talks(whole, Views(whole, "expected"), 1e-3);
   Bidder alone(whole.firm, views[0], 1);
@@ -117,7 +117,7 @@ TEST(PooledBids, DependOnTheDistributionAlone) {
 }
 
 TEST_F(Parties, TheOrderOfScenariosChangesNoByteOfAnyBid) {
-  PerManager<View> reversed = views_;
+  std::vector<View> reversed = views_;
   for (View& view : reversed) std::ranges::reverse(view.joint_scenarios);
   Talks one(whole_, views_, 1e-2);
   Talks other(whole_, reversed, 1e-2);
@@ -150,7 +150,7 @@ TEST_F(Parties, AStopInsideTheMasterLeavesTheBounds) {
 // Spoils product's bids in rounds of one kind, and gives the fault that ends the negotiation.
 std::string FaultFrom(Talks& talks, proto::Announcement::Kind kind,
                       const std::function<void(proto::ScenarioBid&)>& spoil) {
-  const auto tamper = [&](PerManager<proto::Bid>& bids) {
+  const auto tamper = [&](std::vector<proto::Bid>& bids) {
     if (talks.last_move().announcements[1].kind() == kind) spoil(*bids[1].mutable_scenarios(0));
   };
   for (;;) {

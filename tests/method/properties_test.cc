@@ -13,7 +13,7 @@
 namespace fabplan::test {
 namespace {
 
-PerManager<View> RandomViews(const Case& whole, Random& random) {
+std::vector<View> RandomViews(const Case& whole, Random& random) {
   const std::array policies = {"none",     "simple",    "partial", "extremes",
                                "expected", "buckets:2", "full"};
   const char* policy = policies[random.Below(policies.size())];
@@ -50,7 +50,7 @@ TEST(RandomCases, WithRulesAreProvenOrRefused) {
     Random random(seed, 1);
     Case whole = RandomCase(random);
     whole.options.rules = RandomRules(whole, random);
-    const PerManager<View> views = RandomViews(whole, random);
+    const std::vector<View> views = RandomViews(whole, random);
     if (const absl::Status possible = CheckRules(whole.firm, whole.options); possible.ok()) {
       ExpectAgreement(whole, views);
       ++proven;
@@ -72,7 +72,7 @@ TEST(RandomCases, WithTimingAreProvenOrRefused) {
     Random random(seed, 9);
     Case whole = RandomCase(random, {.units = seed % 3 > 0, .timing = true});
     if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
-    const PerManager<View> views = RandomViews(whole, random);
+    const std::vector<View> views = RandomViews(whole, random);
     const auto solved = SolveExtensiveForm(whole.firm, whole.options, views);
     ASSERT_EQ(solved.ok(), CheckRules(whole.firm, whole.options).ok());
     if (!solved.ok()) continue;
@@ -102,7 +102,7 @@ TEST(RandomCases, WithToolsAreProvenOrRefused) {
     if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
     // The last is on tools. Alone it is seldom refused.
     if (seed % 2 == 0 && seed % 6 != 0) whole.options.rules = {whole.options.rules.back()};
-    const PerManager<View> views = RandomViews(whole, random);
+    const std::vector<View> views = RandomViews(whole, random);
     const auto solved = SolveExtensiveForm(whole.firm, whole.options, views);
     ASSERT_EQ(solved.ok(), CheckRules(whole.firm, whole.options).ok());
     refused += !solved.ok();
@@ -207,7 +207,7 @@ TEST(RandomCases, NoBidOverstatesTheCostOfAnotherPlan) {
     SCOPED_TRACE(absl::StrCat("seed ", seed));
     Random random(seed, 2);
     const Case whole = RandomCase(random);
-    const PerManager<View> views = RandomViews(whole, random);
+    const std::vector<View> views = RandomViews(whole, random);
     Talks solved(whole, views, 1e-4);
     solved.PlayOut();
     std::vector<std::pair<Plan, double>> others;

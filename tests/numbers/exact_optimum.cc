@@ -62,12 +62,12 @@ void SearchExactly(const lp::Model& model, glp_prob* problem, double& best) {
 
 }  // namespace
 
-std::optional<double> ExactOptimum(const Case& whole, const PerManager<View>& views) {
+std::optional<double> ExactOptimum(const Case& whole, const std::vector<View>& views) {
   // Production is charged on `made`, so that no cost is the rounded difference of huge ones.
   Firm firm = whole.firm;
   for (RouteTerms& route : firm.route.values()) route.production_cost = 0;
   ExtensiveForm form = BuildExtensiveForm(firm, whole.options, views);
-  for (const auto& [weight, made] : form.made) {
+  for (const auto& [weight, route, made] : form.made) {
     for (Period t : firm.periods()) {
       for (Route r : firm.routes()) {
         form.model.AddCost(weight * firm.RunningWeight(t) * whole.firm.route[r].production_cost *

@@ -9,6 +9,6 @@ namespace fabplan::test {
 
 // Solves the plain extensive form by branch and bound, with each LP in rational arithmetic and no
 // tolerance on integrality. Empty if no plan keeps the rules.
-std::optional<double> ExactOptimum(const Case& whole, const PerManager<View>& views);
+std::optional<double> ExactOptimum(const Case& whole, const std::vector<View>& views);
 
 }  // namespace fabplan::test

@@ -19,7 +19,7 @@ namespace {
 struct DrawnProblem {
   Case whole;
   std::string label;
-  PerManager<View> views;
+  std::vector<View> views;
 };
 
 // Every other one has rules, which may contradict each other.
@@ -30,7 +30,7 @@ DrawnProblem DrawProblem(std::uint64_t seed, const Draws& draws) {
   Case whole = RandomCase(random, draws);
   if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
   const char* policy = kPolicies[random.Below(kPolicies.size())];
-  const PerManager<View> views = Views(whole, policy);
+  const std::vector<View> views = Views(whole, policy);
   return {whole, absl::StrCat("seed ", seed, " under ", policy), views};
 }
 
@@ -65,7 +65,7 @@ TEST(RandomHardNumbers, LeaveTheTrueCostOfTheBestPlanRight) {
   for (const std::uint64_t seed : Seeds(120)) {
     SCOPED_TRACE(absl::StrCat("seed ", seed));
     const Case whole = DrawHardProblem(seed).whole;
-    const PerManager<View> views = Views(whole, "full");
+    const std::vector<View> views = Views(whole, "full");
     const std::optional<double> optimum = ExactOptimum(whole, views);
     if (!optimum) continue;
     const Plan plan = Must(SolveExtensiveForm(whole.firm, whole.options, views)).plan;

@@ -133,8 +133,8 @@ TEST(Simple, ByHand) {
 TEST(Simple, PricesAreRisesInTheWholeRecourseCost) {
   Case whole = Must(Generate({.size = {3, 2, 3, 2, 3}, .seed = 5}));
   for (RouteTerms& route : whole.firm.route.values()) route.certified = true;
-  const PerManager<View> alone = Must(ViewsOf(whole, Named("none")));
-  const PerManager<View> told = Must(ViewsOf(whole, Named("simple")));
+  const std::vector<View> alone = Must(ViewsOf(whole, Named("none")));
+  const std::vector<View> told = Must(ViewsOf(whole, Named("simple")));
   for (int m = 0; m < 2; ++m) {
     const DeviationPrices& prices = *told[1 - m].deviation;
     const auto cost = [&](size_t cell, double step) {
@@ -168,7 +168,9 @@ TEST(Misreport, DistortsWhatIsToldAndNotTheOwnView) {
   proto::PolicySettings settings = Named("full");
   settings.mutable_product()->mutable_misreport()->set_table_factor(2);
   settings.mutable_product()->mutable_misreport()->set_cost_factor(0.5);
-  const auto [manufacturing, product] = Must(ViewsOf(whole, settings));
+  const std::vector<View> views = Must(ViewsOf(whole, settings));
+  const View& manufacturing = views[0];
+  const View& product = views[1];
   EXPECT_EQ(manufacturing.demands[1].values()[0], 200);
   EXPECT_EQ(manufacturing.product->outsourcing_cost.values()[0], 15);
   EXPECT_EQ(product.demands[1].values()[0], 100);
@@ -207,7 +209,9 @@ TEST(View, WeightsAreAlphaAndTheRest) {
   const Case whole = Must(Generate({.size = {3, 2, 2, 3, 4}}));
   for (const char* name : {"none", "simple", "expected", "partial", "extremes", "buckets:3"}) {
     for (double alpha : {0.0, 0.3, 1.0}) {
-      const auto [manufacturing, product] = Must(ViewsOf(whole, Named(name, alpha)));
+      const std::vector<View> views = Must(ViewsOf(whole, Named(name, alpha)));
+      const View& manufacturing = views[0];
+      const View& product = views[1];
       EXPECT_NEAR(WeightOf(manufacturing), alpha, 1e-12) << name;
       EXPECT_NEAR(WeightOf(product), 1 - alpha, 1e-12) << name;
       EXPECT_EQ(manufacturing.joint_scenarios.empty(), alpha == 0) << name;

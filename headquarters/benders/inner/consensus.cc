@@ -42,6 +42,7 @@ Consensus::Consensus(const Problem& problem, const CumulativeInvestments& invest
       weights_{bids[0].weight, bids[1].weight},
       centre_(problem.limits.least),
       average_(centre_) {
+  if (bids[1].allotted) allotments_.emplace(problem, scales_, invested.expanded);
   ResetPrices();
 }
 
@@ -75,6 +76,7 @@ void Consensus::MoveTo(const CumulativeInvestments& invested) {
     invested_ = invested;
     average_ = centre_;
     steps_here_ = 0;
+    if (allotments_) allotments_->MoveTo(invested.expanded);
   }
 }
 
@@ -82,6 +84,16 @@ void Consensus::Ask(double effort, Rounds& rounds) {
   exponents_ = scales_.Exponents();
   rounds.AskForStep(centre_, prices_, exponents_, problem_.settings.step_accuracy() / effort,
                     invested_);
+  if (allotments_) rounds.Allot(allotments_->Ask());
+}
+
+void Consensus::AskAtPrices(Rounds& rounds) const {
+  rounds.AskAtPrices(PriceTargets(), invested_);
+  if (allotments_) rounds.Allot(allotments_->PriceTargets());
+}
+
+std::vector<Allotment> Consensus::Allotments(double precision) const {
+  return allotments_ ? allotments_->Rounded(precision) : std::vector<Allotment>();
 }
 
 // The four equations of the header, with each x_m and y_m as a move from the centre.
@@ -100,7 +112,7 @@ void Consensus::Update(double effort, const PooledBids& bids) {
     if (weights_[m] > 0) prices_[m] = prices_[m] + metric.Prices(a * moves[m] - taken);
   }
 
-  Average(mean_move);
+  Average(mean_move, bids, effort);
   centre_ = std::move(next);
   Rescale(metric, moves, mean_move - 1 / a * taken, effort);
 }
@@ -119,13 +131,14 @@ Schedule<Route> Consensus::Mean(const PerManager<Schedule<Route>>& tables) const
   return weights_[0] * tables[0] + weights_[1] * tables[1];
 }
 
-void Consensus::Average(const Schedule<Route>& mean_move) {
+void Consensus::Average(const Schedule<Route>& mean_move, const PooledBids& bids, double effort) {
   const double share = std::max(problem_.settings.averaging(), 1.0 / ++steps_here_);
   average_ = (1 - share) * average_ + share * (centre_ + mean_move);
   const double price_share = std::max(problem_.settings.price_averaging(), 1.0 / steps_here_);
   for (size_t m = 0; m < bid_prices_.size(); ++m) {
     average_prices_[m] = (1 - price_share) * average_prices_[m] + price_share * bid_prices_[m];
   }
+  if (allotments_) residual_ += allotments_->Update(bids[1], effort, share, price_share);
 }
 
 // The prices move by the managers' distance from each other, or by the part of their mean move that

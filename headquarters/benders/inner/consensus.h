@@ -13,6 +13,10 @@
 // The prices q split production_cost between the managers, which is what a price round needs.
 #pragma once
 
+#include <optional>
+#include <vector>
+
+#include "headquarters/benders/inner/allotments.h"
 #include "headquarters/benders/inner/scales.h"
 
 namespace fabplan::benders {
@@ -34,6 +38,10 @@ class Consensus {
   void Ask(double effort, Rounds& rounds);
   void Update(double effort, const PooledBids& bids);
 
+  // Begins a price round.
+  void AskAtPrices(Rounds& rounds) const;
+  // As round as a cost of `precision` allows. There are none unless the divisions have capacity.
+  std::vector<Allotment> Allotments(double precision) const;
   // The prices to which each manager's scenarios must average in a price round.
   PerManager<Schedule<Route>> PriceTargets() const;
   Schedule<Route> Configuration() const;
@@ -47,7 +55,7 @@ class Consensus {
  private:
   void Project(const Metric& metric, Schedule<Route>& point) const;
   PerManager<Schedule<Route>> TakeMoves(const Metric& metric, const PooledBids& bids);
-  void Average(const Schedule<Route>& mean_move);
+  void Average(const Schedule<Route>& mean_move, const PooledBids& bids, double effort);
   void Rescale(const Metric& metric, const PerManager<Schedule<Route>>& moves,
                const Schedule<Route>& blocked, double effort);
   Schedule<Route> Mean(const PerManager<Schedule<Route>>& tables) const;
@@ -56,6 +64,7 @@ class Consensus {
   const Problem& problem_;
   const Firm& firm_;
   Scales scales_;
+  std::optional<AllotmentConsensus> allotments_;
   CumulativeInvestments invested_;
   PerManager<double> weights_;
   Schedule<Route> centre_;  // On a closed route, what it would start if it were opened.

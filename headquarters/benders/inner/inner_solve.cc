@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "headquarters/benders/divisions.h"
 #include "headquarters/benders/inner/configuration.h"
 
 namespace fabplan::benders {
@@ -29,11 +30,12 @@ InnerSolve::InnerSolve(Problem& problem, Rounds& rounds, Incumbent& incumbent,
       suspension_(suspension) {}
 
 Routine InnerSolve::Open(Candidate candidate, std::optional<Schedule<Route>> starts) {
-  co_await CostingRound(candidate, problem_.limits.least);
+  const std::vector<Allotment> allotments = FirstAllotments(problem_.firm, candidate.plan.value());
+  co_await CostingRound(candidate, problem_.limits.least, allotments);
   const double without_start = last_cost_;
   consensus_.emplace(problem_, candidate.invested, rounds_.bids());
   if (!starts) co_return;
-  co_await CostingRound(candidate, *starts);
+  co_await CostingRound(candidate, *starts, allotments);
   // Starts that are worse than none would only mislead the steps.
   if (last_cost_ < without_start)
     consensus_->StartFrom(problem_.Allowed(*starts, candidate.invested));
@@ -63,7 +65,7 @@ Routine InnerSolve::MakePlan(Candidate candidate, double wanted, double effort,
   Schedule<Route> starts = Rounded(problem_, grids, consensus_->Configuration());
   double cost = lp::kInfinity;
   for (int retreats = 0; retreats <= kMostRetreats; ++retreats) {
-    co_await CostingRound(candidate, starts);
+    co_await CostingRound(candidate, starts, consensus_->Allotments(precision));
     cost = std::min(cost, last_cost_);
     const double beyond = BeyondCeiling(rounds_.bids());
     if (last_cost_ <= wanted || beyond <= room()) break;
@@ -82,7 +84,8 @@ Routine InnerSolve::MakeRoughPlan(Candidate candidate) {
   hurry_from_ = lp::kInfinity;
   co_await Agree(candidate, 1, [] { return lp::kInfinity; });
   const auto grids = GridsFor(problem_, consensus_->scales(), Error());
-  co_await CostingRound(candidate, Rounded(problem_, grids, consensus_->Configuration()));
+  co_await CostingRound(candidate, Rounded(problem_, grids, consensus_->Configuration()),
+                        consensus_->Allotments(Error()));
 }
 
 Routine InnerSolve::Agree(const Candidate& candidate, double effort,
@@ -100,7 +103,7 @@ Routine InnerSolve::Agree(const Candidate& candidate, double effort,
 }
 
 Routine InnerSolve::PriceRound(const Candidate& candidate, Master& master) {
-  rounds_.AskAtPrices(consensus_->PriceTargets(), candidate.invested);
+  consensus_->AskAtPrices(rounds_);
   co_await suspension_.Pause();
   LagrangianCut cut = CutFromBids(problem_, candidate.invested, rounds_.bids());
   const Candidate best = CandidateOf(problem_, *incumbent_.bounds().plan);
@@ -112,10 +115,14 @@ Routine InnerSolve::PriceRound(const Candidate& candidate, Master& master) {
   LearnError(estimate_ - bound);
 }
 
-Routine InnerSolve::CostingRound(const Candidate& candidate, Schedule<Route> starts) {
+Routine InnerSolve::CostingRound(const Candidate& candidate, Schedule<Route> starts,
+                                 std::vector<Allotment> allotments) {
   plan_asked_about_ = candidate.plan;
   plan_asked_about_->starts = problem_.Allowed(std::move(starts), candidate.invested);
   rounds_.AskForCost(plan_asked_about_->starts, candidate.invested);
+  if (!rounds_.allotting()) allotments.clear();
+  rounds_.Allot(Allottings(allotments));
+  plan_asked_about_->allotments = std::move(allotments);
   co_await suspension_.Pause();
 }
 

@@ -51,7 +51,8 @@ class InnerSolve {
  private:
   Routine Agree(const Candidate& candidate, double effort, std::function<double()> tolerance);
   Routine PriceRound(const Candidate& candidate, Master& master);
-  Routine CostingRound(const Candidate& candidate, Schedule<Route> starts);
+  Routine CostingRound(const Candidate& candidate, Schedule<Route> starts,
+                       std::vector<Allotment> allotments);
   void LearnError(double seen);
   double Error() const;
 

@@ -35,7 +35,7 @@ class Scales {
   double Size(Period t, Technology i) const { return size_(t, i); }
   double Price(Period t, Technology i) const { return price_(t, i); }
 
- private:
+  // The rule for one inverse weight.
   struct Entry {
     double move = 0;  // Both are smoothed, so that a swing back and forth cancels.
     double spread = 0;
@@ -43,6 +43,7 @@ class Scales {
   };
   void Balance(double move, double spread, double pace, Entry& entry) const;
 
+ private:
   const Problem& problem_;
   const Firm& firm_;
   Schedule<Technology> price_;

@@ -1,5 +1,6 @@
 #include "headquarters/benders/outer/cut.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -25,6 +26,26 @@ void ChargeRemainder(const Problem& problem, const PooledBids& bids, LagrangianC
       } else if (most < lp::kInfinity && -remainder > 1e-12 * -slopes(t, r)) {
         (firm.route[r].certified ? cut.constant[t] : cut.certification(t, r)) += remainder * most;
       }  // Otherwise the remainder is rounding: the prices were announced, and checked, to leave 0.
+    }
+  }
+}
+
+// The divisions' cuts are linear in their allotments. The least that any allotment can cost is to
+// give each market whole to the division with the least slope.
+void ChargeAllotments(const Firm& firm, const PooledBid& side, LagrangianCut& cut) {
+  if (!side.allotted) return;
+  for (Period t : firm.periods()) {
+    for (CapacityRow k : firm.capacity_rows()) {
+      double least_of_share = lp::kInfinity;
+      double least_of_added = lp::kInfinity;
+      for (const DivisionBid& bid : side.divisions) {
+        least_of_share = std::min(least_of_share, bid.slopes.share(t, k));
+        least_of_added = std::min(least_of_added, bid.slopes.added(t, k));
+        cut.constant[t] -= side.weight * (bid.slopes.share(t, k) * bid.announced.share(t, k) +
+                                          bid.slopes.added(t, k) * bid.announced.added(t, k));
+      }
+      cut.constant[t] += side.weight * (least_of_share - kRoundingOfCut * std::abs(least_of_share));
+      cut.expansion(t, k) += side.weight * least_of_added;
     }
   }
 }
@@ -67,6 +88,7 @@ LagrangianCut CutFromBids(const Problem& problem, const CumulativeInvestments& i
     cut.constant[t] = cost - cut.At(invested, t) - kRoundingOfCut * size;
   }
   ChargeRemainder(problem, bids, cut);
+  ChargeAllotments(firm, bids[1], cut);
   return cut;
 }
 

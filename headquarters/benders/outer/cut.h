@@ -8,7 +8,7 @@
 // for every x and Y and every integer Z; agents/subproblem/lagrangian_cut.h says why. Weigh both
 // and add c * x. What is left of x is (c - sum(weight * q)) * x, which is 0 but where a planner's
 // limit bounds x, and is there replaced by its least value. So the cut holds whatever the
-// configuration.
+// configuration. Allotments are replaced by their least value in the same way.
 #pragma once
 
 #include <span>

@@ -106,6 +106,8 @@ def evaluate(case: Union[Case, AnyPath], plan: Union[Plan, Result, AnyPath], *,
             raise InputError(f"there is no table {table!r}; choose from {', '.join(tables)}")
         return pd.DataFrame(fields[table])
     numbers = {name: value for name, value in fields.items() if not isinstance(value, (list, dict))}
+    for division in fields["payoffs"].pop("divisions", {"each": []})["each"]:
+        fields["payoffs"][f"product-{division['name']}"] = division["cost"]
     return pd.DataFrame([{**numbers, **fields["parts"], **fields["spread"],
                           **{f"payoff_{party}": cost for party, cost in fields["payoffs"].items()},
                           **fields.get("sample", {})}])
