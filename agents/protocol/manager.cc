@@ -186,7 +186,7 @@ absl::StatusOr<proto::Message> Manager::AnswerNextStage(const proto::NextStage& 
 // Each stage has a view and a bidder of its own, so nothing that held for the last one lingers.
 absl::Status Manager::TakeRelay(const proto::Disclosed& other) {
   ASSIGN_OR_RETURN(heard_, data_.Unwrap(proposal_, other));
-  ASSIGN_OR_RETURN(View view, discloser_->side().MakeView(proposal_.policy(), heard_[0]));
+  ASSIGN_OR_RETURN(View view, discloser_->side().MakeView(proposal_.policy(), heard_));
   bidder_.reset();  // Frees its memory first.
   bidder_ = settings_.make_bidder(data_.firm(), std::move(view), settings_.threads);
   if (++stage_ > 1) ++later_exchanges_;

@@ -1,5 +1,6 @@
 #include "agents/protocol/private_data.h"
 
+#include "agents/disclosure/divisions.h"
 #include "common/model/divisions.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/wire.h"
@@ -60,8 +61,24 @@ absl::StatusOr<SealingKeys> PrivateData::KeysWith(const std::string& peer) const
 
 absl::StatusOr<proto::Disclosed> PrivateData::Wrap(const proto::Proposal& proposal,
                                                    proto::Disclosed own) const {
-  RETURN_IF_ERROR(RefuseDivisions(firm(), "a negotiation"));
-  return WrapFor(Peers()[0], proposal, std::move(own));
+  const std::vector<std::string> peers = Peers();
+  if (!firm().divided()) return WrapFor(peers[0], proposal, std::move(own));
+  if (own.unchanged()) return own;
+  proto::Disclosure whole;
+  whole.ParseFromString(own.content());
+  own.clear_content();
+  own.clear_numbers();
+  own.set_sealed(keys_.has_value());
+  for (int d = 0; d < std::ssize(peers); ++d) {
+    ASSIGN_OR_RETURN(const proto::Disclosure cut, DisclosureFor(firm(), d + 1, whole));
+    proto::Disclosed part;
+    part.set_content(cut.SerializeAsString());
+    part.set_numbers(static_cast<std::uint32_t>(CountNumbers(cut)));
+    part.set_description(DescribeDisclosure(cut));
+    own.set_numbers(own.numbers() + part.numbers());
+    ASSIGN_OR_RETURN(*own.add_parts(), WrapFor(peers[d], proposal, std::move(part)));
+  }
+  return own;
 }
 
 absl::StatusOr<std::vector<proto::Disclosure>> PrivateData::Unwrap(

@@ -170,6 +170,8 @@ Table AnnouncementsTable(const RunState* state, const Round* round) {
     add("expanded", axes.rows, announcement.expanded());
     add("expansion_ceiling", axes.rows, announcement.expansion_ceiling());
     add("certified", axes.uncertified, announcement.certified());
+    add("allotted_share", axes.rows, announcement.allotting().allotment().share());
+    add("allotted_added", axes.rows, announcement.allotting().allotment().added());
   }
   return table;
 }

@@ -80,6 +80,21 @@ std::vector<BidPrice> RouteColumns(const Firm& firm, bool only_uncertified) {
   return columns;
 }
 
+// What is added to a row would be allotted to the division that saves most by it.
+void AddBestAllotment(const Round& round, std::vector<BidPrice>& prices) {
+  std::vector<double> best;
+  for (const proto::Bid& bid : round.bids) {
+    for (const proto::ScenarioBid& part : bid.scenarios()) {
+      const Reals& slopes = part.allotment_slopes().added();
+      if (slopes.size() != std::ssize(prices)) continue;
+      best.resize(prices.size(), -std::numeric_limits<double>::infinity());
+      for (int k = 0; k < slopes.size(); ++k)
+        best[k] = std::max(best[k], -part.weight() * slopes[k]);
+    }
+  }
+  for (size_t k = 0; k < best.size(); ++k) prices[k].price[1] += best[k];
+}
+
 std::vector<BidPrice> RowPrices(const Firm& firm, const Round& round, bool of_tools) {
   std::vector<BidPrice> rows;
   for (CapacityRow k : firm.capacity_rows()) {
@@ -88,6 +103,7 @@ std::vector<BidPrice> RowPrices(const Firm& firm, const Round& round, bool of_to
   }
   std::vector<BidPrice> prices = PricesFromSlopes(
       firm, round, rows, round.announcements[0].expanded(), &proto::ScenarioBid::expansion_slopes);
+  AddBestAllotment(round, prices);
   std::erase_if(prices, [&](const BidPrice& price) { return price.group.has_value() != of_tools; });
   return prices;
 }

@@ -17,6 +17,7 @@
 
 #include "common/base/display.h"
 #include "common/model/divisions.h"
+#include "common/policy/division_policies.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/tables/firm_names.h"
@@ -210,7 +211,8 @@ absl::StatusOr<RunFolder> OpenRun(const std::string& case_path, const RunSetting
   ASSIGN_OR_RETURN(const proto::PolicySettings policy, PolicyOfRun(settings));
   ASSIGN_OR_RETURN(const Firm firm,
                    ReadFirm(case_path, &notes, EditionOfRun(settings, resume_unfinished)));
-  RETURN_IF_ERROR(RefuseDivisions(firm, "a negotiation"));
+  RETURN_IF_ERROR(CheckPoliciesFor(firm, policy));
+  if (settings.explain) RETURN_IF_ERROR(RefuseDivisions(firm, "--explain"));
   ASSIGN_OR_RETURN(const Options options, ReadOptions(case_path, firm, &notes));
   const double gap = settings.gap.value_or(kDefaultGap);
   proto::Header fresh = NewHeader(firm, options, policy, gap);

@@ -6,6 +6,7 @@
 
 #include "common/base/display.h"
 #include "common/model/divisions.h"
+#include "common/policy/division_policies.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/numbers_on_wire.h"
 #include "common/protocol/proto_conversion.h"
@@ -293,7 +294,7 @@ proto::Result RunState::Result() const {
   result.set_reason(closing_ ? closing_->reason() : "the log ends before the negotiation does");
   result.set_requested_gap(closing_ ? closing_->gap() : gap_);
   result.set_policy(PolicyLabel(header_.policy()));
-  result.set_alpha(header_.policy().alpha());
+  result.set_alpha(AlphaFor(firm_, header_.policy()));
   RecordUnits(firm(), result);
   result.set_lower_bound(bounds_.lower_bound);
   result.set_gap(bounds_.gap());

@@ -9,6 +9,7 @@
 
 #include "common/log/frames.h"
 #include "common/model/divisions.h"
+#include "common/policy/division_policies.h"
 #include "common/policy/policy_settings.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/protocol/wire.h"
@@ -75,7 +76,9 @@ Sequencer::Sequencer(const RunState& state)
 }
 
 void Sequencer::Propose(bool own_part) {
-  const proto::PolicySettings& policy = state_.header().policy();
+  proto::PolicySettings policy = state_.header().policy();
+  // A division cannot work this out, since it is not told the others' policies.
+  if (state_.firm().divided()) policy.set_alpha(AlphaFor(state_.firm(), policy));
   for (int m = 0; m < state_.manager_count(); ++m) {
     proto::Message message;
     proto::Proposal& proposal = *message.mutable_proposal();

@@ -187,3 +187,10 @@ import fabplan, numpy
 def mine(scenarios, context): return [(p, numpy.copy(table)) for p, table in scenarios]
 print(fabplan.__file__, fabplan.run("tiny", mine).objective)'""").split()
     assert "site/fabplan" in printed[0] and float(printed[1]) == optimum("full")
+
+
+def test_a_case_with_divisions_is_edited_and_run():
+    case = fabplan.Case.generate(divisions=2, technologies=4, periods=2, scenarios=2)
+    case["product-line-02/stock"] = pd.DataFrame({"technology": ["tech-2"], "opening_stock": [5]})
+    divisions = fabplan.run(case, max_rounds=2).fields["divisions"]["each"]
+    assert [division["name"] for division in divisions] == ["line-01", "line-02"]

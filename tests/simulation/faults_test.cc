@@ -7,7 +7,9 @@
 #include "absl/strings/str_cat.h"
 #include "gtest/gtest.h"
 
+#include "analysis/case/divide.h"
 #include "common/base/random.h"
+#include "common/model/divisions.h"
 #include "common/protocol/proto_conversion.h"
 #include "headquarters/log/reading.h"
 #include "headquarters/model/first_stage.h"
@@ -88,7 +90,7 @@ proto::Result ResultInLog(const std::string& bytes) {
   return run->Result();
 }
 
-void ExpectUndisturbed(Outcome calm, Outcome stormy) {
+void ExpectUndisturbed(Outcome calm, Outcome stormy, const Firm* divided = nullptr) {
   ASSERT_OK(calm.fault);
   ASSERT_EQ(calm.result.status(), "optimal");
   ASSERT_OK(stormy.fault);
@@ -97,9 +99,12 @@ void ExpectUndisturbed(Outcome calm, Outcome stormy) {
   calm.result.clear_usage();
   stormy.result.clear_usage();
   EXPECT_EQ(stormy.result.DebugString(), calm.result.DebugString());
-  for (const absl::StatusOr<proto::Close>& close : stormy.managers) {
+  for (int m = 0; m < std::ssize(stormy.managers); ++m) {
+    const absl::StatusOr<proto::Close>& close = stormy.managers[m];
+    const Plan plan =
+        divided != nullptr && m > 0 ? SubFirmOf(*divided, m).Cut(*calm.plan) : *calm.plan;
     if (close.ok()) {
-      EXPECT_EQ(close->plan().SerializeAsString(), ToProto(*calm.plan).SerializeAsString());
+      EXPECT_EQ(close->plan().SerializeAsString(), ToProto(plan).SerializeAsString());
     } else {  // It was away while headquarters closed.
       EXPECT_EQ(close.status().message(), "gave up waiting for headquarters after 3m");
     }
@@ -138,6 +143,39 @@ TEST(Faults, RepeatExactlyFromTheirSeed) {
   EXPECT_TRUE(once.log == again.log);
   EXPECT_EQ(once.said, again.said);
   EXPECT_EQ(once.elapsed, again.elapsed);
+}
+
+Runs RunSeedWithDivisions(std::uint64_t seed, Case& whole) {
+  constexpr const char* kNames[] = {"none", "expected", "partial", "extremes", "buckets:2", "full"};
+  Random random(seed, 2);
+  absl::StatusOr<Case> divided = Divide(DrawCase(random), 3);
+  while (!divided.ok()) divided = Divide(DrawCase(random), 3);
+  whole = *std::move(divided);
+  Scene scene = {.whole = &whole, .policy = kNames[random.Below(std::size(kNames))], .gap = 0.05};
+  scene.sealed = random.Below(3) == 0;
+  Outcome calm = Simulate(scene);
+  scene.seed = seed;
+  scene.faults = DrawFaults(2 * calm.result.rounds(), random);
+  return Runs{std::move(calm), Simulate(scene)};
+}
+
+TEST(Faults, NeverChangeTheResultWithThreeDivisions) {
+  const char* first = std::getenv("FABPLAN_FIRST_SEED");
+  int crashes = 0;
+  const std::vector<std::uint64_t> seeds = Seeds(12);
+  for (std::uint64_t seed : seeds) {
+    if (first != nullptr) seed += std::atoi(first) - 1;
+    SCOPED_TRACE("FABPLAN_FIRST_SEED=" + std::to_string(seed));
+    Case whole;
+    Runs runs;
+    ASSERT_NO_THROW(runs = RunSeedWithDivisions(seed, whole));
+    ASSERT_EQ(runs.stormy.managers.size(), 4);
+    crashes += runs.stormy.faults.crashes;
+    ExpectUndisturbed(std::move(runs.calm), std::move(runs.stormy), &whole.firm);
+  }
+  if (seeds.size() >= 12) {
+    EXPECT_GT(crashes, 0);
+  }
 }
 
 // With many rounds to catch up on, and stock between periods.
