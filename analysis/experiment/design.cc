@@ -13,6 +13,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 
 #include "common/base/text_proto.h"
@@ -81,7 +82,8 @@ std::string Identity(const Source& source) {
   if (const std::optional<GeneratorParameters>& parameters = source.parameters) {
     return absl::StrCat(DescribeCounts(parameters->size), " ", parameters->cost_structure, " ",
                         FormatNumber(parameters->capacity_cv), " ",
-                        FormatNumber(parameters->demand_cv), DescribeShape(*parameters));
+                        FormatNumber(parameters->demand_cv),
+                        absl::StrReplaceAll(DescribeShape(*parameters), {{",", ""}}));
   }
   std::string tables = source.cell;
   if (source.given == nullptr) return tables;
