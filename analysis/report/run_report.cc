@@ -14,9 +14,9 @@
 #include "analysis/report/memo.h"
 #include "analysis/report/run_figures.h"
 #include "common/base/display.h"
-#include "common/model/divisions.h"
 #include "common/net/address.h"
 #include "common/process/self.h"
+#include "common/protocol/allotment_on_wire.h"
 #include "common/protocol/proto_conversion.h"
 #include "common/tables/firm_names.h"
 #include "common/tables/plan_tables.h"
@@ -37,6 +37,7 @@ absl::Status AddPlan(const Firm& firm, const Options& options, const Plan& plan,
                      proto::Report& report) {
   proto::RunReport& run = *report.mutable_run();
   *run.mutable_starts() = {plan.starts.values().begin(), plan.starts.values().end()};
+  for (const Allotment& allotment : plan.allotments) PutAllotment(allotment, *run.add_allotments());
   const absl::Status foreign =
       absl::InvalidArgumentError("the plan holds an investment that is not on offer");
   for (const Expansion& expansion : plan.expansions) {
@@ -190,11 +191,8 @@ absl::Status AddRun(const std::string& folder, const Case* given, proto::Report&
   if (!HoldsFile(folder, kLogFile)) return AddRunWithoutLog(folder, given, report);
   FrameSampler sampler(kFrameBudget);
   HistoryListeners listeners;
-  listeners.on_record = [](const RunState& state, const auto&, const auto&) {
-    return RefuseDivisions(state.firm(), "the report");
-  };
   listeners.on_round = [&sampler](const RunState& state, const Round& round) {
-    sampler.Take(state.firm(), round);
+    if (!state.firm().divided()) sampler.Take(state.firm(), round);
     return absl::OkStatus();
   };
   ASSIGN_OR_RETURN(const History history, ReadHistory(folder, listeners));
@@ -212,9 +210,15 @@ absl::Status AddRun(const std::string& folder, const Case* given, proto::Report&
   AddFirm(state.firm(), state.options(), run);
   AddRounds(history, run);
   AddRoundFigures(run);
-  for (proto::RunReport::Frame& frame : sampler.Frames()) *run.add_frames() = std::move(frame);
-  if (const auto frame = sampler.CapacityFrame()) *run.mutable_capacity_frame() = *frame;
-  AddDisclosures(state, run);
+  if (state.firm().divided()) {
+    report.add_notes(
+        "With divisions, this page leaves out the bid prices and disclosures; fabplan replay shows "
+        "them.");
+  } else {
+    for (proto::RunReport::Frame& frame : sampler.Frames()) *run.add_frames() = std::move(frame);
+    if (const auto frame = sampler.CapacityFrame()) *run.mutable_capacity_frame() = *frame;
+    AddDisclosures(state, run);
+  }
 
   const std::optional<Plan>& plan = state.bounds().plan;
   if (!plan) return absl::OkStatus();

@@ -7,6 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 
+#include "analysis/case/divide.h"
 #include "analysis/case/generator.h"
 #include "analysis/extensive_form/mps.h"
 #include "common/policy/policy_settings.h"
@@ -135,6 +136,23 @@ absl::Status RunGrowth(const RaceSettings& settings) {
   return absl::OkStatus();
 }
 
+// One firm, with its technologies dealt out to ever more divisions.
+absl::Status RunDivisions(const RaceSettings& settings) {
+  ASSIGN_OR_RETURN(const Case pooled,
+                   Generate({.size = {48, 4, 6, 3, 6},
+                             .seed = static_cast<std::uint64_t>(settings.seed.value_or(1))}));
+  Say("48 technologies, 4 fabs and 6 periods, partial");
+  for (const int count : {1, 2, 4, 8, 16}) {
+    const test::ScratchFolder scratch;
+    ASSIGN_OR_RETURN(const Case whole,
+                     count == 1 ? absl::StatusOr<Case>(pooled) : Divide(pooled, count));
+    RETURN_IF_ERROR(WriteCase(whole, scratch / "case"));
+    ASSIGN_OR_RETURN(const Timing timing, TimeRun(scratch / "case", "partial"));
+    Say(absl::StrFormat("  %2d product managers  %s", count, timing.Describe()));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status RunDelay() {
   ASSIGN_OR_RETURN(const Timing timing, TimeDelayedRun(test::ExampleCase("large"), 0.05));
   Say("large, partial, with keys and 50 ms of round-trip delay\n  fabplan  " + timing.Describe());
@@ -188,13 +206,14 @@ absl::Status Race(const std::string& label, const std::string& case_path, const 
 }
 
 std::vector<std::string> RowNames() {
-  std::vector<std::string> names = {"delay", "growth", "ranks"};
+  std::vector<std::string> names = {"delay", "divisions", "growth", "ranks"};
   for (const RaceRow& row : kRaces) names.emplace_back(row.name);
   return names;
 }
 
 absl::Status RunRow(const std::string& name, const RaceSettings& settings) {
   if (name == "delay") return RunDelay();
+  if (name == "divisions") return RunDivisions(settings);
   if (name == "ranks") return RunRanks(settings.seed.value_or(1));
   if (name == "growth") return RunGrowth(settings);
   for (const RaceRow& row : kRaces) {

@@ -17,13 +17,14 @@ function runPage(run, meanings) {
         decisionsSection(run, firm, run.memo && introduction(run, meanings)),
         run.result.explanation && whySection(run),
         firm && configurationSection(run, firm),
+        run.allotments.length > 0 && allotmentsSection(run, firm),
         costSection(run),
       ],
       run.evaluation && [capacitySection(run, firm), outlookSection(run, firm), riskSection(run)],
       run.rounds.length > 0 && boundsSection(run),
       pricesSection(run, firm),
-      run.result.sent && disclosureSection(run),
-      run.rounds.length > 0 && replaySection(run, firm),
+      !run.result.divisions && run.result.sent && disclosureSection(run),
+      !run.result.divisions && run.rounds.length > 0 && replaySection(run, firm),
     ],
   };
 }

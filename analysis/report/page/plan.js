@@ -35,8 +35,9 @@ function planHeadline({ result, rounds }) {
 function introduction({ result }, meanings) {
   const meaning = meanings.find(({ policy }) => policy === result.policy)?.meaning;
   return [
-    "Headquarters negotiated with two managers: manufacturing, who knows the fabs' capacity, and ",
-    "product, who knows demand. Each has its own ",
+    `Headquarters negotiated with ${result.divisions ? "several" : "two"} managers: manufacturing, who knows the fabs' capacity, and `,
+    result.divisions ? "one for each product division, who knows its" : "product, who knows",
+    " demand. Each has its own ",
     term("scenarios"),
     ", the ways that its side may turn out. The ",
     term("policy"),
@@ -270,7 +271,9 @@ function negotiatedBlock(result) {
     ? [["Reacting to demand and capacity", manufacturing + product]]
     : [
         ["Manufacturing's reaction", manufacturing],
-        ["Product's reaction", product],
+        ...(result.divisions?.each.map(({ name, reaction }) => [`${name}'s reaction`, reaction]) ?? [
+          ["Product's reaction", product],
+        ]),
       ];
   return block(
     "As negotiated",
