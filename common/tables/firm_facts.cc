@@ -1,6 +1,7 @@
 #include "common/tables/firm_facts.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <optional>
 #include <string>
@@ -63,7 +64,7 @@ void ReadCurve(const RouteCurve& curve, Rows& rows, const FirmNames& names, Firm
     const std::optional<FirmNames::Pair> pair = names.PairOf(row);
     const std::optional<Period> t = names.periods.Of(row);
     const bool given = !row.IsBlank(curve.field.name);
-    const std::optional<double> number = given ? ReadQuantity(row, curve.field) : std::nullopt;
+    const double number = given ? ReadQuantity(row, curve.field).value_or(NAN) : NAN;
     if (pair && !pair->route)
       row.Fault(absl::StrCat(names.NoRoute(*pair), ", so it has no ", curve.field.name));
     if (!pair || !pair->route || !t) continue;
@@ -71,10 +72,10 @@ void ReadCurve(const RouteCurve& curve, Rows& rows, const FirmNames& names, Firm
     const auto describe = [&] { return names.Describe(*pair) + ", " + names.periods.Describe(*t); };
     RouteTerms& route = firm.route[*pair->route];
     const double own = route.*curve.field.member;
-    if (!rows.Claim(row, key, describe) || number.value_or(own) == own) continue;
+    if (!rows.Claim(row, key, describe) || std::isnan(number) || number == own) continue;
     By<Period>& numbers = route.*curve.member;
     if (numbers.values().empty()) numbers = By<Period>(firm.periods(), own);
-    numbers[*t] = number.value_or(own);
+    numbers[*t] = number;
   }
 }
 
