@@ -36,7 +36,7 @@ absl::StatusOr<Exit> RunEvaluate(const EvaluateFlags& flags) {
   if (flags.out) RETURN_IF_ERROR(AddTables(OutlookTables(evaluation), *flags.out, overwrite));
   std::cout << (flags.json ? ToJson(evaluation) : DescribeEvaluation(evaluation));
   if (flags.out && !flags.json) {
-    std::cout << "\nWrote the outlook and each fab's use to " << ShowText(*flags.out) << ".\n";
+    std::cout << "\nWrote the outlook and the use of capacity to " << ShowText(*flags.out) << ".\n";
   }
   return Exit::kDone;
 }

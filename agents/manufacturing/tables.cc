@@ -24,7 +24,10 @@ const Schema kUtilizationTable{kManufacturing, "utilization",
 const Schema kToolUseTable{
     .folder = kManufacturing,
     .name = "tool_use",
-    .columns = ColumnsOf({{"technology"}, {"facility"}, {"tool_group"}}, kToolUseFields),
+    .columns = {{"technology"},
+                {"facility"},
+                {"tool_group"},
+                {.name = "hours", .kind = Column::kAmount, .per_wafer = true}},
     .optional = true,
     .since = Edition::kRealFirms};
 const Schema kToolHoursTable{

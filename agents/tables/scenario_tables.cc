@@ -77,8 +77,9 @@ Rows* ScenarioReader::Open(const Schema& amounts, KnownNames known) {
 }
 
 bool ScenarioReader::SettleNames(int width) {
-  const auto by_scenario = std::ranges::find_if(
-      tables_, [](const auto& table) { return table && !table->Implies("scenario"); });
+  const auto by_scenario = std::ranges::find_if(tables_, [](const auto& table) {
+    return table && table->size() > 0 && !table->Implies("scenario");
+  });
   Rows* rows = tables_[0] && by_scenario != tables_.end() ? by_scenario->get() : tables_[0].get();
   if (rows != nullptr && rows->Implies("scenario") && declared_.size() > 1) {
     diagnostics_.Warn(listed_->label(),

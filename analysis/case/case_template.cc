@@ -68,6 +68,11 @@ Power 90nm,North fab,2027Q4,0.9)"},
      R"(technology,facility,period,production_cost
 Logic 28nm,North fab,2027Q1,1950
 Logic 28nm,North fab,2027Q2,1925)"},
+    {"firm/tool_groups",
+     "The groups of like tools in each facility, if you plan by them. If not, delete this table "
+     "and "
+     "the three others that start with tool.",
+     "facility,tool_group\nNorth fab,Litho\nNorth fab,Etch"},
     {"firm/reconfiguration",
      "What it costs to leave the configured starts, once demand and capacity are known. One row "
      "for each technology and period.",
@@ -87,16 +92,23 @@ South fab,2027Q3,50,150,1500000,45000,,,,,)"},
     {"headquarters/certifications",
      "The certificates on offer. An uncertified route with no row is never used.",
      "technology,facility,cost,lead_periods\nPower 90nm,North fab,900000,1"},
+    {"headquarters/tools", "The tools on offer. period is when they are ordered and paid for.",
+     R"(facility,tool_group,period,hours,cost,max_tools,lead_periods,ramp_periods,life_years
+North fab,Litho,2027Q1,140,6000000,2,2,,7
+North fab,Litho,2027Q3,140,6000000,2,2,,7
+North fab,Etch,2027Q3,150,1800000,3,1,,7)"},
     {"headquarters/rules",
-     R"(Your own rules, if any. An empty technology, facility, period or project stands for all of them.
+     R"(Your own rules, if any. An empty technology, facility, period, project or tool_group stands for all of them.
 force_expansion, forbid_expansion: at least one, or none, of the expansions at this facility, of this project, is ordered in this period.
 force_certification (by the period, if given), forbid_certification, earliest_certification (needs a period): the period is when the route opens.
 min_starts, max_starts: value, a rate of wafer starts, bounds each matching route in each matching period.
+force_tools, max_tools, forbid_tools: the matching orders add up to at least value tools (1 if it is empty), at most value, or none.
 max_capital: value caps the full, undiscounted prices of what is ordered in the period, or in total if it is empty.)",
-     R"(rule,technology,facility,period,value,project
-earliest_certification,Power 90nm,North fab,2027Q3,,
-max_starts,Logic 28nm,South fab,,150,
-max_capital,,,,75000000,)"},
+     R"(rule,technology,facility,period,value,project,tool_group
+earliest_certification,Power 90nm,North fab,2027Q3,,,
+max_starts,Logic 28nm,South fab,,150,,
+max_tools,,North fab,,3,,Litho
+max_capital,,,,75000000,,)"},
     {"manufacturing/scenarios",
      "How capacity may turn out.\nprobability: from 0 to 1; together they add up to 1.",
      "scenario,probability\nTools late,0.25\nOn plan,0.75"},
@@ -108,6 +120,20 @@ Tools late,North fab,600,600,600,600,610,620,630,640
 Tools late,South fab,430,430,430,430,430,440,440,450
 On plan,North fab,640,660,680,700,700,700,700,700
 On plan,South fab,460,470,480,480,480,480,480,480)"},
+    {"manufacturing/tool_hours",
+     R"(The rate of hours that each group's installed tools give, with a column for each period.
+The long form works too, with the columns scenario, facility, tool_group, period and hours.)",
+     R"(scenario,facility,tool_group,2027Q1,2027Q2,2027Q3,2027Q4,2028Q1,2028Q2,2028Q3,2028Q4
+Tools late,North fab,Litho,800,800,800,800,840,840,840,840
+Tools late,North fab,Etch,600,600,600,600,600,600,600,600
+On plan,North fab,Litho,840,840,840,840,840,840,840,840
+On plan,North fab,Etch,600,600,600,600,600,600,600,600)"},
+    {"manufacturing/tool_use", "What a wafer takes of each tool group. Without a row, nothing.",
+     R"(technology,facility,tool_group,hours
+Logic 28nm,North fab,Litho,1.1
+Logic 28nm,North fab,Etch,0.5
+Power 90nm,North fab,Litho,0.3
+Power 90nm,North fab,Etch,0.45)"},
     {"manufacturing/limits",
      "Limits on one technology's part of a facility. A route with no row has none.",
      "technology,facility,max_share\nLogic 28nm,South fab,0.5\nPower 90nm,North fab,0.4"},
@@ -181,6 +207,13 @@ void DescribeColumns(const Table& table, std::vector<std::string>& notes) {
   (ForEachField<Owners>(describe), ...);
 }
 
+// An offer of tools shares the names of its columns with others.
+void DescribeFields(const Table& table, std::vector<std::string>& notes) {
+  if (table.name == "headquarters/tools") return DescribeColumns<ToolOption>(table, notes);
+  DescribeColumns<Firm, RouteTerms, ExpansionOption, CertificationOption, ManufacturingTerms,
+                  ProductTerms>(table, notes);
+}
+
 // The example's two technologies, each in a division of its own. The first may be given a name.
 Table ExampleDivisions(const std::string& name) {
   return {
@@ -230,8 +263,7 @@ absl::Status WriteTemplate(const std::string& path, const std::optional<std::str
       if (party && !name.starts_with("firm") && !name.starts_with(*party + "/")) continue;
       tables.push_back(table);
       notes[name] = TemplateLines(entry.notes);
-      DescribeColumns<Firm, RouteTerms, ExpansionOption, CertificationOption, ManufacturingTerms,
-                      ProductTerms>(table, notes[name]);
+      DescribeFields(table, notes[name]);
     }
   }
   if (IsWorkbookName(path)) {

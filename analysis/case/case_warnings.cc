@@ -52,12 +52,14 @@ class MistakeFinder {
     if (parts_.Has(kHeadquarters)) {
       CheckProjects();
       CheckOpenings();
+      CheckToolOpenings();
       CheckCertifications();
     }
     if (parts_.Has(kManufacturing)) {
       CheckScenarios(parts_.tables.manufacturing.scenarios, kManufacturing, "capacity",
                      firm_.CapacityRowNames());
     }
+    if (parts_.Has(kManufacturing)) CheckToolUse();
     if (parts_.Has(kProduct)) {
       CheckScenarios(parts_.tables.product.scenarios, product_.c_str(), "demand",
                      firm_.technology_name);
@@ -146,6 +148,17 @@ class MistakeFinder {
     }
   }
 
+  void CheckToolOpenings() {
+    const std::vector<ToolOption>& offers = parts_.tables.options.tools;
+    const auto too_late = [this](const ToolOption& o) { return !o.timing().OpensWithin(firm_); };
+    const auto first = std::ranges::find_if(offers, too_late);
+    if (first == offers.end()) return;
+    Warn(kHeadquarters, "tools", "some offers cannot open within the horizon (",
+         std::ranges::count_if(offers, too_late), " in all), such as that for ",
+         Quoted(firm_.NameOfRow(firm_.RowOf(first->group))), " in ",
+         Quoted(firm_.period_name[first->period]));
+  }
+
   void CheckCertifications() {
     for (Route r : firm_.UncertifiedRoutes()) usable_[r] = 0;
     for (const CertificationOption& option : parts_.tables.options.certifications)
@@ -195,6 +208,18 @@ class MistakeFinder {
              Quoted(where.first->name), ", ", Quoted(firm_.period_name[where.second]),
              ", and at most ", FormatNumber(next), " elsewhere; check its decimal mark");
       }
+    }
+  }
+
+  // In a facility that is planned by tools, a route with no hours is likely one that was forgotten.
+  void CheckToolUse() {
+    const By<ToolUse, RouteAndGroup> uses = firm_.ToolUses();
+    By<Route> hours(firm_.routes());
+    for (ToolUse u : uses.indices())
+      hours[uses[u].route] += parts_.tables.manufacturing.terms.hours[u];
+    for (Route r : firm_.routes()) {
+      if (hours[r] > 0 || firm_.GroupsAt(firm_.route[r].facility).size() == 0) continue;
+      Warn(kManufacturing, "tool_use", RouteName(r), " takes no hours of any tool group there");
     }
   }
 

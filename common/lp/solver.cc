@@ -131,7 +131,7 @@ absl::StatusOr<Outcome> Solver::Solve(Method method, const StopRequested& stop) 
   settings.it_lim = 1000 + 10 * (glp_get_num_rows(problem_) + glp_get_num_cols(problem_));
 
   int code = 0;
-  for (int attempt = 0; attempt < 3; ++attempt) {
+  for (int attempt = 0; attempt < 4; ++attempt) {
     if (stop && stop()) return Cancelled();
     if (!SurviveFailure([&] { code = glp_simplex(problem_, &settings); })) code = GLP_EFAIL;
     const int status = glp_get_status(problem_);
@@ -145,6 +145,9 @@ absl::StatusOr<Outcome> Solver::Solve(Method method, const StopRequested& stop) 
     settings.meth = GLP_PRIMAL;
     settings.r_test = GLP_RT_HAR;
     if (attempt == 1) glp_unscale_prob(problem_);
+    // Where rows are dense, as with tool groups, rounding alone can keep a reduced cost above the
+    // tolerance, and the method then circles among optimal bases.
+    if (attempt == 2) settings.tol_dj = 1e-8;
   }
   return absl::InternalError(absl::StrCat("GLPK could not solve an LP (code ", code,
                                           "); check the tables for extreme numbers"));

@@ -18,9 +18,17 @@ bool FitsDimension(const Unit& unit, Dimension dimension) {
   const bool money = !unit.currency.empty();
   const bool timed = unit.per || unit.per_period || unit.span;
   const bool counted = unit.wafers && !money;  // "Wafer $" is money.
+  if (unit.of_tools && dimension != Dimension::kHoursRate &&
+      dimension != Dimension::kHoursPerWafer && dimension != Dimension::kMoney) {
+    return false;
+  }
   switch (dimension) {
     case Dimension::kNone:
       return !money && !unit.per && !unit.span && unit.scale == 1;
+    case Dimension::kHoursRate:
+      return !money && !unit.wafers && !unit.per_wafer && !unit.span;
+    case Dimension::kHoursPerWafer:
+      return !money && !unit.wafers && !timed;
     case Dimension::kRate:
       return !money && !unit.per_wafer;
     case Dimension::kWafers:
@@ -52,6 +60,7 @@ double FactorOfTime(const Unit& unit, Dimension dimension, const Conventions& co
   if (!named && !unit.per_period) return 1;
   switch (dimension) {
     case Dimension::kRate:
+    case Dimension::kHoursRate:
     case Dimension::kRateOrMoney:
       return ratio(own, weeks);
     case Dimension::kMoneyPerRate:
@@ -95,6 +104,9 @@ Dimension DimensionOf(const Column& column) {
       {Dimension::kPeriods, " lead_periods ramp_periods "},
       {Dimension::kYears, " life_years "},
   });
+  if (column.name == "hours") {
+    return column.per_wafer ? Dimension::kHoursPerWafer : Dimension::kHoursRate;
+  }
   for (const auto& [dimension, names] : kColumns) {
     if (absl::StrContains(names, " " + column.name + " ")) return dimension;
   }
@@ -110,6 +122,10 @@ std::string UnitOf(Dimension dimension, const Conventions& conventions) {
       return rate;
     case Dimension::kWafers:
       return "wafers in all";
+    case Dimension::kHoursRate:
+      return absl::StrCat("hours a ", NameOf(conventions.amounts_per));
+    case Dimension::kHoursPerWafer:
+      return "hours for each wafer start";
     case Dimension::kMoney:
       return "money, paid once";
     case Dimension::kMoneyPerWafer:

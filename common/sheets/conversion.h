@@ -26,6 +26,8 @@ enum class Dimension {
   kNone,  // A name, a fraction or a factor.
   kRate,  // Wafers a week.
   kWafers,
+  kHoursRate,  // Tool hours a week.
+  kHoursPerWafer,
   kMoney,
   kMoneyPerWafer,
   kMoneyPerWaferAndPeriod,

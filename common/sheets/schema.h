@@ -23,6 +23,7 @@ struct Column {
   // Another column that may make this one needless, so that a header with that may lack this.
   const char* excused_by = nullptr;
   Edition since = Edition::kFirst;  // An earlier edition passes it over.
+  bool per_wafer = false;           // Tells the hours that a wafer takes from a rate of hours.
 };
 
 struct Schema {

@@ -201,3 +201,21 @@ def test_an_interpreter_may_have_any_path(script, optimum, monkeypatch):
     monkeypatch.setenv("PYTHONHASHSEED", "7")
     mine = script("import sys; assert not sys.flags.hash_randomization; return [(1, mean)]")
     assert fabplan.run("tiny", mine).objective == optimum("partial")
+
+
+def test_tools_reach_a_script_and_come_back_as_frames(script, capsys):
+    case = fabplan.Case.generate(technologies=3, facilities=2, tool_groups=2, scenarios=2)
+    mine = script("""
+        print(context.rows[-1], context.tool_groups[0], mean.shape)
+        if context.plan:
+            print("hours", context.plan.tool_hours.shape, len(context.plan.tools) > 0)
+        return [(1.0, mean)] if context.stage == 1 else scenarios""")
+    result = fabplan.run(case, mine, stages=2, gap=0.01)
+    printed = capsys.readouterr().err
+    assert "fab-2: group-2 ('fab-1', 'group-1') (6, 3)" in printed
+    assert "hours (4, 3) True" in printed
+    plan = result.plan
+    assert plan.tools["tools"].sum() == sum(order["tools"] for order in result.tools) > 0
+    assert len(fabplan.evaluate(case, plan, table="bottlenecks")) == 4 * 3
+    plan.tools = plan.tools.iloc[:0]
+    assert fabplan.evaluate(case, plan)["tools"][0] == 0

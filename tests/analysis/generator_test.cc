@@ -96,6 +96,27 @@ TEST(GenerateCommand, WritesACaseThatReadsBack) {
   EXPECT_EQ(test::RunToEnd(command).exit_status, 2);
 }
 
+TEST(Generator, DrawsAFirmsShape) {
+  const Case whole = Must(Generate({.size = {30, 40, 6, 2, 2},
+                                    .quarterly = true,
+                                    .discount = 0.25,
+                                    .projects = 1,
+                                    .routes = 3,
+                                    .tool_groups = 2}));
+  const Firm& firm = whole.firm;
+  EXPECT_EQ(firm.period_name[Period(5)], "2028Q2");
+  EXPECT_EQ(firm.discount_factor[Period(2)], 0.64);
+  EXPECT_NEAR(firm.routes().size(), 100, 25);
+  EXPECT_NEAR(firm.UncertifiedRoutes().size(), 40, 15);
+  EXPECT_EQ(whole.options.certifications.size(), firm.UncertifiedRoutes().size());
+  EXPECT_EQ(std::ranges::count(whole.options.expansions, "fab-07 phase", &ExpansionOption::project),
+            5);
+  EXPECT_EQ(whole.options.tools.size(), 40 * 2 * 6);
+  const test::ScratchFolder scratch;
+  ASSERT_OK(WriteCase(whole, scratch / "case"));
+  EXPECT_EQ(Must(ReadCase(scratch / "case")).firm, firm);
+}
+
 TEST(Generator, RefusesWhatIsOutOfRange) {
   for (const GeneratorParameters& parameters :
        {GeneratorParameters{.size = {0, 1, 1}}, GeneratorParameters{.size = {10000, 1000, 1000}},

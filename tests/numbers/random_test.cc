@@ -35,7 +35,10 @@ DrawnProblem DrawProblem(std::uint64_t seed, const Draws& draws) {
 }
 
 DrawnProblem DrawHardProblem(std::uint64_t seed) {
-  return DrawProblem(seed, {.units = seed % 3 == 0, .hard_numbers = true, .timing = seed % 5 == 0});
+  return DrawProblem(seed, {.units = seed % 3 == 0,
+                            .hard_numbers = true,
+                            .timing = seed % 5 == 0,
+                            .tools = seed % 7 == 0});
 }
 
 double Leeway(double optimum) { return 1e-6 * std::abs(optimum) + 1e-3; }

@@ -48,6 +48,8 @@ class UnitReader {
     }
     if (IsAmong(" in of good fraction ", word)) return true;
     if (IsAmong(" wafer wafers wfr wfrs start starts unit units ", word)) return TakeWafers();
+    if (IsAmong(" hour hours hr hrs h ", word)) return !dividing_ && (unit_.of_tools = true);
+    if (IsAmong(" tool ", word)) return dividing_ && (unit_.of_tools = true);
     if (IsAmong(" period periods ", word)) {
       unit_.per_period |= dividing_;
       return true;
@@ -79,7 +81,8 @@ class UnitReader {
 
   // A scale divides in "$ per thousand wafers", and not in "$ per wafer, thousands".
   bool TakePower(int power) {
-    const bool divides = dividing_ && !unit_.per_wafer && !unit_.per && !unit_.per_period;
+    const bool divides =
+        dividing_ && !unit_.per_wafer && !unit_.per && !unit_.per_period && !unit_.of_tools;
     if (std::exchange(divides ? scaled_below_ : scaled_above_, true)) return false;
     unit_.scale *= std::pow(10.0, divides ? -power : power);
     return true;

@@ -15,6 +15,7 @@ struct Unit {
   double scale = 1;           // 1e6 for "$M", and 1e-3 for "per thousand".
   std::string currency = {};  // Empty if the unit names none. "USD" and "$" are both "$".
   bool wafers = false;        // Whether it counts them, as "KWPM" does.
+  bool of_tools = false;      // As in "hours a week" and "$ per tool".
   bool per_wafer = false;
   bool per_period = false;
   std::optional<TimeUnit> per = {};   // As in "wafers/month" and "monthly".

@@ -62,6 +62,7 @@ bool Combine(const Unit& other, Unit& unit) {
   if (!unit.span) unit.span = other.span;
   if (unit.currency.empty()) unit.currency = other.currency;
   unit.wafers |= other.wafers;
+  unit.of_tools |= other.of_tools;
   unit.per_wafer |= other.per_wafer;
   unit.per_period |= other.per_period;
   if (unit.text != other.text) unit.text += (unit.text.empty() ? "" : ", ") + other.text;
@@ -188,13 +189,16 @@ class UnitFinder {
     const bool fits = !absl::IsInvalidArgument(Factor(unit, c).status());
     if (!fits) return unit.scale != 1 && NamesColumn(prose, c) && dimension != Dimension::kNone;
     if (unit.scale != 1 || unit.wafers || unit.per_wafer) return true;
+    if (dimension == Dimension::kHoursRate)
+      return unit.per && (unit.of_tools || NamesColumn(prose, c));
     return dimension == Dimension::kRate && unit.per && NamesColumn(prose, c);
   }
 
   // Prose converts a number only where it can mean nothing else. "Quarterly demand" may only say
   // that the periods are quarters, and "$M" may be meant for one column of several.
   bool IsBeyondDoubt(const Statement& prose, size_t c) const {
-    if ((prose.unit.per || prose.unit.per_period) && !prose.unit.wafers && !prose.unit.per_wafer)
+    if ((prose.unit.per || prose.unit.per_period) && !prose.unit.wafers && !prose.unit.per_wafer &&
+        !prose.unit.of_tools)
       return false;
     for (size_t other = 0; other < columns_.size(); ++other) {
       if (header_.Gives(other) && Concerns(prose, other) &&

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import dataclasses
 from pathlib import Path
-from typing import Any, Mapping, Union
+from typing import Any, Mapping, Optional, Union
 
 import pandas as pd
 
@@ -99,11 +99,12 @@ class Case:
 
 @dataclasses.dataclass(eq=False)
 class Plan:
-    """A plan's three tables. They can be changed, and the plan then costed with `evaluate`."""
+    """A plan's tables. They can be changed, and the plan then costed with `evaluate`."""
 
     starts: pd.DataFrame
     expansions: pd.DataFrame
     certifications: pd.DataFrame
+    tools: Optional[pd.DataFrame] = None  # If the firm has tool groups.
 
     @classmethod
     def read(cls, path: AnyPath) -> Plan:
@@ -111,7 +112,8 @@ class Plan:
         tables = _converted(path)
         if "configuration" not in tables:
             raise InputError(f"{path} holds no plan")
-        return cls(tables["configuration"], tables["expansions"], tables["certifications"])
+        return cls(tables["configuration"], tables["expansions"], tables["certifications"],
+                   tables.get("tools"))
 
     def write(self, path: AnyPath) -> None:
         """Writes a new workbook if `path` ends in .xlsx, and else a new folder."""
@@ -120,7 +122,8 @@ class Plan:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"configuration": self.starts, "expansions": self.expansions,
-                "certifications": self.certifications}
+                "certifications": self.certifications,
+                **({} if self.tools is None else {"tools": self.tools})}
 
 
 def on_disk(source: Union[Case, Plan, AnyPath], folder: Path) -> str:

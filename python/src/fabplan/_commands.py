@@ -43,9 +43,11 @@ class Result:
         self.rounds: int = self.fields["rounds"]
         self.stages = pd.DataFrame(self.fields.get("stages", []))
         # Read now, since another run may replace the folder's files.
+        tables = ["configuration", "expansions", "certifications"]
+        if "tools" in self.fields.get("costs", {}):
+            tables.append("tools")
         self._plan = None if self.objective is None else Plan(*(
-            read_table(self.folder / "plan" / f"{name}.csv")
-            for name in ("configuration", "expansions", "certifications")))
+            read_table(self.folder / "plan" / f"{name}.csv") for name in tables))
 
     @property
     def plan(self) -> Plan:
@@ -95,7 +97,8 @@ def evaluate(case: Union[Case, AnyPath], plan: Union[Plan, Result, AnyPath], *,
              table: Optional[str] = None, **options: Any) -> pd.DataFrame:
     """A plan's true cost, as one row with `expected_cost`, its parts, payoffs and spread.
 
-    `table` asks for one of the longer ones instead: "pairs", "outlook" or "fab_use".
+    `table` asks for one of the longer ones instead: "pairs", "outlook", "fab_use" or
+    "bottlenecks".
     """
     with scratch() as folder:
         fields = json.loads(call(["evaluate", on_disk(case, folder), _plan_on_disk(plan, folder),

@@ -11,7 +11,7 @@ from ._program import FAILURE, FabplanError, InputError
 
 # These stay text even where they look like numbers, as the period 2027 does.
 NAMES = ("technology", "facility", "period", "scenario", "project", "requires", "rule", "party",
-         "case", "policy", "error")
+         "case", "policy", "error", "tool_group")
 YES_OR_NO = ("certified", "better_plan", "sealed")
 AGGREGATES = {"sum", "mean", "median", "min", "max", "first", "last"}
 CSV_OPTIONS = {"dtype": dict.fromkeys(NAMES, str), "keep_default_na": False, "na_values": [""],
