@@ -6,7 +6,7 @@ set(page ${CMAKE_CURRENT_SOURCE_DIR}/report/page)
 set(page_html page.html)
 set(page_style page.css)
 set(page_script elements.js tables.js heat.js figures.js memo.js plan.js why.js outlook.js
-  allotments.js negotiation.js round.js replay.js study.js main.js)
+  tools.js allotments.js negotiation.js round.js replay.js study.js main.js)
 foreach(part html style script)
   set(${part} "")
   foreach(name ${page_${part}})

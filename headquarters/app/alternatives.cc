@@ -46,6 +46,10 @@ std::string ShowReversal(const Alternative& row) {
   if (row.kind() == benders::kSoonerKind || row.kind() == benders::kLaterKind) {
     return absl::StrCat("ordering ", row.project(), " ", row.kind(), ", in ", row.period());
   }
+  if (row.kind() == benders::kToolKind) {
+    return absl::StrCat(row.in_plan() ? "one tool fewer of " : "a tool of ", row.tool_group(),
+                        " at ", row.facility());
+  }
   if (row.technology().empty()) {
     return absl::StrCat(row.in_plan() ? "not expanding " : "expanding ", row.facility(), " in ",
                         row.period(), row.project().empty() ? "" : " (" + row.project() + ")");
@@ -74,6 +78,9 @@ Table AlternativesTable(const proto::Explanation& explanation) {
   const bool any_project = std::ranges::any_of(
       explanation.alternatives(), [](const Alternative& row) { return !row.project().empty(); });
   if (any_project) table.columns.emplace_back("project");
+  const bool any_tool =
+      std::ranges::any_of(explanation.alternatives(), &Alternative::has_tool_group);
+  if (any_tool) table.columns.emplace_back("tool_group");
   for (const Alternative& row : explanation.alternatives()) {
     Cell low = row.extra_cost_low();
     Cell high = row.has_extra_cost_high() ? Cell(row.extra_cost_high()) : Cell("inf");
@@ -81,6 +88,7 @@ Table AlternativesTable(const proto::Explanation& explanation) {
     table.rows.push_back({row.kind(), row.technology(), row.facility(), row.period(),
                           row.in_plan() ? "yes" : "no", low, high});
     if (any_project) table.rows.back().emplace_back(row.project());
+    if (any_tool) table.rows.back().emplace_back(row.tool_group());
   }
   return table;
 }
@@ -141,7 +149,12 @@ std::string RuleInWords(const proto::Explanation::RuleCost& row, const proto::Re
   const std::string when = after(" in ", row.period());
   const std::string starts =
       absl::StrCat(ShowAmount(row.value()), " ", UnitOfStarts(result), " of", route, when);
+  const std::string tools = after(" of ", row.tool_group()) + after(" at ", row.facility()) + when;
+  const std::string so_many = ShowAmount(row.value()) + (row.value() == 1 ? " tool" : " tools");
   const std::map<std::string, std::string> words = {
+      {"force_tools", "Order at least " + so_many + tools},
+      {"forbid_tools", "Must not order tools" + tools},
+      {"max_tools", "Order at most " + so_many + tools},
       {"force_expansion", "Must " + site + when},
       {"forbid_expansion", "Must not " + site + when},
       {"force_certification", "Must certify" + route + after(" by ", row.period())},

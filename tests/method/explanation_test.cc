@@ -8,6 +8,7 @@
 #include "analysis/extensive_form/extensive_form.h"
 #include "common/protocol/proto_conversion.h"
 #include "headquarters/app/alternatives.h"
+#include "headquarters/model/rules.h"
 #include "tests/method/negotiate.h"
 #include "tests/method/random_case.h"
 #include "tests/support/paths.h"
@@ -26,8 +27,21 @@ proto::Explanation ExplainPlan(Talks& talks) {
   return talks.method().TakeExplanation().value();
 }
 
+Rule RuleThatReversesTools(const Firm& firm, const Plan& plan,
+                           const proto::Explanation::Alternative& row) {
+  Rule rule{Rule::Kind::kForceTools, {}, {}, {}, 1, "reversal", {}, row.tool_group()};
+  for (Facility j : firm.facilities()) {
+    if (firm.facility_name[j] == row.facility()) rule.facility = j;
+  }
+  if (!row.in_plan()) return rule;
+  rule.kind = Rule::Kind::kMaxTools;
+  rule.value = ToolsUnder(firm, rule, plan) - 1;
+  return rule;
+}
+
 // The rule that a planner would write to reverse the choice in a row.
-Rule RuleThatReverses(const Case& whole, const proto::Explanation& explanation, size_t row) {
+Rule RuleThatReverses(const Case& whole, const Plan& plan, const proto::Explanation& explanation,
+                      size_t row) {
   using Kind = Rule::Kind;
   const bool in_plan = explanation.alternatives(static_cast<int>(row)).in_plan();
   const std::vector<ExpansionOption>& expansions = whole.options.expansions;
@@ -36,7 +50,9 @@ Rule RuleThatReverses(const Case& whole, const proto::Explanation& explanation, 
     return {kind, {},         expansions[row].facility, expansions[row].period,
             0,    "reversal", expansions[row].project};
   }
-  if (const auto& of = explanation.alternatives(static_cast<int>(row)); !of.project().empty()) {
+  const auto& of = explanation.alternatives(static_cast<int>(row));
+  if (of.has_tool_group()) return RuleThatReversesTools(whole.firm, plan, of);
+  if (!of.project().empty()) {
     const Kind kind = in_plan ? Kind::kForbidExpansion : Kind::kForceExpansion;
     Rule rule{kind, {}, {}, {}, 0, "reversal", of.project()};
     for (Period t : whole.firm.periods()) {
@@ -61,7 +77,7 @@ struct Tally {
 };
 
 void ExpectTrueIntervals(const Case& whole, const std::vector<View>& views, double gap,
-                         const proto::Explanation& explanation, Tally& tally) {
+                         const Plan& plan, const proto::Explanation& explanation, Tally& tally) {
   const auto optimum_of = [&](const Options& options) {
     return Must(SolveExtensiveForm(whole.firm, options, views)).objective;
   };
@@ -72,7 +88,7 @@ void ExpectTrueIntervals(const Case& whole, const std::vector<View>& views, doub
     const proto::Explanation::Alternative& row = explanation.alternatives(k);
     SCOPED_TRACE(row.ShortDebugString());
     Options reversed = whole.options;
-    reversed.rules.push_back(RuleThatReverses(whole, explanation, k));
+    reversed.rules.push_back(RuleThatReverses(whole, plan, explanation, k));
     ASSERT_EQ(row.forbidden(), !CheckRules(whole.firm, reversed).ok());
     tally.forbidden += row.forbidden();
     if (row.forbidden()) continue;
@@ -126,19 +142,21 @@ TEST(Explanation, HoldsTheExtensiveFormsAnswersOnRandomCases) {
   for (const std::uint64_t seed : Seeds(60)) {
     SCOPED_TRACE(absl::StrCat("seed ", seed));
     Random random(seed, 7);
-    Case whole = RandomCase(random, {.units = seed % 3 == 0, .timing = seed % 4 < 2});
+    Case whole =
+        RandomCase(random, {.units = seed % 3 == 0, .timing = seed % 4 < 2, .tools = seed % 7 < 2});
     if (seed % 2 == 0) whole.options.rules = RandomRules(whole, random);
     if (!CheckRules(whole.firm, whole.options).ok()) continue;
     const std::vector<View> views = Views(whole, seed % 5 == 0 ? "full" : "partial");
     Talks talks(whole, views, 1e-3);
     const proto::Explanation explanation = ExplainPlan(talks);
     EXPECT_TRUE(explanation.complete());
-    ExpectTrueIntervals(whole, views, 1e-3, explanation, tally);
+    ExpectTrueIntervals(whole, views, 1e-3, *talks.bounds().plan, explanation, tally);
     CountVerdicts(whole, talks.bounds().objective, explanation, tally);
   }
   EXPECT_EQ(tally.undecided, 0);
   EXPECT_GT(tally.cheaper_plans, 0);
   EXPECT_GT(tally.kinds["project"], 0);
+  EXPECT_GT(tally.kinds["tool"], 0);
   EXPECT_GT(tally.kinds["sooner"] + tally.kinds["later"], 0);
   EXPECT_GT(tally.narrow, 0.95 * tally.intervals);
   EXPECT_GT(tally.forbidden, 0);
@@ -157,7 +175,8 @@ TEST(Explanation, HoldsWhereSizesHaveNoLimit) {
     }
     const std::vector<View> views = Views(whole, "partial");
     Talks talks(whole, views, 1e-3);
-    ExpectTrueIntervals(whole, views, 1e-3, ExplainPlan(talks), tally);
+    const proto::Explanation explanation = ExplainPlan(talks);
+    ExpectTrueIntervals(whole, views, 1e-3, *talks.bounds().plan, explanation, tally);
   }
   EXPECT_GT(tally.narrow, 0.8 * tally.intervals);
 }
@@ -216,7 +235,7 @@ TEST(Explanation, GivesWayToATighterGap) {
   const proto::Explanation explanation = ExplainPlan(talks);
   EXPECT_LE(talks.bounds().gap(), 1e-4);
   Tally tally;
-  ExpectTrueIntervals(whole, views, 1e-4, explanation, tally);
+  ExpectTrueIntervals(whole, views, 1e-4, *talks.bounds().plan, explanation, tally);
   EXPECT_EQ(tally.narrow, tally.intervals);
 }
 

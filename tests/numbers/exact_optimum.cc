@@ -2,6 +2,7 @@
 
 #include <glpk.h>
 
+#include <cmath>
 #include <memory>
 #include <stdexcept>
 #include <vector>
@@ -49,12 +50,15 @@ void SearchExactly(const lp::Model& model, glp_prob* problem, double& best) {
   if (glp_get_status(problem) != GLP_OPT || glp_get_obj_val(problem) >= best) return;
   for (int k = 1; k <= std::ssize(model.columns()); ++k) {
     const double value = glp_get_col_prim(problem, k);
-    if (!model.columns()[k - 1].integer || value == 0 || value == 1) continue;
-    for (const double side : {1, 0}) {
-      glp_set_col_bnds(problem, k, GLP_FX, side, side);
+    if (!model.columns()[k - 1].integer || value == std::floor(value)) continue;
+    const double lower = glp_get_col_lb(problem, k);
+    const double upper = glp_get_col_ub(problem, k);
+    for (const auto& [from, to] :
+         {std::pair(std::ceil(value), upper), {lower, std::floor(value)}}) {
+      glp_set_col_bnds(problem, k, KindOfBounds(from, to), from, to);
       SearchExactly(model, problem, best);
     }
-    glp_set_col_bnds(problem, k, GLP_DB, 0, 1);
+    glp_set_col_bnds(problem, k, GLP_DB, lower, upper);
     return;
   }
   best = glp_get_obj_val(problem);

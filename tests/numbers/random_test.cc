@@ -35,10 +35,7 @@ DrawnProblem DrawProblem(std::uint64_t seed, const Draws& draws) {
 }
 
 DrawnProblem DrawHardProblem(std::uint64_t seed) {
-  return DrawProblem(seed, {.units = seed % 3 == 0,
-                            .hard_numbers = true,
-                            .timing = seed % 5 == 0,
-                            .tools = seed % 7 == 0});
+  return DrawProblem(seed, {.units = seed % 3 == 0, .hard_numbers = true, .timing = seed % 5 == 0});
 }
 
 double Leeway(double optimum) { return 1e-6 * std::abs(optimum) + 1e-3; }
@@ -89,6 +86,22 @@ TEST(RandomHardNumbers, AreProvenAtTheExactOptimum) {
       EXPECT_NO_THROW(ExpectProof(whole, views, 1e-3, *optimum));
     }
   }
+}
+
+TEST(RandomHardNumbers, WithToolsAreExportedAndProvenAtTheExactOptimum) {
+  int proven = 0;
+  for (const std::uint64_t seed : Seeds(40)) {
+    const auto [whole, label, views] =
+        DrawProblem(seed, {.units = seed % 3 == 0, .hard_numbers = true, .tools = true});
+    SCOPED_TRACE(label);
+    const std::optional<double> optimum = ExactOptimum(whole, views);
+    if (!optimum) continue;
+    EXPECT_NEAR(Must(SolveExtensiveForm(whole.firm, whole.options, views)).objective, *optimum,
+                Leeway(*optimum));
+    EXPECT_NO_THROW(ExpectProof(whole, views, 1e-3, *optimum));
+    ++proven;
+  }
+  EXPECT_GT(proven, 15);
 }
 
 TEST(RandomHardNumbers, AllCloseATenthOfTheUsualGap) {

@@ -9,6 +9,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 
+#include "analysis/case/generator.h"
 #include "analysis/evaluation/evaluation.h"
 #include "analysis/report/frames.h"
 #include "common/base/display.h"
@@ -26,6 +27,21 @@ using ::testing::Not;
 
 constexpr char kEverySection[] =
     "memo,decisions,configuration,cost,capacity,outlook,risk,proof,bid-prices,disclosures,replay";
+
+TEST_F(ReportInBrowser, NamesTheBottlenecksAndTheToolsToOrder) {
+  Case whole = Generate({.size = {3, 2, 2, 2, 2}, .tool_groups = 2}).value();
+  whole.options.rules = {{Rule::Kind::kMaxTools, {}, {}, {}, 9, "", {}, "group-1"}};
+  Negotiate(whole, {"--gap", "0.01", "--explain"});
+  Seen seen = Open({"--case", case_});
+  const proto::Result result = ReadResult(out_).value();
+  ASSERT_FALSE(result.tools().empty());
+  EXPECT_THAT(seen["decisions"], AllOf(HasSubstr(ShowAmount(result.tools(0).price())),
+                                       HasSubstr("Order at most so many tools")));
+  EXPECT_THAT(seen["why"], HasSubstr("The last tool of " + result.tools(0).tool_group()));
+  const auto fullest = Evaluate(whole, ReadPlan(out_, whole.firm).value()).value().bottlenecks(0);
+  EXPECT_THAT(seen["bottlenecks"], HasSubstr(absl::StrCat("The fullest is ", fullest.tool_group(),
+                                                          " at ", fullest.facility())));
+}
 
 TEST_F(ReportInBrowser, ShowsARunAndStepsThroughIt) {
   const Case whole = Example("small");

@@ -20,7 +20,12 @@ function runPage(run, meanings) {
         run.allotments.length > 0 && allotmentsSection(run, firm),
         costSection(run),
       ],
-      run.evaluation && [capacitySection(run, firm), outlookSection(run, firm), riskSection(run)],
+      run.evaluation && [
+        capacitySection(run, firm),
+        bottleneckSection(run, firm),
+        outlookSection(run, firm),
+        riskSection(run),
+      ],
       run.rounds.length > 0 && boundsSection(run),
       pricesSection(run, firm),
       !run.result.divisions && run.result.sent && disclosureSection(run),

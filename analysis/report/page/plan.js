@@ -150,6 +150,9 @@ const RULE_MEANINGS = {
   MIN_STARTS: "Start at least",
   MAX_STARTS: "Start at most",
   MAX_CAPITAL: "Spend at most",
+  FORCE_TOOLS: "Order at least so many tools",
+  FORBID_TOOLS: "Must not order tools",
+  MAX_TOOLS: "Order at most so many tools",
 };
 
 function ruleTable(rules, firm) {
@@ -160,11 +163,14 @@ function ruleTable(rules, firm) {
     rules.map((rule) => [
       RULE_MEANINGS[rule.kind],
       pick(firm.technologies, rule.technology),
-      [pick(firm.facilities, rule.facility), rule.project ? [", ", named(rule.project)] : ""],
+      [
+        pick(firm.facilities, rule.facility),
+        [rule.project, rule.tool_group].filter(Boolean).map((name) => [", ", named(name)]),
+      ],
       sortedAs(rule.period, pick(firm.periods, rule.period)),
       rule.kind === "MAX_CAPITAL"
         ? money(rule.value)
-        : /_STARTS$/.test(rule.kind)
+        : /_STARTS$|(FORCE|MAX)_TOOLS/.test(rule.kind)
           ? amount(rule.value)
           : "–",
     ]),
@@ -185,6 +191,7 @@ function decisionsSection(run, firm, introduction) {
     ),
     block("Expand", expansionTable(run, firm)),
     block("Certify", certificationTable(run, firm)),
+    toolOrderBlock(run.result, firm),
     run.rules.length > 0 && block("Your rules, which the plan keeps", ruleTable(run.rules, firm)),
     !run.result.explanation &&
       aside(code("fabplan run --explain"), " adds why each choice was made, and why not another."),

@@ -22,7 +22,8 @@ const badge = (verdict, words) =>
   html("span", { class: verdict === "small" ? "verdict close" : "verdict" }, words[verdict]);
 
 /** Such as "Fab B in 2028" or "Logic at Fab B". */
-function subjectOf({ kind, technology, facility, period, project }) {
+function subjectOf({ kind, technology, facility, period, project, tool_group: group }) {
+  if (kind === "tool") return [named(group), " at ", named(facility)];
   if (kind === "certification") return [named(technology), " at ", named(facility)];
   return [named(project || facility), kind !== "project" && [" in ", named(period)]];
 }
@@ -32,14 +33,19 @@ const sameChoice = (a, b) =>
     ? a.project === b.project
     : a.kind === b.kind &&
       a.facility === b.facility &&
+      a.tool_group === b.tool_group &&
       (a.kind === "expansion" ? a.period === b.period : a.technology === b.technology);
 
 /** A project or certificate that is dropped and added has only moved to another date. */
 function changesInWords(changes) {
   const moved = (change) => changes.some((other) => other !== change && sameChoice(change, other));
   const phrases = changes
-    .filter((change) => change.added || !moved(change))
+    .filter((change) => change.added || change.kind === "tool" || !moved(change))
     .map((change) => {
+      if (change.kind === "tool") {
+        const count = `order ${whole(change.size)} ${change.added ? "more" : "fewer"} of `;
+        return [count, subjectOf(change), " in ", named(change.period)];
+      }
       const expansion = change.kind === "expansion";
       const verb = change.project ? "order " : expansion ? "expand " : "certify ";
       if (!change.added) return ["not ", verb, subjectOf(change)];
@@ -101,6 +107,8 @@ function reasonFor(choice, rules) {
 }
 
 function choiceInWords(choice) {
+  if (choice.kind === "tool")
+    return [choice.in_plan ? "The last tool of " : "A tool of ", subjectOf(choice)];
   const verb = { certification: "Certify ", expansion: "Expand " }[choice.kind];
   const moved = choice.kind === "sooner" || choice.kind === "later";
   return [!choice.project && verb, subjectOf(choice), moved && `, a period ${choice.kind}`];
@@ -253,6 +261,7 @@ function whySection({ result, choices: findings, rule_findings: ruleFindings, ma
     choiceBlock("Why these are not in the plan", "Extra cost with it", rejected, rules),
     nearOptimalBlock(explanation.near_optimal_plans, objective),
     capacityValueBlock(explanation.capacity_values),
+    toolHourValueBlock(explanation.tool_hour_values),
     ruleCostBlock(ruleFindings),
   );
 }

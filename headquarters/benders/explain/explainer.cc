@@ -22,12 +22,14 @@ constexpr double kFinestGap = 1e-6;
 constexpr double kMostShareForRulesOnStarts = 0.6;
 constexpr int kLeastRoundsForARule = 100;
 constexpr double kShiftOfCapacity = 0.002;
+constexpr double kUsualHoursOfAGroup = 10 * 168;  // A week. Only manufacturing knows the true ones.
 
 // Without these a plan has no route, date or size that it could not have before, and no other
 // limit on its starts, so the run's cuts still hold.
 bool CutsOutlive(const Rule& rule) {
   return rule.kind == Rule::Kind::kForceExpansion || rule.kind == Rule::Kind::kForceCertification ||
-         rule.kind == Rule::Kind::kMaxCapital;
+         rule.kind == Rule::Kind::kMaxCapital || rule.kind == Rule::Kind::kForceTools ||
+         rule.kind == Rule::Kind::kMaxTools;
 }
 
 bool LimitsStarts(const Rule& rule) {
@@ -133,7 +135,7 @@ void Explainer::EnterLatestPlan() {
   }
   const bool best = whole.cost < ledger_.optimum().high;
   ledger_.Enter(evidence_.plans.emplace_back(best ? whole : investments));
-  if (best) ledger_.EnterWithSpareCertificates(whole.investments, whole.cost);
+  if (best) ledger_.EnterWithSpares(whole.investments, whole.cost);
 }
 
 std::optional<proto::Explanation> Explainer::TakeNews() {
@@ -186,7 +188,8 @@ Routine Explainer::PriceCapacity() {
   ledger_.SetCapacityValues(more, less);
 }
 
-// Shifts each facility's capacity by this share of the mean facility's starts.
+// Shifts each facility's capacity by this share of the mean facility's starts, and each tool
+// group's by this share of the usual hours.
 Routine Explainer::SlopesBeside(double shift, Schedule<CapacityRow>& slopes) {
   const Firm& firm = problem_.firm;
   const std::vector<double>& starts = result_.plan->starts.values();
@@ -194,8 +197,12 @@ Routine Explainer::SlopesBeside(double shift, Schedule<CapacityRow>& slopes) {
                       (firm.periods().size() * firm.facilities().size());
   Candidate beside = CandidateOf(problem_, *result_.plan);
   beside.plan.reset();
-  for (double& expanded : beside.invested.expanded.values())
-    expanded += shift * std::max(mean, 1.0);
+  const double hours = kUsualHoursOfAGroup * WeeksIn(firm.amounts_per);
+  for (Period t : firm.periods()) {
+    for (CapacityRow k : firm.capacity_rows()) {
+      beside.invested.expanded(t, k) += shift * (firm.GroupOf(k) ? hours : std::max(mean, 1.0));
+    }
+  }
   const double precision = Precision(0);
   Master own_cuts(problem_);
   for (int visit = 0; visit < kVisitsForASlope; ++visit) {
@@ -301,7 +308,7 @@ Question Explainer::QuestionOf(Topic topic, Pass pass) {
 }
 
 // In case the budget runs out, the order is: the optimum, whose bracket widens every interval; what
-// has no high end yet; the plan's own choices; projects before certificates; the closest calls.
+// has no high end yet; the plan's own choices; projects, certificates, tools; the closest calls.
 std::vector<Explainer::Topic> Explainer::OpenTopics(Pass pass) const {
   std::vector<Topic> open;
   for (int k = 0; k < std::ssize(ledger_.entries()); ++k) {
@@ -311,8 +318,8 @@ std::vector<Explainer::Topic> Explainer::OpenTopics(Pass pass) const {
   }
   std::ranges::stable_sort(open, {}, [&](Topic topic) {
     const auto& [reversal, cost, best] = ledger_.entries()[topic.index];
-    return std::tuple(cost.high < lp::kInfinity, !reversal.in_plan, reversal.route.has_value(),
-                      cost.low);
+    return std::tuple(cost.high < lp::kInfinity, !reversal.in_plan, reversal.group.has_value(),
+                      reversal.route.has_value(), cost.low);
   });
   for (int k = 0; k < std::ssize(options_.rules); ++k) {
     if (!LimitsStarts(options_.rules[k])) open.push_back({Topic::kRule, k});

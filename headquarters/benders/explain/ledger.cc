@@ -20,7 +20,8 @@ bool SameOption(const Expansion& a, const Expansion& b) { return a.key() == b.ke
 
 bool SameChoices(const Plan& a, const Plan& b) {
   return std::ranges::is_permutation(a.expansions, b.expansions, SameOption) &&
-         std::ranges::is_permutation(a.certifications, b.certifications);
+         std::ranges::is_permutation(a.certifications, b.certifications) &&
+         std::ranges::is_permutation(a.tools, b.tools);
 }
 
 // Lists the investments of `plan` that `other` lacks.
@@ -47,6 +48,15 @@ void AddChanges(const Firm& firm, const Plan& plan, const Plan& other, bool adde
     add(kCertificationKind, route.facility, certification.period)
         ->set_technology(firm.technology_name[route.technology]);
   }
+  for (const ToolOrder& order : plan.tools) {
+    const auto same = std::ranges::find(other.tools, order.key(), &ToolOrder::key);
+    const double more = order.tools - (same == other.tools.end() ? 0 : same->tools);
+    if (more <= 0) continue;
+    const auto& [j, name] = firm.tool_group[order.group];
+    proto::Explanation::Change* change = add(kToolKind, j, order.period);
+    change->set_tool_group(name);
+    change->set_size(more);
+  }
 }
 
 }  // namespace
@@ -61,7 +71,7 @@ Ledger::Ledger(const Problem& problem, const Bounds& result)
   for (const Reversal& reversal : ReversalsOf(problem, plan_)) {
     entries_.push_back({reversal, {optimum_.low, lp::kInfinity}, {}});
   }
-  EnterWithSpareCertificates(plan_, objective_);
+  EnterWithSpares(plan_, objective_);
 }
 
 void Ledger::LowerHigh(Entry& entry, const CostedPlan& plan) {
@@ -103,20 +113,35 @@ void Ledger::EnterOutsideRules(const CostedPlan& plan) {
   }
 }
 
-void Ledger::EnterWithSpareCertificates(const Plan& plan, double cost) {
+// The plan's investments, with the certificate or a tool that it lacks at each of its dates.
+std::vector<Plan> Ledger::WithSpare(const Plan& plan, const Reversal& reversal) const {
+  const Plan investments{{}, plan.expansions, plan.certifications, plan.tools};
+  std::vector<Plan> plans;
+  for (Period t : firm_.periods()) {
+    if (reversal.route) {
+      const Certification spare = FindOption(problem_.options, *reversal.route)->Order(t);
+      if (!spare.timing().OpensWithin(firm_)) break;
+      plans.emplace_back(investments).certifications.push_back(spare);
+    } else if (reversal.group) {
+      const ToolOption* offer = FindOption(problem_.options, ToolOrder{*reversal.group, t});
+      if (offer != nullptr) plans.emplace_back(investments).tools.push_back(offer->Order(1));
+    }
+  }
+  return plans;
+}
+
+void Ledger::EnterWithSpares(const Plan& plan, double cost) {
   ++revision_;
-  const double own = CostOf(firm_, problem_.options, plan).certification;
+  const FirstStageCost own = CostOf(firm_, problem_.options, plan);
   for (Entry& entry : entries_) {
-    const Reversal& reversal = entry.reversal;
-    if (!reversal.route || reversal.in_plan || reversal.IsIn(plan)) continue;
-    Plan more = plan;
-    more.certifications.push_back(FindOption(problem_.options, *reversal.route)->Order(Period(0)));
-    for (Period t : firm_.periods()) {
-      more.certifications.back().period = t;
-      if (!more.certifications.back().timing().OpensWithin(firm_)) break;
-      const double sum = cost + (CostOf(firm_, problem_.options, more).certification - own);
+    if (entry.reversal.in_plan || entry.reversal.IsIn(plan)) continue;
+    for (const Plan& investments : WithSpare(plan, entry.reversal)) {
+      Plan more = investments;
+      more.starts = plan.starts;
+      const FirstStageCost with = CostOf(firm_, problem_.options, more);
+      const double sum = cost + (with.certification - own.certification) + (with.tools - own.tools);
       if (sum < entry.cost.high && CheckPlan(firm_, problem_.options, more).ok()) {
-        LowerHigh(entry, {{{}, more.expansions, more.certifications, more.tools}, sum});
+        LowerHigh(entry, {investments, sum});
       }
     }
   }
@@ -143,14 +168,15 @@ void Ledger::NarrowWithoutRule(int rule, const Bracket& cost) {
 void Ledger::SetCapacityValues(const Schedule<CapacityRow>& above,
                                const Schedule<CapacityRow>& below) {
   ++revision_;
-  for (Facility j : firm_.facilities()) {
+  for (CapacityRow k : firm_.capacity_rows()) {
     for (Period t : firm_.periods()) {
       proto::Explanation::CapacityValue& row = capacity_values_.emplace_back();
-      row.set_facility(firm_.facility_name[j]);
+      row.set_facility(firm_.facility_name[firm_.FacilityOf(k)]);
+      if (const auto g = firm_.GroupOf(k)) row.set_tool_group(firm_.tool_group[*g].name);
       row.set_period(firm_.period_name[t]);
       // Costs are convex in one capacity. With all shifted together, the slopes can still cross.
-      row.set_value(0 - std::max(above(t, j), below(t, j)));
-      row.set_cost_of_one_fewer(0 - std::min(above(t, j), below(t, j)));
+      row.set_value(0 - std::max(above(t, k), below(t, k)));
+      row.set_cost_of_one_fewer(0 - std::min(above(t, k), below(t, k)));
     }
   }
 }
@@ -171,6 +197,7 @@ proto::Explanation::Alternative Ledger::Describe(const Entry& entry) const {
   if (reversal.rule.facility) row.set_facility(firm_.facility_name[*reversal.rule.facility]);
   if (reversal.period) row.set_period(firm_.period_name[*reversal.period]);
   row.set_project(reversal.rule.project.value_or(""));
+  if (reversal.rule.tool_group) row.set_tool_group(*reversal.rule.tool_group);
   row.set_in_plan(reversal.in_plan);
   row.set_forbidden(reversal.forbidden);
   for (const std::string& place : reversal.forbidden_by) row.add_forbidden_by(place);
@@ -190,6 +217,11 @@ proto::Explanation::Alternative Ledger::Describe(const Entry& entry) const {
 void Ledger::DescribeOffer(const Entry& entry, proto::Explanation::Alternative& row) const {
   const Reversal& reversal = entry.reversal;
   const Options& options = problem_.options;
+  if (reversal.group) {
+    const auto order = std::ranges::find(entry.best.tools, *reversal.group, &ToolOrder::group);
+    if (order != entry.best.tools.end()) row.set_price(FindOption(options, *order)->cost);
+    return;
+  }
   if (reversal.route) {
     row.set_price(FindOption(options, *reversal.route)->cost);
     for (const Certification& bought : entry.best.certifications) {
@@ -221,6 +253,7 @@ proto::Explanation::RuleCost Ledger::Describe(const Rule& rule, const Bracket& w
   if (rule.facility) row.set_facility(firm_.facility_name[*rule.facility]);
   if (rule.period) row.set_period(firm_.period_name[*rule.period]);
   row.set_project(rule.project.value_or(""));
+  if (rule.tool_group) row.set_tool_group(*rule.tool_group);
   const auto is_number = [](const Cell& cell) { return std::holds_alternative<double>(cell); };
   if (std::ranges::any_of(cells, is_number)) row.set_value(rule.value);
   const double high = std::max(0.0, optimum_.high - without.low);
@@ -240,7 +273,10 @@ proto::Explanation Ledger::ToProto() const {
   for (size_t k = 0; k < without_rule_.size(); ++k) {
     *explanation.add_rule_costs() = Describe(problem_.options.rules[k], without_rule_[k]);
   }
-  explanation.mutable_capacity_values()->Assign(capacity_values_.begin(), capacity_values_.end());
+  for (const proto::Explanation::CapacityValue& row : capacity_values_) {
+    *(row.has_tool_group() ? explanation.add_tool_hour_values()
+                           : explanation.add_capacity_values()) = row;
+  }
   if (cheaper_) {
     *explanation.mutable_cheaper() = Compare(cheaper_->investments, cheaper_->cost);
     *explanation.mutable_cheaper_plan() = fabplan::ToProto(cheaper_->investments);

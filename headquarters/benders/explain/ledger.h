@@ -35,8 +35,9 @@ class Ledger {
   void Enter(const CostedPlan& plan);
   // A plan that breaks some serves the question of the one rule that it breaks, if there is one.
   void EnterOutsideRules(const CostedPlan& plan);
-  // A certificate that goes unused costs its price and no more, so that takes no round to learn.
-  void EnterWithSpareCertificates(const Plan& plan, double cost);
+  // A certificate or a tool that goes unused costs its price and no more, so that takes no round to
+  // learn.
+  void EnterWithSpares(const Plan& plan, double cost);
   // Takes a lower bound for an entry, or with none for the optimum.
   void RaiseLow(std::optional<int> entry, double low);
   void NarrowWithoutRule(int rule, const Bracket& cost);
@@ -49,6 +50,7 @@ class Ledger {
 
  private:
   void LowerHigh(Entry& entry, const CostedPlan& plan);
+  std::vector<Plan> WithSpare(const Plan& plan, const Reversal& reversal) const;
   proto::Explanation::OtherPlan Compare(const Plan& other, double cost) const;
   proto::Explanation::Alternative Describe(const Entry& entry) const;
   void DescribeOffer(const Entry& entry, proto::Explanation::Alternative& row) const;
@@ -62,8 +64,8 @@ class Ledger {
   std::vector<Entry> entries_;
   std::vector<Bracket> without_rule_;
   std::optional<CostedPlan> cheaper_;
-  std::vector<CostedPlan> near_optimal_;  // Cheapest first.
-  std::vector<proto::Explanation::CapacityValue> capacity_values_;
+  std::vector<CostedPlan> near_optimal_;                            // Cheapest first.
+  std::vector<proto::Explanation::CapacityValue> capacity_values_;  // By row, then period.
   int revision_ = 0;
 };
 

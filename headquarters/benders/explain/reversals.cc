@@ -96,10 +96,31 @@ void AddProject(const std::vector<ExpansionOption>& all_offers, const std::strin
   }
 }
 
+double ToolsOrdered(const Plan& plan, ToolGroup g) {
+  double tools = 0;
+  for (const ToolOrder& order : plan.tools) tools += order.group == g ? order.tools : 0;
+  return tools;
+}
+
+// Any one order could just move to the next date, so it is a group's total that is reversed.
+void AddToolGroups(const Problem& problem, const Plan& plan, std::vector<Reversal>& reversals) {
+  std::set<ToolGroup> offered;
+  for (const ToolOption& option : problem.options.tools) {
+    if (option.max_tools > 0) offered.insert(option.group);
+  }
+  for (ToolGroup g : offered) {
+    const double tools = ToolsOrdered(plan, g);
+    const auto& [j, name] = problem.firm.tool_group[g];
+    const Rule::Kind kind = tools > 0 ? Rule::Kind::kMaxTools : Rule::Kind::kForceTools;
+    const Rule rule{kind, {}, j, {}, tools > 0 ? tools - 1 : 1, "", {}, name};
+    reversals.push_back({kToolKind, rule, {}, {}, tools > 0, false, {}, g});
+  }
+}
+
 }  // namespace
 
 bool Reversal::Implies(const Reversal& other) const {
-  if (route || other.route) return false;
+  if (route || other.route || group || other.group) return false;
   if (in_plan) return other.in_plan && Spans(rule, other.rule);
   if (!other.in_plan) return Spans(other.rule, rule);
   // A project is built once, so to order it at one date is to give up another.
@@ -108,6 +129,10 @@ bool Reversal::Implies(const Reversal& other) const {
 }
 
 bool Reversal::IsIn(const Plan& plan) const {
+  if (group) {
+    const double tools = ToolsOrdered(plan, *group);
+    return in_plan ? tools <= rule.value : tools >= rule.value;
+  }
   return in_plan != (route ? CertificateDate(plan, *route).has_value() : HasExpansion(plan, rule));
 }
 
@@ -146,6 +171,7 @@ std::vector<Reversal> ReversalsOf(const Problem& problem, const Plan& plan) {
       AddProject(problem.options.expansions, option.project, plan, reversals);
     }
   }
+  AddToolGroups(problem, plan, reversals);
   if (!CanBeImpossible(problem)) return reversals;
   for (Reversal& reversal : reversals) {
     reversal.forbidden = ProvenImpossible(problem, reversal.AddedTo(problem.options));

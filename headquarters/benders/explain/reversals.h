@@ -16,6 +16,7 @@ inline constexpr char kCertificationKind[] = "certification";
 inline constexpr char kProjectKind[] = "project";
 inline constexpr char kSoonerKind[] = "sooner";
 inline constexpr char kLaterKind[] = "later";
+inline constexpr char kToolKind[] = "tool";
 
 struct Reversal {
   std::string kind;
@@ -26,6 +27,7 @@ struct Reversal {
 
   bool forbidden = false;                      // No plan keeps it and the planner's rules.
   std::vector<std::string> forbidden_by = {};  // Places of rules that are enough for that.
+  std::optional<ToolGroup> group = {};         // Of tools. Its rule has the number of them.
 
   // One date of a project, for which the project's own rows speak.
   bool IsMereDate() const { return kind == kExpansionKind && !rule.project->empty(); }
@@ -39,7 +41,7 @@ Options Without(Options options, int rule);
 
 // One for each offered expansion, then for each offered certificate, and then for each project. A
 // project of the plan also has one for the period before and the period after, if it is offered
-// then.
+// then. Last comes one for each group with tools on offer.
 std::vector<Reversal> ReversalsOf(const Problem& problem, const Plan& plan);
 
 }  // namespace fabplan::benders
