@@ -94,8 +94,8 @@ def plan_of(call: Json) -> Plan | None:
           periods[c["period"]]) for c in plan["certifications"]],
         added[:len(facilities)],
         by_route(call["certified"]),
-        [(*groups[order["tool_group"]], periods[order["period"]], int(order["tools"]))
-         for order in plan["tools"]],
+        [(facility, group, periods[order["period"]], int(order["tools"]))
+         for order in plan["tools"] for facility, group in [groups[order["tool_group"]]]],
         added[len(facilities):])
 
 

@@ -29,7 +29,7 @@ Then save it and run these, with its name in place of CASE:
   fabplan check CASE
   fabplan run CASE --policy full --out result
   fabplan report result --case CASE --workbook plan.xlsx
-and open result/report.html. Policy full gives the best plan where the divisions keep no secrets from each other.)";
+and open result/report.html. Policy full gives the best plan where the managers keep no secrets from each other.)";
 
 struct TemplateTable {
   const char* name;
