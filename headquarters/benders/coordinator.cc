@@ -140,9 +140,10 @@ Routine Coordinator::CostInterimPlan(const Candidate& candidate) {
   absl::StatusOr<Candidate> integer = candidate;
   if (!candidate.plan) integer = master_->Nearest(candidate.invested, suspension_.stop);
   co_await suspension_.Require(integer.status());
-  co_await inner_.MakeRoughPlan(
-      candidate.plan ? candidate
-                     : WithRoundSizes(problem_, *master_, *integer, Allowance(inner_.estimate())));
+  if (!candidate.plan) {
+    integer = WithRoundSizes(problem_, *master_, *integer, Allowance(inner_.estimate()));
+  }
+  co_await inner_.MakeRoughPlan(*integer);
   next_costing_ =
       rounds_before_ + problem_.settings.costing_growth() * (bounds().rounds - rounds_before_);
 }

@@ -10,7 +10,8 @@
 
 namespace fabplan::benders {
 
-// A function that can pause. It begins when it is awaited, and then runs like a call.
+// A function that can pause. It begins when it is awaited, and then runs like a call. Keep ?: out
+// of an awaited expression, since g++ 12 destroys its temporaries twice.
 class [[nodiscard]] Routine {
  public:
   struct promise_type {
