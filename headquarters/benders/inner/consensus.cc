@@ -6,7 +6,8 @@
 namespace fabplan::benders {
 namespace {
 
-constexpr double kResidue = 1e-5;  // Of a technology's typical starts.
+constexpr double kFinestAccuracy = 1e-4;  // A manager refuses a finer step.
+constexpr double kResidue = 1e-5;         // Of a technology's typical starts.
 
 Schedule<Route> operator+(Schedule<Route> sum, const Schedule<Route>& other) {
   for (size_t k = 0; k < sum.values().size(); ++k) sum.values()[k] += other.values()[k];
@@ -82,8 +83,8 @@ void Consensus::MoveTo(const CumulativeInvestments& invested) {
 
 void Consensus::Ask(double effort, Rounds& rounds) {
   exponents_ = scales_.Exponents();
-  rounds.AskForStep(centre_, prices_, exponents_, problem_.settings.step_accuracy() / effort,
-                    invested_);
+  const double accuracy = std::max(kFinestAccuracy, problem_.settings.step_accuracy() / effort);
+  rounds.AskForStep(centre_, prices_, exponents_, accuracy, invested_);
   if (allotments_) rounds.Allot(allotments_->Ask());
 }
 

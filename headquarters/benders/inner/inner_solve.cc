@@ -91,7 +91,8 @@ Routine InnerSolve::MakeRoughPlan(Candidate candidate) {
 Routine InnerSolve::Agree(const Candidate& candidate, double effort,
                           std::function<double()> tolerance) {
   consensus_->MoveTo(candidate.invested);
-  for (int steps = 1; steps <= settings_.max_steps(); ++steps) {
+  // Each new candidate disturbs the steps, so a fixed number of them could stay short for ever.
+  for (int steps = 1; steps <= settings_.max_steps() * std::sqrt(effort); ++steps) {
     consensus_->Ask(effort, rounds_);
     co_await suspension_.Pause();
     consensus_->Update(effort, rounds_.bids());

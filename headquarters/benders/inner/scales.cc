@@ -80,8 +80,11 @@ void Scales::Balance(double move, double spread, double pace, Entry& entry) cons
   entry.spread = kMemory * entry.spread + spread;
   const double both = std::abs(entry.move) + std::abs(entry.spread);
   const double lead = both > 0 ? (std::abs(entry.move) - std::abs(entry.spread)) / both : 0;
-  const double change = lead * (lead > 0 ? settings.balance_up() : settings.balance_down()) -
-                        (1 - settings.balance_kept()) * entry.balance;
+  // The leanings, towards long steps and back to size / price, serve a short search. In a long one
+  // they would hold the balance away from where the movements agree, so they fade with the pace.
+  const double down = std::lerp(settings.balance_up(), settings.balance_down(), pace);
+  const double change = lead * (lead > 0 ? settings.balance_up() : down) -
+                        pace * (1 - settings.balance_kept()) * entry.balance;
   entry.balance =
       std::clamp<double>(entry.balance + pace * change, -kWidestBalance, kWidestBalance);
 }
