@@ -10,7 +10,11 @@ namespace {
 // Whatever precision is needed, a technology's typical starts keep from three digits to twelve.
 constexpr double kFinestShare = 1e-12;
 constexpr double kCoarsestShare = 0.005;
-constexpr double kLeastStart = 5;  // In spacings of its grid.
+// A start under this share of its technology's total moves to a larger route. That keeps the total,
+// so it costs less than rounding does, but the limit stays between these many spacings of the grid.
+constexpr double kSliver = 0.002;
+constexpr double kLeastSliver = 5;
+constexpr double kMostSliver = 100;
 // A slope is a cliff if it reaches the cost ceiling in scenarios of about this probability.
 constexpr double kLeastChanceOfCliff = 0.03;
 
@@ -39,15 +43,19 @@ Schedule<Route> Rounded(const Problem& problem, const StartGrids& grids, Schedul
   for (Period t : firm.periods()) {
     for (Technology i : firm.technologies()) {
       used.clear();
+      double total = 0;
       for (Route r : firm.RoutesOf(i)) {
         if (starts(t, r) > 0) used.push_back(r);
+        total += starts(t, r);
       }
       std::ranges::stable_sort(used, {}, [&](Route r) { return starts(t, r); });
+      const double spacing = grids(t, i).spacing();
+      const double least =
+          std::clamp(kSliver * total, kLeastSliver * spacing, kMostSliver * spacing);
       double left = 0;  // In good wafers.
       for (Route r : used) {
         const double wanted = starts(t, r) + left / firm.Yield(t, r);
-        const double rounded =
-            wanted < kLeastStart * grids(t, i).spacing() ? 0 : grids(t, i).Nearest(wanted);
+        const double rounded = wanted < least ? 0 : grids(t, i).Nearest(wanted);
         starts(t, r) =
             std::min(std::max(rounded, problem.limits.least(t, r)), problem.limits.most(t, r));
         left = (wanted - starts(t, r)) * firm.Yield(t, r);
