@@ -28,9 +28,9 @@ Firm SmallFirm(int periods, int facilities) {
 }
 
 template <typename I>
-Schedule<I> TableOf(const Firm& firm, std::vector<double> values) {
+Schedule<I> TableOf(const Firm& firm, const std::vector<double>& values) {
   Schedule<I> table(firm.periods(), IndicesOf<I>(firm));
-  table.values() = std::move(values);
+  table.values() = values;
   return table;
 }
 
@@ -163,7 +163,7 @@ TEST_F(Steering, TheConsensusMovesByTheMeanAndThePricesByTheDifference) {
   const double w =
       1 / FromMetricExponent(metric.routes(0)) + 1 / FromMetricExponent(metric.totals(0));
   consensus.Update(1, BidsOf(firm_, 0, {{{-70}, {-60}}}));
-  EXPECT_NEAR(consensus.residual(), (400 + 100) / 2 / w, 1e-9);
+  EXPECT_NEAR(consensus.residual(), (400.0 + 100) / 2 / w, 1e-9);
 
   consensus.Ask(1, rounds);
   const std::vector<proto::Announcement> next = *rounds.TakeAnnouncements();
